@@ -1,0 +1,1 @@
+"""Finite-element checks of photoelastic experiments."""

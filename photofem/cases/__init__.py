@@ -1,0 +1,1 @@
+"""Case files: a part, its supports and loads, and the quantities it yields."""

@@ -1,0 +1,1 @@
+"""Measurements against the model: uncertainty, verdicts and the built-in studies."""

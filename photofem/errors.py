@@ -1,0 +1,37 @@
+"""The error for bad input, and helpers that word it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the key, the cause and the remedy.
+
+    The command line prints it with the file's name and exits 2.
+    """
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """Return a sentence that offers the nearest known name, or else lists them.
+
+    >>> suggest("pich", ["pitch", "depth"])
+    "Did you mean 'pitch'?"
+    >>> suggest("x", ["pitch", "depth"])
+    'Choose from: pitch, depth.'
+    """
+    names = list(known)
+    by_lower = {candidate.lower(): candidate for candidate in names}
+    if nearest := get_close_matches(name.lower(), by_lower, n=1):
+        return f"Did you mean {by_lower[nearest[0]]!r}?"
+    if not names:
+        return "There are none to choose from."
+    return f"Choose from: {', '.join(names[:30])}{', ...' if len(names) > 30 else '.'}"
+
+
+def show_point(point: Iterable[float]) -> str:
+    """Write a point for a message.
+
+    >>> show_point((1.0, 2.5))
+    '(1, 2.5)'
+    """
+    return "(" + ", ".join(f"{value + 0.0:.6g}" for value in point) + ")"

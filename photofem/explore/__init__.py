@@ -1,0 +1,1 @@
+"""Sweeps and optimisation over the keys of a case."""

@@ -1,0 +1,1 @@
+"""Named outlines of exact curves, the parts built from them, and their meshes."""

@@ -1,0 +1,1 @@
+"""From a stress field to fringes, and from photographs back to stress."""

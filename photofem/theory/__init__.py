@@ -1,0 +1,1 @@
+"""Closed forms and the papers' formulas, with no mesh."""
