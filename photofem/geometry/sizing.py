@@ -1,0 +1,57 @@
+"""How large elements may be at each point."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from photofem.arrays import Floats, Point
+
+
+@dataclass(frozen=True)
+class Refinement:
+    """What a solver asks of a mesh, beyond what the shape itself needs.
+
+    `scale` multiplies every size that follows from the shape, and the rate at which sizes grow.
+    Each of `spots` is a point and the element size there, in mm.
+    """
+
+    scale: float = 1.0
+    spots: tuple[tuple[Point, float], ...] = ()
+
+    def with_spots(self, spots: Iterable[tuple[Point, float]]) -> "Refinement":
+        """Return a copy with more spots."""
+        return replace(self, spots=(*self.spots, *spots))
+
+
+@dataclass(frozen=True)
+class SizeField:
+    """size(x) = min(largest, min over sources of (size + growth · distance)), never < smallest."""
+
+    smallest: float
+    largest: float
+    growth: float
+    points: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    sizes: Floats = field(default_factory=lambda: np.empty(0))
+
+    def limited(self, points: Floats, sizes: Floats) -> "SizeField":
+        """Return a copy with more sources."""
+        useful = sizes < self.largest
+        return replace(
+            self,
+            points=np.concatenate([self.points, points[useful]]),
+            sizes=np.concatenate([self.sizes, np.maximum(sizes[useful], self.smallest)]),
+        )
+
+    def at(self, points: Floats) -> Floats:
+        """Return the size at each point."""
+        block = 1 + 4_000_000 // (1 + len(self.sizes))
+        return np.concatenate(
+            [
+                (self.growth * cdist(points[i : i + block], self.points) + self.sizes).min(
+                    axis=1, initial=self.largest
+                )
+                for i in range(0, len(points), block)
+            ]
+        )
