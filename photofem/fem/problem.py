@@ -1,0 +1,101 @@
+"""What is to be solved: one body with its supports and loads."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from photofem.arrays import Floats, Point
+from photofem.fem.elasticity import Elasticity
+from photofem.geometry.outline import Names, Outline
+
+Fix = Literal["x", "y", "xy", "normal"]
+
+
+@dataclass(frozen=True)
+class Support:
+    """Holds named edges (`on`) or one point (`at`) in one direction or both.
+
+    `drag` is sliding friction: the force that comes with each newton of reaction. With
+    `fix="y"`, a drag of (0.2, 0) makes the reaction R·(0.2, 1). `displacement` maps points to
+    the vectors that they are moved by; only the fixed directions count.
+    """
+
+    name: str
+    fix: Fix
+    on: Names = ()
+    at: Point | None = None
+    drag: Point = (0.0, 0.0)
+    displacement: Callable[[Floats], Floats] | None = None
+
+    def directions(self, normals: Floats) -> list[Floats]:
+        """Return each fixed direction, at points with the given outward normals."""
+        if self.fix == "normal":
+            return [normals]
+        return [np.broadcast_to(np.eye(2)["xy".index(axis)], normals.shape) for axis in self.fix]
+
+
+@dataclass(frozen=True)
+class EdgeLoad:
+    """A load on named edges: the sum of whichever parts are given.
+
+    `force` is a total in N, spread evenly. `pressure` pushes on the body. `varying` maps points
+    and outward normals to tractions.
+    """
+
+    on: Names
+    traction: Point = (0.0, 0.0)
+    pressure: float = 0.0
+    force: Point = (0.0, 0.0)
+    varying: Callable[[Floats, Floats], Floats] | None = None
+
+    def tractions(self, points: Floats, normals: Floats, area: float) -> Floats:
+        """Return the traction in MPa, given the area of all the loaded edges."""
+        even = np.array(self.traction) + np.array(self.force) / area - self.pressure * normals
+        tractions: Floats = even if self.varying is None else even + self.varying(points, normals)
+        return tractions
+
+
+@dataclass(frozen=True)
+class PointLoad:
+    """A force in N at one point."""
+
+    at: Point
+    force: Point
+
+
+@dataclass(frozen=True)
+class BodyLoad:
+    """A force per volume, in N/mm³, as a function of points."""
+
+    density: Callable[[Floats], Floats]
+
+
+Load = EdgeLoad | PointLoad | BodyLoad
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One elastic body. With too few supports it floats, and its loads must balance."""
+
+    outline: Outline
+    elasticity: Elasticity
+    supports: tuple[Support, ...] = ()
+    loads: tuple[Load, ...] = ()
+
+    @property
+    def edge_loads(self) -> list[EdgeLoad]:
+        """The loads that act on edges."""
+        return [load for load in self.loads if isinstance(load, EdgeLoad)]
+
+    @property
+    def point_loads(self) -> list[PointLoad]:
+        """The loads that act at points."""
+        return [load for load in self.loads if isinstance(load, PointLoad)]
+
+    @property
+    def points(self) -> list[Point]:
+        """The loaded and the held points, which must be vertices of the mesh."""
+        held = [support.at for support in self.supports if support.at is not None]
+        return [*(load.at for load in self.point_loads), *held]

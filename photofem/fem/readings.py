@@ -1,0 +1,202 @@
+"""Readings from a field: peaks along edges, values at points, and reactions."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from photofem.arrays import Bools, Floats, Ints, Point
+from photofem.errors import InputError, show_point
+from photofem.fem.element import lobatto, side_shapes
+from photofem.fem.field import Field
+from photofem.fem.quantity import Reading
+from photofem.fem.singularities import Singularity
+from photofem.fem.stress import Stress
+from photofem.geometry.curves import as_point, norm
+from photofem.geometry.outline import Names
+from photofem.limits import SMALLEST_FEATURE
+
+Measure = Callable[[Stress], Floats]
+_SAMPLED_ORDER = 10
+_FINE = np.linspace(0, 1, 401)
+
+
+def tension(stress: Stress) -> Floats:
+    """Return the first principal stress."""
+    return stress.first
+
+
+def compression(stress: Stress) -> Floats:
+    """Return the second principal stress, with compression positive."""
+    return -stress.second
+
+
+@dataclass(frozen=True)
+class EdgePoint:
+    """A point of an edge: on which element side, how far along it, and its outward normal."""
+
+    point: Point
+    normal: Floats
+    cell: int
+    local: Floats
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The largest stress along some edges.
+
+    `places` holds where it is, then the two ends of the stretch where it could as well be.
+    """
+
+    field: Field
+    measure: Measure
+    stress: Reading
+    places: tuple[EdgePoint, ...]
+
+    @property
+    def is_tension(self) -> bool:
+        """Whether there is a peak to speak of: an edge wholly in compression has none."""
+        return self.stress.value > 0.01 * self.stress.scale
+
+    def derive(self, function: Callable[[EdgePoint], float], unit: str) -> Reading:
+        """Return a reading that depends on where the peak is, with the doubt about that place."""
+        value, *others = map(function, self.places)
+        floor = max(abs(other - value) for other in others)
+        return replace(self.stress, value=value, unit=unit, floor=floor, scale=0.0, governs=False)
+
+    def relative_gradient(self) -> Reading:
+        """Return how fast the stress falls into the body, over the peak: -(dσ/dn)/σ, in 1/mm."""
+        return self.derive(self._relative_gradient, "1/mm")
+
+    def _relative_gradient(self, place: EdgePoint) -> float:
+        step, cells = 1e-4, np.array([place.cell])
+        local = place.local + step * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+        near = self.field.in_cells(cells, local)[0]
+        values = self.measure(near.stress)
+        gradient = np.linalg.solve(near.points[:2] - near.points[2:], values[:2] - values[2:])
+        return float(gradient @ place.normal / self.stress.value)
+
+
+@cache
+def _to_fine() -> Floats:
+    return side_shapes(_SAMPLED_ORDER, _FINE)[0]
+
+
+def find_peak(field: Field, names: Names, measure: Measure = tension) -> Peak:
+    """Return the largest value of a measure of stress along the named edges."""
+    sides, samples = field.along(names, lobatto(_SAMPLED_ORDER))
+    values = measure(Stress(_to_fine() @ samples.stress.components)).ravel()
+    best = int(np.argmax(values))
+    side, peak = best // len(_FINE), float(values[best])
+    # The true stress is continuous along an edge, so a jump between elements is error.
+    by_side = values.reshape(len(sides.cells), -1)
+    jumps = np.abs(by_side[1:, 0] - by_side[:-1, -1]) * (sides.chain[1:] == sides.chain[:-1])
+    floor = 0.5 * float(jumps[max(side - 1, 0) : side + 1].max(initial=0))
+    floor += float(np.abs(np.diff(by_side[side], 2)).max()) / 8
+    plateau = np.flatnonzero(values >= peak - floor - 1e-9 * abs(peak))
+
+    def place(index: int) -> EdgePoint:
+        one, s = sides[np.array([index // len(_FINE)])], _FINE[[index % len(_FINE)]]
+        points, normals, _ = field.space.side_frames(one, s)
+        return EdgePoint(
+            as_point(points[0, 0]), normals[0, 0], int(one.cells[0]), one.local(s)[0, 0]
+        )
+
+    places = tuple(
+        map(place, (best, max(plateau[0] - 1, 0), min(plateau[-1] + 1, len(values) - 1)))
+    )
+    reading = Reading(
+        peak, "MPa", floor, 0.1 * field.typical_stress, at=places[0].point, doubt=field.stress_doubt
+    )
+    ends = samples[:, [0, -1]]
+    for singularity in field.singularities:
+        if (here := _coincide(field, ends.points, singularity)).any():
+            size = float(field.space.mesh.sizes[sides.cells[here.any(axis=1)]].max())
+            reading = _allow_for(singularity, reading, ends.stress[here], size, peak)
+    return Peak(field, measure, reading, places)
+
+
+def _coincide(field: Field, points: Floats, singularity: Singularity) -> Bools:
+    extent = norm(np.ptp(field.space.mesh.points, axis=0))
+    return norm(points - singularity.point) <= SMALLEST_FEATURE * extent
+
+
+def _allow_for(
+    singularity: Singularity, reading: Reading, stress: Stress, size: float, level: float
+) -> Reading:
+    """Mark a reading singular if the point, read far below the element's size, would raise it.
+
+    A kink of a fraction of a degree, or a corner that carries no stress, only widens the error.
+    """
+    growth = math.pow(1e-8 * singularity.reach / size, singularity.exponent - 1)
+    excess = float(np.maximum(stress.first, -stress.second).max()) * growth - abs(level)
+    if singularity.exponent in (0, 1) or excess > 0.002 * max(abs(level), reading.scale):
+        return replace(reading, singular=singularity.advice, at=singularity.point)
+    return replace(reading, floor=reading.floor + max(excess, 0))
+
+
+def _holders(field: Field, point: Point) -> tuple[Ints, Floats]:
+    """Return the elements that hold a point, and its coordinates in each."""
+    _, cells, local, depth = field.locator.candidates(np.array([point], dtype=float))
+    if not len(cells):
+        raise InputError(f"the point {show_point(point)} is outside the body. Move it inside.")
+    deepest = depth >= min(depth.max(), 0) - 1e-7
+    return cells[deepest], local[deepest, None]
+
+
+def stress_at(field: Field, point: Point, measure: Measure) -> Reading:
+    """Return a measure of stress at a point of the body."""
+    cells, local = _holders(field, point)
+    stress = field.in_cells(cells, local).stress
+    values, level = measure(stress), float(np.maximum(stress.first, -stress.second).max())
+    scale = max(level, 0.1 * field.typical_stress)
+    reading = Reading(
+        float(values.mean()),
+        "MPa",
+        float(np.ptp(values)) / 2,
+        scale,
+        at=point,
+        doubt=field.stress_doubt,
+    )
+    for singularity in field.singularities:
+        if _coincide(field, np.array(point), singularity):
+            size = float(field.space.mesh.sizes[cells].max())
+            reading = _allow_for(singularity, reading, stress, size, level)
+    return reading
+
+
+def displacement_at(field: Field, point: Point, axis: int) -> Reading:
+    """Return the displacement along x (0) or y (1) at a point of the body."""
+    moved = field.in_cells(*_holders(field, point)).displacement[0, 0]
+    scale = max(float(norm(moved)), 0.01 * float(norm(field.displacement).max()))
+    forces = (s for s in field.singularities if s.exponent == 0)
+    under = next((s.advice for s in forces if _coincide(field, np.array(point), s)), "")
+    singular = under.replace("the stress", "the displacement")
+    return Reading(
+        float(moved[axis]),
+        "mm",
+        0.0,
+        scale,
+        at=point,
+        singular=singular,
+        doubt=field.displacement_doubt,
+    )
+
+
+def reaction_readings(field: Field) -> dict[str, Reading]:
+    """Return `<support>.reaction_x` and `_y`: the total force of each support on the body."""
+    scale = max((math.hypot(*force) for force in field.reactions.values()), default=0.0)
+    extent = np.ptp(field.space.mesh.points, axis=0)
+    # Where the loads balance among themselves, the reactions are round-off in the inner forces.
+    scale = max(
+        scale, field.typical_stress * float(extent.min() * field.elasticity.width(extent[:1])[0])
+    )
+    return {
+        f"{name}.reaction_{'xy'[axis]}": Reading(
+            force[axis], "N", scale=scale, governs=False, doubt=field.stress_doubt
+        )
+        for name, force in field.reactions.items()
+        for axis in ((1,) if field.elasticity.axisymmetric else (0, 1))
+    }

@@ -1,0 +1,178 @@
+"""Points where the stress has no limit, found from the problem before any solve."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.linalg import eigvals, null_space
+
+from photofem.arrays import Floats, Point
+from photofem.errors import show_point
+from photofem.fem.problem import EdgeLoad, Problem
+from photofem.geometry.curves import cross, norm, right_of
+from photofem.geometry.outline import Corner, Edge
+
+
+@dataclass(frozen=True)
+class Singularity:
+    """The stress grows as r^(exponent - 1) towards `point`; as log r where the exponent is 1.
+
+    `reach` is the length, in mm, over which the point rules the field.
+    """
+
+    point: Point
+    exponent: float
+    reach: float
+    advice: str
+
+    def element_size(self, tolerance: float) -> float:
+        """Return the size that keeps the point's pollution of other results far below tolerance.
+
+        The pollution falls as (size / reach)^(2·exponent), and fades as the exponent nears 1.
+        """
+        if self.exponent == 0:
+            return 0.02 * self.reach
+        strength = max((1 - self.exponent) ** 2, 1e-12)
+        return self.reach * min(
+            1.0, math.pow(0.05 * tolerance / strength, 0.5 / max(self.exponent, 0.25))
+        )
+
+
+def point_force(point: Point, size: float, what: str) -> Singularity:
+    """Return the singularity under a force on one point of a part of the given size."""
+    advice = (
+        f"the stress grows without limit at the point {what} at {show_point(point)}. "
+        f"Spread the {what} over a short edge, or read the stress further away."
+    )
+    return Singularity(point, 0.0, size / 5, advice)
+
+
+def find_singularities(problem: Problem) -> tuple[Singularity, ...]:
+    """Return the point loads, the sharp or half-held corners, and the jumps in applied shear."""
+    size = problem.outline.size
+    found = [point_force(load.at, size, "load") for load in problem.point_loads if any(load.force)]
+    for corner in problem.outline.corners:
+        if singularity := _at_corner(problem, corner):
+            found.append(singularity)
+    return tuple(found)
+
+
+def _at_corner(problem: Problem, corner: Corner) -> Singularity | None:
+    leaving, arriving = corner.after.curve.end_tangents[0], corner.before.curve.end_tangents[1]
+    held = (
+        _held_directions(problem, corner.after, leaving),
+        _held_directions(problem, corner.before, arriving),
+    )
+    reach = min(corner.before.curve.length, corner.after.curve.length, problem.outline.size / 5)
+    degrees, place = math.degrees(corner.angle), show_point(corner.point)
+    exponent = 1.0
+    if held[0] or held[1] or corner.angle > math.pi + 1e-6:
+        # Directions are given from the leaving edge, so that like corners share one result.
+        first, last = (
+            tuple(round(math.atan2(cross(leaving, d), leaving @ d) % math.pi, 7) for d in side)
+            for side in held
+        )
+        lame, shear = problem.elasticity.materials[0].lame(problem.elasticity.state)
+        exponent = corner_exponent(round(corner.angle, 7), first, last, lame / shear)
+    if exponent < 1:
+        if held[0] or held[1]:
+            cause = f"where a support ends or turns, at {place}"
+            remedy = (
+                "Read the stress on an edge that stops short of it, or hold one direction only."
+            )
+        else:
+            cause = f"at the re-entrant corner at {place} ({degrees:.5g}° of material)"
+            remedy = "Round it with the fillet radius of the real part, tangent to both edges."
+        return Singularity(
+            corner.point, exponent, reach, f"the stress grows without limit {cause}. {remedy}"
+        )
+    # A line of symmetry at a right angle mirrors the shear on its neighbour into a jump.
+    straight = abs(degrees - 180) < 1 and not held[0] and not held[1]
+    mirrored = abs(degrees - 90) < 1 and len(held[0]) + len(held[1]) == 1
+    if straight or mirrored:
+        after = _traction(problem, corner.after, corner.point, leaving)
+        before = _traction(problem, corner.before, corner.point, arriving)
+        if abs(after @ leaving - before @ arriving * (1 if straight else -1)) > 1e-3 * (
+            norm(after) + norm(before)
+        ):
+            advice = (
+                f"the stress grows without limit at {place}, where a shear load starts abruptly. "
+                "Read the stress on an edge that stops short of it."
+            )
+            return Singularity(corner.point, 1.0, reach, advice)
+    return None
+
+
+def _held_directions(problem: Problem, edge: Edge, tangent: Floats) -> list[Floats]:
+    supports = [support for support in problem.supports if edge.is_named(support.on)]
+    held = [
+        direction for support in supports for direction in support.directions(right_of(tangent))
+    ]
+    on_axis = np.abs(edge.curve.polyline[:, 0]).max() < 1e-9 * problem.outline.size
+    return [*held, np.array([1.0, 0.0])] if problem.elasticity.axisymmetric and on_axis else held
+
+
+def _traction(problem: Problem, edge: Edge, point: Point, tangent: Floats) -> Floats:
+    def area(load: EdgeLoad) -> float:
+        lines = [loaded.curve.polyline for loaded in problem.outline.named(load.on)]
+        widths = [problem.elasticity.width((line[1:, 0] + line[:-1, 0]) / 2) for line in lines]
+        return sum(
+            float(norm(np.diff(line, axis=0)) @ w) for line, w in zip(lines, widths, strict=True)
+        )
+
+    loads = [load for load in problem.edge_loads if edge.is_named(load.on)]
+    each = [
+        load.tractions(np.array([point]), right_of(tangent)[None], area(load))[0] for load in loads
+    ]
+    return sum(each, start=np.zeros(2))
+
+
+@lru_cache(maxsize=4096)
+def corner_exponent(
+    angle: float, first: tuple[float, ...], last: tuple[float, ...], lame_ratio: float
+) -> float:
+    """Return Williams's smallest exponent of a wedge, or 1 if the stress stays finite.
+
+    Displacements r^s·U(θ) that satisfy equilibrium and both faces' conditions solve the quadratic
+    eigenproblem (s²·A + s·(Bᵀ - B) - C)·U = 0, here in Legendre polynomials of θ. `first` and
+    `last` are the directions held on the faces θ = 0 and θ = `angle`; `lame_ratio` is λ/μ.
+
+    >>> round(corner_exponent(1.5 * math.pi, (), (), 1.5), 4)
+    0.5445
+    """
+    degree = 16
+    nodes, weights = legendre.leggauss(2 * degree)
+    values = legendre.legvander(nodes, degree)
+    slopes = values[:, :-1] @ legendre.legder(np.eye(degree + 1)) * 2 / angle
+    cosine, sine, zero = np.cos((nodes + 1) * angle / 2), np.sin((nodes + 1) * angle / 2), 0 * nodes
+
+    def strains(x: Floats, y: Floats, shapes: Floats) -> Floats:
+        rows = np.einsum("icq,qn->qicn", np.array([[x, zero], [zero, y], [y, x]]), shapes)
+        return np.reshape(rows, (len(nodes), 3, -1))
+
+    radial, round_about = strains(cosine, sine, values), strains(-sine, cosine, slopes)
+    law = lame_ratio * np.outer([1, 1, 0], [1, 1, 0]) + np.diag([2, 2, 1])
+    ends = legendre.legvander(np.array([-1.0, 1.0]), degree)
+    fixed = [
+        np.kron([math.cos(direction), math.sin(direction)], end)
+        for end, directions in zip(ends, (first, last), strict=True)
+        for direction in directions
+    ]
+    free = null_space(np.array(fixed), rcond=1e-4) if fixed else np.eye(2 * degree + 2)
+
+    def product(left: Floats, right: Floats) -> Floats:
+        weighted = (left @ free * weights[:, None, None]).reshape(-1, free.shape[1])
+        matrix: Floats = weighted.T @ (law @ right @ free).reshape(weighted.shape)
+        return matrix
+
+    a, b, c = (
+        product(radial, radial),
+        product(round_about, radial),
+        product(round_about, round_about),
+    )
+    companion = np.block([[0 * a, np.eye(len(a))], [np.linalg.solve(a, np.hstack([c, b - b.T]))]])
+    exponents = eigvals(companion).real
+    singular = exponents[(exponents > 1e-3) & (exponents < 1 - 1e-6)]
+    return float(singular.min(initial=1.0))

@@ -1,0 +1,70 @@
+"""The stress tensor at many points, and what follows from it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from photofem.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Stress:
+    """Components xx, yy, xy and zz in MPa, on the last axis. zz is the hoop stress in axisymmetry.
+
+    >>> stress = Stress(np.array([3.0, -3.0, 4.0, 0.0]))
+    >>> float(stress.first), float(stress.difference)
+    (5.0, 10.0)
+    """
+
+    components: Floats
+
+    def __getitem__(self, index: Any) -> "Stress":
+        return Stress(self.components[index])
+
+    @property
+    def xx(self) -> Floats:
+        return self.components[..., 0]
+
+    @property
+    def yy(self) -> Floats:
+        return self.components[..., 1]
+
+    @property
+    def xy(self) -> Floats:
+        return self.components[..., 2]
+
+    @property
+    def zz(self) -> Floats:
+        return self.components[..., 3]
+
+    @property
+    def difference(self) -> Floats:
+        """σ1 - σ2 in the plane: what a polariscope shows, and twice the largest shear."""
+        return np.hypot(self.xx - self.yy, 2 * self.xy)
+
+    @property
+    def first(self) -> Floats:
+        """σ1, the larger principal stress in the plane."""
+        return (self.xx + self.yy + self.difference) / 2
+
+    @property
+    def second(self) -> Floats:
+        """σ2, the smaller principal stress in the plane."""
+        return (self.xx + self.yy - self.difference) / 2
+
+    @property
+    def angle(self) -> Floats:
+        """The direction of σ1, in radians from the x axis."""
+        return np.arctan2(2 * self.xy, self.xx - self.yy) / 2
+
+    @property
+    def von_mises(self) -> Floats:
+        """The equivalent stress, with zz."""
+        out_of_plane = (self.xx + self.yy) / 2 - self.zz
+        return np.sqrt(0.75 * self.difference**2 + out_of_plane**2)
+
+    def normal(self, direction: Floats) -> Floats:
+        """Return the direct stress along a unit vector."""
+        x, y = direction[..., 0], direction[..., 1]
+        return self.xx * x * x + self.yy * y * y + 2 * self.xy * x * y

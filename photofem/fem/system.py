@@ -1,0 +1,112 @@
+"""The stiffness of a supported body, factorised once for any number of loads."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import qr
+from scipy.sparse.linalg import splu
+
+from photofem.arrays import Floats, Ints
+from photofem.fem.assembly import element_stiffness
+from photofem.fem.elasticity import Elasticity
+from photofem.fem.problem import Support
+from photofem.fem.restraint import Restraint
+from photofem.fem.space import Space
+
+_BATCH = 2000  # elements assembled at a time, which bounds the memory
+
+
+class System:
+    """Solves K·u = f. The nodes inside elements are eliminated element by element."""
+
+    def __init__(self, space: Space, elasticity: Elasticity, supports: Sequence[Support]) -> None:
+        self.space = space
+        self.restraint = Restraint(space, supports, axisymmetric=elasticity.axisymmetric)
+        outer = 6 * space.order
+        self._cell_dofs = (2 * space.cells[:, :, None] + np.arange(2, dtype=np.int32)).reshape(
+            len(space.cells), -1
+        )[:, :outer]
+        batches = [
+            _condense(element_stiffness(space, elasticity, slice(i, i + _BATCH)), outer)
+            for i in range(0, len(space.cells), _BATCH)
+        ]
+        self._matrices, self._inner_inverse, self._inner_response = map(
+            np.concatenate, zip(*batches, strict=True)
+        )
+        self._unknowns = self._choose_unknowns()
+        self._factor = self._factorise()
+
+    def _choose_unknowns(self) -> Ints:
+        """Return the free directions of the nodes' frames, less one for each rigid motion."""
+        restraint = self.restraint
+        free = np.flatnonzero(np.arange(2) >= restraint.held[:, None])
+        if not (count := len(restraint.free_motions)):
+            return free
+        motions = restraint.free_motions[:, : self.space.outer_nodes]
+        framed = np.einsum("nij,mni->mnj", restraint.frames, motions).reshape(count, -1)
+        return np.delete(free, qr(framed[:, free], mode="r", pivoting=True)[1][:count])
+
+    def _factorise(self) -> Any:
+        restraint, size = self.restraint, len(self._unknowns)
+        nodes = self.space.cells[:, : 3 * self.space.order]
+        matrices = self._matrices.copy()
+        turned = np.flatnonzero(restraint.held[nodes].any(axis=1))
+        trial, test = (
+            _block_diagonal(f[nodes[turned]]) for f in (restraint.frames, restraint.test_frames)
+        )
+        matrices[turned] = test.transpose(0, 2, 1) @ matrices[turned] @ trial
+        number = np.full(2 * self.space.outer_nodes, size, dtype=np.int32)
+        number[self._unknowns] = np.arange(size)
+        dofs = number[self._cell_dofs]
+        rows, columns = np.repeat(dofs, dofs.shape[1]), np.tile(dofs, dofs.shape[1]).ravel()
+        matrix = sparse.csc_array((matrices.ravel(), (rows, columns)), shape=(size + 1, size + 1))
+        options = {"SymmetricMode": True}
+        return splu(matrix[:size, :size], "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
+
+    def _gather(self, per_cell: Floats) -> Floats:
+        size = 2 * self.space.outer_nodes
+        return np.bincount(self._cell_dofs.ravel(), per_cell.ravel(), size).reshape(-1, 2)
+
+    def _inner(self, forces: Floats) -> Floats:
+        return forces[self.space.outer_nodes :].reshape(len(self.space.cells), -1, 1)
+
+    def residual(self, displacement: Floats, forces: Floats) -> Floats:
+        """Return K·u - f on the outer nodes: the forces that the supports must supply."""
+        outer = displacement[: self.space.outer_nodes].ravel()[self._cell_dofs][..., None]
+        passed_on = self._inner_response.transpose(0, 2, 1) @ self._inner(forces)
+        return self._gather(self._matrices @ outer + passed_on) - forces[: self.space.outer_nodes]
+
+    def solve(self, forces: Floats) -> Floats:
+        """Return the displacement of every node, with no part in a free rigid motion.
+
+        The part of the forces that drives a free motion is left out, as inertia would take it.
+        """
+        restraint, motions = self.restraint, self.restraint.free_motions
+        forces = forces - np.tensordot(np.tensordot(motions, forces, 2), motions, 1)
+        wanting = -np.einsum(
+            "nij,ni->nj", restraint.test_frames, self.residual(restraint.start, forces)
+        )
+        framed = np.zeros(wanting.size)
+        framed[self._unknowns] = self._factor.solve(wanting.ravel()[self._unknowns])
+        outer = restraint.start + np.einsum("nij,nj->ni", restraint.frames, framed.reshape(-1, 2))
+        inner = self._inner_inverse @ self._inner(forces)
+        inner -= self._inner_response @ outer.ravel()[self._cell_dofs][..., None]
+        displacement = np.concatenate([outer, inner.reshape(-1, 2)])
+        floating: Floats = np.tensordot(np.tensordot(motions, displacement, 2), motions, 1)
+        return displacement - floating
+
+
+def _condense(matrices: Floats, outer: int) -> tuple[Floats, Floats, Floats]:
+    """Return the Schur complement on the outer unknowns, K_ii⁻¹, and K_ii⁻¹·K_io."""
+    inverse = np.linalg.inv(matrices[:, outer:, outer:])
+    response = inverse @ matrices[:, outer:, :outer]
+    return matrices[:, :outer, :outer] - matrices[:, :outer, outer:] @ response, inverse, response
+
+
+def _block_diagonal(blocks: Floats) -> Floats:
+    count, nodes = blocks.shape[:2]
+    matrices = np.zeros((count, nodes, 2, nodes, 2))
+    matrices[:, np.arange(nodes), :, np.arange(nodes)] = blocks.transpose(1, 0, 2, 3)
+    return matrices.reshape(count, 2 * nodes, 2 * nodes)
