@@ -1,0 +1,6 @@
+"""`python -m photofem`."""
+
+from photofem.cli.main import main
+
+if __name__ == "__main__":
+    main()

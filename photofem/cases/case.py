@@ -1,0 +1,207 @@
+"""What every kind of case has in common."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, ValidationError, model_validator
+from pydantic import Field as Limits
+
+from photofem.cases.keys import flatten, value_at, with_value
+from photofem.cases.probes import Probe
+from photofem.cases.result import Result
+from photofem.cases.schema import Name, Pair, Section, explain
+from photofem.cases.sections import MaterialSection, ModelSection
+from photofem.display import Callout, Dimension
+from photofem.errors import InputError
+from photofem.fem.convergence import Mesher, Readings, solve_problem
+from photofem.fem.elasticity import Elasticity
+from photofem.fem.field import Field
+from photofem.fem.problem import Problem
+from photofem.fem.profiles import is_station
+from photofem.fem.readings import reaction_readings
+from photofem.limits import PROBES
+
+Ranges = Annotated[
+    dict[str, Annotated[tuple[Any, Any], Pair]],
+    BeforeValidator(lambda given: flatten(given) if isinstance(given, Mapping) else given),
+]
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """What to draw of a case: each body with its supports and loads, and the dimensions."""
+
+    bodies: tuple[Problem, ...]
+    marks: tuple[Dimension | Callout, ...] = ()
+
+
+class Geometry(Section):
+    """The [geometry] table. Each kind narrows `kind` and adds its dimensions."""
+
+    kind: str
+
+
+class Case(Section):
+    """A checked, immutable case. Get one from `load_case` or `build_case`."""
+
+    format: Literal[1] = 1
+    title: Name | None = None
+    geometry: Geometry
+    material: MaterialSection = Limits(default_factory=lambda: MaterialSection(name="steel"))
+    model: ModelSection = Limits(default_factory=ModelSection)
+    ranges: Ranges = Limits(default_factory=dict)
+
+    @abstractmethod
+    def solve(self) -> Result:
+        """Solve the case."""
+
+    @abstractmethod
+    def sketch(self) -> Sketch:
+        """Describe the dimensioned sketch."""
+
+    def check(self) -> None:
+        """Raise `InputError` if the keys do not fit together. It runs on loading, so no meshing."""
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        self.check()
+        return self
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any], folder: Path = Path()) -> Self:
+        """Check a case's tables. File names in them are relative to `folder`."""
+        try:
+            return cls.model_validate(data, context={"folder": folder})
+        except ValidationError as error:
+            raise explain(error) from None
+
+    def to_data(self) -> dict[str, Any]:
+        """Return the tables that build this case again, in mm, N, MPa and degrees."""
+        data = self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+        return {**data, "geometry": {"kind": self.kind, **data["geometry"]}}
+
+    def with_values(self, values: Mapping[str, object]) -> Self:
+        """Return a copy with some keys changed: `case.with_values({"geometry.depth": 10})`."""
+        data = self.to_data()
+        if "material" not in data and any(key.startswith("material.") for key in values):
+            data["material"] = self.material.model_dump(exclude_none=True)
+        for key, value in values.items():
+            data = with_value(data, key, value)
+        return self.from_data(data)
+
+    def value_of(self, key: str) -> Any:
+        """Return the value in force for a dotted key, defaults included; None if it has none."""
+        data = self.model_dump()
+        data["material"] |= vars(self.material.elastic) | {
+            "fringe_value": self.material.fringe_constant
+        }
+        return value_at(data, key)
+
+    @property
+    def kind(self) -> str:
+        """The kind of part."""
+        return self.geometry.kind
+
+    @property
+    def elasticity(self) -> Elasticity:
+        """The law that [material] and [model] describe."""
+        return Elasticity((self.material.elastic,), self.model.state, self.model.thickness)
+
+    @property
+    def fringe_stress(self) -> float | None:
+        """The σ1 - σ2, in MPa, that makes one fringe; None if the part cannot show fringes."""
+        constant = self.material.fringe_constant
+        if constant is None or self.model.state == "axisymmetric":
+            return None
+        return constant / self.model.thickness
+
+
+class StaticCase(Case):
+    """One linear elastic body. A kind gives `build_problem`, and usually `measure` and `marks`."""
+
+    probes: Annotated[tuple[Probe, ...], Limits(max_length=PROBES)] = ()
+
+    @abstractmethod
+    def build_problem(self) -> Problem:
+        """Return the body with its supports and loads."""
+
+    def measure(self, field: Field) -> Readings:
+        """Read the kind's own quantities from one solve."""
+        return {}
+
+    def marks(self) -> tuple[Dimension | Callout, ...]:
+        """Return the dimensions for the sketch."""
+        return ()
+
+    def mesher(self) -> Mesher | None:
+        """Return what makes the meshes, where they do not come from the outline."""
+        return None
+
+    def warnings(self) -> tuple[str, ...]:
+        """Return what the user should know about how the case was understood."""
+        assumed = []
+        if "material" not in self.model_fields_set:
+            assumed.append("there is no [material], so steel is assumed.")
+        if "thickness" not in self.model.model_fields_set and self.model.state != "axisymmetric":
+            assumed.append("there is no model.thickness, so 1 mm is assumed.")
+        return tuple(assumed)
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The body with its supports and loads."""
+        return self.build_problem()
+
+    @cached_property
+    def placed_probes(self) -> list[Probe]:
+        """The probes, checked against the body."""
+        outline = self.problem.outline
+        return [
+            probe.placed(f"probes.{i}", outline) for i, probe in enumerate(self.probes, start=1)
+        ]
+
+    def check(self) -> None:
+        outline = self.problem.outline
+        if self.model.state == "axisymmetric" and outline.bounds[0, 0] < -1e-9 * outline.size:
+            raise InputError(
+                f"model.state = 'axisymmetric': x is the radius, but the part reaches x = "
+                f"{outline.bounds[0, 0]:.6g} mm. Draw only the half with x ≥ 0."
+            )
+        names = [probe.name for probe in self.placed_probes]
+        for number, name in enumerate(names, start=1):
+            if name in names[: number - 1]:
+                raise InputError(
+                    f"probes.{number}.name = {name!r}: another probe has this name. Rename one."
+                )
+
+    def sketch(self) -> Sketch:
+        return Sketch((self.problem,), self.marks())
+
+    def solve(self) -> Result:
+        paths = [path for probe in self.placed_probes if (path := probe.path(self.problem.outline))]
+
+        def measure(field: Field) -> Readings:
+            readings = self.measure(field)
+            for number, probe in enumerate(self.placed_probes, start=1):
+                probed = probe.readings(field, self.fringe_stress)
+                if probed.keys() & readings.keys():
+                    raise InputError(
+                        f"probes.{number}.name = {probe.name!r}: the case has quantities of this name. Rename it."
+                    )
+                readings |= probed
+            for path in paths:
+                readings |= path.readings(field)
+            return readings | reaction_readings(field)
+
+        solution = solve_problem(self.problem, measure, self.model.accuracy, self.mesher())
+        return Result(
+            self,
+            {name: q for name, q in solution.quantities.items() if not is_station(name)},
+            solution.fields,
+            solution.steps,
+            profiles={path.name: path.profile(solution.quantities) for path in paths},
+            warnings=self.warnings(),
+        )

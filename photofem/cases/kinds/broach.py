@@ -1,0 +1,220 @@
+"""A broach: teeth loaded near their tips, pulled by the shank along a guide."""
+
+import math
+from functools import cached_property
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field as Limits
+
+from photofem.arrays import Point
+from photofem.cases.case import Geometry, StaticCase
+from photofem.cases.probes import prefixed
+from photofem.cases.schema import Length, LengthOrZero, Number, OneOrMore, Section
+from photofem.display import Callout, Dimension
+from photofem.errors import InputError
+from photofem.fem.convergence import Readings
+from photofem.fem.field import Field
+from photofem.fem.problem import EdgeLoad, Problem, Support
+from photofem.fem.quantity import Reading
+from photofem.fem.readings import EdgePoint, compression, find_peak
+from photofem.geometry.broach import Broach
+from photofem.limits import TEETH
+from photofem.theory.broach import root_nominal_stress
+
+_PER_TOOTH = Limits(min_length=1, max_length=TEETH)
+
+
+class BroachGeometry(Geometry):
+    """The teeth and the body."""
+
+    kind: Literal["broach"]
+    style: Literal["keyway", "round"] = "keyway"
+    gullet: Literal["straight-back", "two-radius"] = "straight-back"
+    fillet_radii: Annotated[tuple[Length, ...], OneOrMore, _PER_TOOTH]
+    pitch: Length
+    depth: Length
+    land: Length
+    rake_angle: Annotated[float, Number("deg", least=-30, most=45)]
+    clearance_angle: Annotated[float, Number("deg", least=0, most=30)] = 3.0
+    back_angle: Annotated[float, Number("deg", least=1, most=90)] | None = None
+    back_radius: Length
+    body_height: Length
+    regrind: LengthOrZero = 0.0
+    lead: Length = 25.0
+    trail: LengthOrZero = 25.0
+    load_length: Length = 0.5
+
+    @cached_property
+    def part(self) -> Broach:
+        """The shape that these keys describe."""
+        if self.gullet == "straight-back" and self.back_angle is None:
+            raise InputError(
+                'geometry.back_angle: this key is missing. Give 1° to 90°, or set gullet = "two-radius".'
+            )
+        keys = self.model_dump(exclude={"kind", "style", "gullet"})
+        return Broach(**keys | ({"back_angle": None} if self.gullet == "two-radius" else {}))
+
+
+class BroachLoad(Section):
+    """The cutting force on each tooth: one value for all, or one for each."""
+
+    force: Annotated[tuple[Annotated[float, Number("N", least=0)], ...], OneOrMore, _PER_TOOTH]
+    angle: Annotated[
+        tuple[Annotated[float, Number("deg", least=-90, most=90)], ...], OneOrMore, _PER_TOOTH
+    ]
+    friction: Annotated[float, Number(least=0, most=1)] = 0.0
+
+
+class BroachCase(StaticCase):
+    """A keyway broach on its guide, or the half of a round one above its axis."""
+
+    geometry: BroachGeometry
+    load: BroachLoad
+
+    @property
+    def _upright(self) -> bool:
+        return self.model.state == "axisymmetric"
+
+    def _placed(self, point: Point) -> Point:
+        """Convert between the broach's own axes and the model's; it is its own inverse."""
+        return (point[1], point[0]) if self._upright else point
+
+    @cached_property
+    def cutting(self) -> list[tuple[float, float]]:
+        """The force and its angle, on each tooth."""
+        teeth = len(self.geometry.fillet_radii)
+        for key, values in (("force", self.load.force), ("angle", self.load.angle)):
+            if len(values) not in (1, teeth):
+                raise InputError(
+                    f"load.{key}: {len(values)} values for the {teeth} teeth of "
+                    f"geometry.fillet_radii. Give one value, or {teeth}."
+                )
+        if not any(self.load.force):
+            raise InputError("load.force: no tooth is loaded. Allowed: above 0 N on at least one.")
+        forces, angles = (
+            np.resize(values, teeth).tolist() for values in (self.load.force, self.load.angle)
+        )
+        return list(zip(forces, angles, strict=True))
+
+    @cached_property
+    def _components(self) -> list[Point]:
+        return [
+            (f * math.cos(math.radians(a)), -f * math.sin(math.radians(a))) for f, a in self.cutting
+        ]
+
+    def build_problem(self) -> Problem:
+        is_round, friction = self.geometry.style == "round", self.load.friction
+        if is_round and friction:
+            raise InputError(
+                f"load.friction = {friction:g}: a round broach has no guide. Allowed: 0."
+            )
+        if self._upright and not is_round:
+            raise InputError("model.state = 'axisymmetric' needs geometry.style = 'round'.")
+        if friction and sum(y for _, y in self._components) > 0:
+            raise InputError(
+                f"load.friction = {friction:g}: at this load.angle the teeth lift the broach off its guide. Allowed: 0."
+            )
+        supports = [Support("shank", "y" if self._upright else "x", "shank")]
+        if not self._upright:
+            supports.append(
+                Support("axis" if is_round else "guide", "y", "base", drag=(friction, 0))
+            )
+        loads = (
+            EdgeLoad(f"load{i}", force=self._placed(f))
+            for i, f in enumerate(self._components, start=1)
+        )
+        outline = self.geometry.part.outline(upright=self._upright)
+        return Problem(outline, self.elasticity, tuple(supports), tuple(loads))
+
+    def warnings(self) -> tuple[str, ...]:
+        unused = self.geometry.gullet == "two-radius" and self.geometry.back_angle is not None
+        return (
+            super().warnings() + ("a two-radius gullet does not use geometry.back_angle.",) * unused
+        )
+
+    def measure(self, field: Field) -> Readings:
+        readings: Readings = {}
+        for tooth in range(len(self.cutting)):
+            readings |= prefixed(f"fillet{tooth + 1}", self._measure_fillet(field, tooth))
+            back = find_peak(field, f"back{tooth + 1}", compression).stress
+            readings[f"back{tooth + 1}.peak_compression"] = back.passive()
+        return readings
+
+    def _measure_fillet(self, field: Field, tooth: int) -> Readings:
+        part, peak = self.geometry.part, find_peak(field, f"fillet{tooth + 1}")
+        found = {"peak_stress": peak.stress}
+        if self.fringe_stress:
+            found["fringe_order"] = peak.stress.times(1 / self.fringe_stress, "")
+        if not peak.is_tension:
+            return found
+        force, angle = self.cutting[tooth]
+        tip, inwards = part.tip(tooth), self._placed(part.across_tooth)
+        width = float(self.elasticity.width(np.array(tip[1])))
+        sections = {
+            p.point: self.problem.outline.exit_distance(p.point, inwards) for p in peak.places
+        }
+
+        def arm(place: EdgePoint) -> float:
+            return float(np.subtract(self._placed(place.point), tip) @ part.down_rake)
+
+        def root(place: EdgePoint) -> float:
+            return root_nominal_stress(
+                force, width, arm(place), sections[place.point], part.rake_angle + angle
+            )
+
+        found["arm"] = peak.derive(arm, "mm")
+        found["section"] = peak.derive(lambda place: sections[place.point], "mm")
+        found["relative_gradient"] = peak.relative_gradient()
+        # The mean width is the thickness of a flat model, and makes πr² of a round tool.
+        area = part.body_height * float(self.elasticity.width(np.array(part.body_height / 2)))
+        pulls = [x - self.load.friction * y for x, y in self._components[tooth:]]
+        nominals = {
+            "body": Reading(pulls[0] / area, "MPa", exact=True),
+            "pull": Reading(sum(pulls) / area, "MPa", exact=True),
+            "root": peak.derive(root, "MPa"),
+        }
+        for name, nominal in nominals.items():
+            found[f"{name}_nominal_stress"] = nominal
+            if nominal.value > 1e-9 * peak.stress.value:
+                found[f"{name}_concentration"] = peak.stress.over(nominal)
+        return found
+
+    def marks(self) -> tuple[Dimension | Callout, ...]:
+        part, place = self.geometry.part, self._placed
+        teeth, floor, top = len(part.fillet_radii), part.body_height, part.body_height + part.depth
+        end = part.back(teeth - 1)[0][0] + part.trail
+        gap = 0.05 * (end + part.lead) * (-1 if self._upright else 1)
+        marks: list[Dimension | Callout] = [
+            Dimension(place((end, 0)), place((end, floor)), f"{floor:g}", -gap),
+            Dimension(place((end, floor)), place((end, top)), f"{part.depth:g}", -gap),
+            Dimension(
+                place(part.tip(teeth - 1)),
+                place(part.heel(teeth - 1)),
+                f"land {part.land - part.regrind:g}",
+                gap,
+            ),
+        ]
+        if teeth > 1:
+            marks.append(
+                Dimension(place(part.tip(0)), place(part.tip(1)), f"pitch {part.pitch:g}", 2 * gap)
+            )
+        for tooth, radius in enumerate(part.fillet_radii[:6]):
+            x, y = part.fillet(tooth)[0]
+            point = (x + 0.7071 * radius, y - 0.7071 * radius)
+            marks.append(Callout(place(point), place((point[0], floor * 0.75)), f"R{radius:g}"))
+        x, y = part.back(teeth - 1)[1]
+        back = f"back R{part.back_radius:g}" + (
+            f", {part.back_angle:g}°" if part.back_angle else ""
+        )
+        marks.append(
+            Callout(place((x, y)), place((x + 2 * abs(gap), top - 0.3 * part.depth)), back)
+        )
+        x, y = part.fillet(0)[1]
+        marks.append(
+            Callout(place((x, y)), place((x - 3 * abs(gap), y)), f"rake {part.rake_angle:g}°")
+        )
+        return tuple(marks)
+
+
+CASE = BroachCase

@@ -1,0 +1,78 @@
+"""From a case file, or its tables, to a case of the right kind."""
+
+import tomllib
+from collections.abc import Mapping
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from photofem.cases import kinds
+from photofem.cases.case import Case
+from photofem.cases.keys import with_value
+from photofem.cases.result import Result
+from photofem.errors import InputError, suggest
+from photofem.files import read_text
+from photofem.limits import CASE_BYTES
+
+
+def build_case(data: Mapping[str, Any], folder: str | PathLike[str] = ".") -> Case:
+    """Build a case from the tables of a case file, given as dictionaries.
+
+    File names in the case are relative to `folder`. Bad input raises `InputError`.
+    """
+    if not isinstance(data, Mapping):
+        raise InputError("a case is a dictionary of tables. To read a file, use load_case.")
+    if data.get("format", 1) != 1:
+        raise InputError(
+            f"format = {data['format']!r}: this photofem reads format 1. Upgrade it, or correct the key."
+        )
+    geometry = data.get("geometry")
+    if not isinstance(geometry, Mapping) or "kind" not in geometry:
+        keys = geometry if isinstance(geometry, Mapping) else data
+        found = f" Found: {', '.join(map(str, list(keys)[:20]))}." if keys else ""
+        raise InputError(
+            f"geometry.kind: this key is missing. Give a [geometry] table whose kind is one of: "
+            f"{', '.join(kinds.names())}.{found}"
+        )
+    if (kind := geometry["kind"]) not in kinds.names():
+        raise InputError(
+            f"geometry.kind = {kind!r}: unknown kind. {suggest(str(kind), kinds.names())}"
+        )
+    case_type: type[Case] = import_module(f"{kinds.__name__}.{kind.replace('-', '_')}").CASE
+    return case_type.from_data(data, Path(folder))
+
+
+def load_case(path: str | PathLike[str], values: Mapping[str, object] | None = None) -> Case:
+    """Read a case file. `values` replaces keys first, as in `{"geometry.depth": 10}`.
+
+    Bad input raises `InputError`, whose message names the file, the key and the remedy.
+    """
+    path = Path(path)
+    text = read_text(path, CASE_BYTES)
+    try:
+        data = _parse(text)
+        for key, value in (values or {}).items():
+            data = with_value(data, key, value)
+        return build_case(data, path.parent)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def solve(case: Case) -> Result:
+    """Solve a case, refining until its tolerance is met. Each quantity carries its error bound."""
+    if not isinstance(case, Case):
+        raise InputError("solve needs a case. Get one from load_case(path) or build_case(tables).")
+    return case.solve()
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError("brackets are nested too deeply for a case file.") from None
+    except ValueError as error:
+        raise InputError(
+            f"this is not valid TOML: {error}. A value with a unit or a decimal comma needs "
+            'straight quotes, as in force = "12,2 kgf".'
+        ) from None

@@ -1,0 +1,69 @@
+"""The tables that every kind of case shares: [material] and [model]."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from photofem.cases.schema import Length, Number, Section
+from photofem.cases.units import KGF
+from photofem.errors import suggest
+from photofem.fem.convergence import Accuracy
+from photofem.fem.elasticity import Material, State
+from photofem.limits import REFINED_UNKNOWNS, UNKNOWNS
+
+NAMED_MATERIALS: dict[str, tuple[Material, float | None]] = {
+    "steel": (Material(210_000, 0.3), None),
+    # The fringe values are the broach papers'. The elastic constants are assumed.
+    "pmma-e2": (Material(3000, 0.35), 13.8 * KGF / 10),
+    "epoxy-ed6": (Material(3300, 0.36), 19.35 * KGF / 10),
+}
+
+
+class MaterialSection(Section):
+    """A named material, its constants, or a name with some constants replaced."""
+
+    name: str | None = None
+    youngs_modulus: Annotated[float, Number("MPa", above=0)] | None = None
+    poisson_ratio: Annotated[float, Number(above=-1, below=0.5)] | None = None
+    fringe_value: Annotated[float, Number("N/mm", above=0)] | None = None
+
+    @field_validator("name")
+    @classmethod
+    def _is_known(cls, name: str | None) -> str | None:
+        if name is not None and name not in NAMED_MATERIALS:
+            raise ValueError(f"unknown material. {suggest(name, NAMED_MATERIALS)}")
+        return name
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if self.name is None and None in (self.youngs_modulus, self.poisson_ratio):
+            raise ValueError(
+                f"give both youngs_modulus and poisson_ratio, or a name: {', '.join(NAMED_MATERIALS)}."
+            )
+        return self
+
+    @property
+    def elastic(self) -> Material:
+        """The elastic constants in force."""
+        named = NAMED_MATERIALS[self.name or "steel"][0]
+        ratio = named.poisson_ratio if self.poisson_ratio is None else self.poisson_ratio
+        return Material(self.youngs_modulus or named.youngs_modulus, ratio)
+
+    @property
+    def fringe_constant(self) -> float | None:
+        """The fringe value in force, in N/mm per fringe, if there is one."""
+        return self.fringe_value or NAMED_MATERIALS[self.name or "steel"][1]
+
+
+class ModelSection(Section):
+    """How the part is idealised, and how closely it is solved."""
+
+    state: State = "plane-stress"
+    thickness: Length = 1.0
+    tolerance: Annotated[float, Number(least=1e-12, most=0.2)] = 0.002
+    max_unknowns: Annotated[int, Field(ge=100, le=UNKNOWNS)] = REFINED_UNKNOWNS
+
+    @property
+    def accuracy(self) -> Accuracy:
+        """What refinement aims at."""
+        return Accuracy(self.tolerance, self.max_unknowns)

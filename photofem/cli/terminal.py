@@ -1,0 +1,103 @@
+"""Tables on standard output; progress and warnings on standard error. No text is read as markup."""
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    SpinnerColumn,
+    TextColumn,
+    TimeElapsedColumn,
+)
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from photofem.cli.text import printable
+from photofem.compare.study import Study, tally
+from photofem.display import Table
+from photofem.render.tables import check_table
+
+_STYLES = {
+    "agrees": "green", "passes": "green", "differs": "yellow", "inconclusive": "dim",
+    "fails": "bold red", "singular": "bold red", "unconverged": "bold red",
+}  # fmt: skip
+_NUMBER = re.compile(r"[-+±]?\d.*|-|")
+
+
+def _console() -> Console:
+    return Console(width=None if sys.stdout.isatty() else 160, highlight=False)
+
+
+def say(text: str = "", style: str = "") -> None:
+    """Print a line of text."""
+    _console().print(Text(printable(text), style), soft_wrap=True)
+
+
+def warn(lines: Iterable[str]) -> None:
+    """Print warnings on standard error."""
+    for line in lines:
+        print(f"Warning: {printable(line)}", file=sys.stderr)
+
+
+def print_table(table: Table) -> None:
+    """Print a table, with numbers set to the right and verdicts in colour."""
+    if table.title:
+        say(table.title, "bold")
+    shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, column in enumerate(table.columns):
+        numeric = index > 0 and all(_NUMBER.fullmatch(row[index]) for row in table.rows)
+        shown.add_column(
+            Text(printable(column)), justify="right" if numeric else "left", overflow="fold"
+        )
+    for row in table.rows:
+        shown.add_row(*(Text(printable(cell), _STYLES.get(cell, "")) for cell in row))
+    _console().print(shown)
+
+
+def print_study(study: Study) -> None:
+    """Print a study's conclusions, its first table, any with a fault, and a count of the rest."""
+    say(f"{study.title} ({tally(study.checks)})", "bold underline")
+    for line in study.conclusions:
+        say(f"- {line}")
+    say()
+    for number, (title, checks) in enumerate(study.groups.items()):
+        if number == 0 or not all(check.is_sound for check in checks):
+            print_table(check_table(title, checks))
+            say()
+        else:
+            say(f"{title}: {tally(checks)}")
+    say()
+
+
+def say_written(folder: Path, names: Iterable[str]) -> None:
+    """Tell the user which files were written."""
+    print(printable(f"Wrote {', '.join(str(folder / name) for name in names)}"), file=sys.stderr)
+
+
+@contextmanager
+def progress(title: str, total: int | None = None) -> Iterator[Callable[[], None]]:
+    """Show a bar, or a spinner where there is no total; yields the call that advances it."""
+    console = Console(stderr=True)
+    counted = (BarColumn(), MofNCompleteColumn()) if total else ()
+    columns = (
+        SpinnerColumn("line"),
+        TextColumn("{task.description}", markup=False),
+        *counted,
+        TimeElapsedColumn(),
+    )
+    with Progress(
+        *columns,
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+        redirect_stdout=False,
+    ) as bar:
+        task = bar.add_task(printable(title), total=total)
+        yield lambda: bar.advance(task)

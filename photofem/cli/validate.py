@@ -1,0 +1,69 @@
+"""`photofem validate`."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from photofem.cli.options import AsJson, Out, output_folder
+from photofem.compare.studies import NAMES, run_study
+from photofem.errors import InputError, suggest
+from photofem.files import write_file
+
+if TYPE_CHECKING:
+    from markupsafe import Markup
+
+    from photofem.compare.study import Study
+
+_FILES = ("results.json", "report.html")
+_HELP = f"Any of: {', '.join(NAMES)}.  [default: all]"
+
+
+def command(
+    names: Annotated[list[str] | None, typer.Argument(metavar="[STUDY]...", help=_HELP)] = None,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Check the solver against exact answers, and the papers against the solver.
+
+    Writes report.html and results.json.
+    """
+    for name in names or ():
+        if name not in NAMES:
+            raise InputError(f"{name!r} is not a study. {suggest(name, NAMES)}")
+    chosen = list(dict.fromkeys(names or NAMES))
+    folder = output_folder(out, as_json, *_FILES)
+
+    from photofem.cli import terminal
+    from photofem.render.records import studies_record, to_json
+
+    done = {}
+    with terminal.progress("Running the studies", len(chosen)) as advance:
+        for name in chosen:
+            done[name] = _run(name, folder is not None)
+            advance()
+    studies, sections = zip(*(done[name] for name in chosen), strict=True)
+    record = to_json(studies_record(studies))
+    if as_json:
+        print(record, end="")
+    else:
+        for study in studies:
+            terminal.print_study(study)
+    if folder is not None:
+        from photofem.render.reports import studies_report
+
+        contents = (record, studies_report("photofem validation report", studies, sections))
+        for name, content in zip(_FILES, contents, strict=True):
+            write_file(folder / name, content)
+        terminal.say_written(folder, _FILES)
+    raise typer.Exit(0 if all(study.is_sound for study in studies) else 1)
+
+
+def _run(name: str, draw: bool) -> tuple["Study", "Markup | None"]:
+    """Run a study and draw its section, so that its fields need not leave the worker."""
+    study, section = run_study(name), None
+    if draw:
+        from photofem.render.reports import study_section
+
+        section = study_section(study)
+    return replace(study, exhibits=()), section

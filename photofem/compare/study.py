@@ -1,0 +1,74 @@
+"""What a study, or a comparison with the user's readings, has to report."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from photofem.cases.result import Result
+from photofem.compare.checks import Check
+from photofem.display import Chart, Table
+
+
+@dataclass(frozen=True)
+class Input:
+    """An input of a study: its value or range in words, and where that comes from."""
+
+    name: str
+    value: str
+    origin: Literal["published", "derived", "assumed"]
+    basis: str
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A solved case that the report shows: its sketch, stress field and convergence."""
+
+    title: str
+    result: Result
+
+
+@dataclass(frozen=True)
+class Study:
+    """A report's section. Every number in its sentences is computed, never typed in.
+
+    The first conclusion is the headline. `findings` lists what does not follow in the source.
+    """
+
+    name: str
+    title: str
+    source: str
+    conclusions: tuple[str, ...]
+    checks: tuple[Check, ...]
+    exhibits: tuple[Exhibit, ...] = ()
+    figures: tuple[Chart | Table, ...] = ()
+    findings: tuple[str, ...] = ()
+    inputs: tuple[Input, ...] = ()
+
+    @property
+    def groups(self) -> dict[str, list[Check]]:
+        """The checks by group, in order."""
+        groups: dict[str, list[Check]] = {}
+        for check in self.checks:
+            groups.setdefault(check.group or check.kind.capitalize(), []).append(check)
+        return groups
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether every verification passes and every compared quantity converged."""
+        return all(check.is_sound for check in self.checks)
+
+
+def tally(checks: Iterable[Check]) -> str:
+    """Count the verdicts in words, such as "5 agree, 1 differs"."""
+    counts = Counter(check.verdict for check in checks)
+    plurals = {
+        "agrees": "agree",
+        "differs": "differ",
+        "inconclusive": "inconclusive",
+        "passes": "pass",
+        "fails": "fail",
+    }
+    return ", ".join(
+        f"{n} {one if n == 1 else many}" for one, many in plurals.items() if (n := counts[one])
+    )  # type: ignore[index]

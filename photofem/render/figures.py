@@ -1,0 +1,31 @@
+"""What all matplotlib pictures share. Nothing here needs a display or OpenGL."""
+
+import io
+import warnings
+
+from matplotlib.figure import Figure
+
+from photofem.files import SIGNATURE
+
+INK = "#1f2933"
+FAINT = "#9aa5b1"
+COLOURS = ("#1f6fb2", "#d9622b", "#2e8b57", "#8e5bb5", "#b8902a", "#3aa6b9", "#c2457a", "#59636e")
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """Return an empty figure of a size in inches, outside pyplot's global state."""
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def literal(text: str) -> str:
+    """Keep matplotlib from reading a user's text as a formula."""
+    return text.replace("$", r"\$")
+
+
+def to_png(figure: Figure, dpi: int = 110) -> bytes:
+    """Return the figure as a signed PNG."""
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": SIGNATURE})
+    return buffer.getvalue()

@@ -1,0 +1,92 @@
+"""The stress field as a flat picture."""
+
+from functools import cache
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from photofem.arrays import Floats, Ints
+from photofem.cases.result import Result
+from photofem.fem.field import Field
+from photofem.fem.stress import Stress
+from photofem.geometry.curves import cross
+from photofem.render.figures import INK, literal
+from photofem.render.sketch import part_axes
+
+
+@cache
+def subdivision(steps: int) -> tuple[Floats, Ints]:
+    """Return an even grid of points on the reference triangle, and its small triangles."""
+    pairs = [(i, j) for i in range(steps + 1) for j in range(steps + 1 - i)]
+    index = {pair: number for number, pair in enumerate(pairs)}
+    up = [((i, j), (i + 1, j), (i, j + 1)) for i, j in pairs if i + j < steps]
+    down = [((i + 1, j), (i + 1, j + 1), (i, j + 1)) for i, j in pairs if i + j < steps - 1]
+    return np.array(pairs) / steps, np.array([[index[corner] for corner in t] for t in up + down])
+
+
+def draw_boundary(axes: Axes, field: Field) -> None:
+    """Draw the curved edges of a solved body."""
+    points = field.space.side_frames(field.space.sides, np.linspace(0, 1, 7))[0]
+    axes.add_collection(LineCollection(list(points), colors=INK, linewidths=0.7))
+
+
+def _dominant(stress: Stress) -> Floats:
+    return np.where(stress.first > -stress.second, stress.first, stress.second)
+
+
+def draw_stress(result: Result) -> Figure:
+    """Draw the principal stress of larger size: tension red, compression blue, peaks marked."""
+    cells = sum(len(field.space.cells) for field in result.fields)
+    local, triangles = subdivision(int(np.clip(np.sqrt(20_000 / cells), 1, 8)))
+    samples = [field.everywhere(local) for field in result.fields]
+    points = np.concatenate([s.points.reshape(-1, 2) for s in samples])
+    values = np.concatenate([_dominant(s.stress).ravel() for s in samples])
+    peaks = {name: q for name, q in result.items() if name.endswith(".peak_stress") and q.at}
+    bounds = _window(result, points)
+    axes = part_axes(bounds)
+    mesh = (triangles + len(local) * np.arange(cells)[:, None, None]).reshape(-1, 3)
+    limit = max((abs(q.value) for q in peaks.values() if q.value), default=0.0)
+    limit = max(limit, _seen_limit(points, mesh, values, bounds))
+    colours = axes.tripcolor(
+        *points.T, mesh, values, shading="gouraud", cmap="RdBu_r", vmin=-limit, vmax=limit
+    )
+    for field in result.fields:
+        draw_boundary(axes, field)
+    for name, peak in list(peaks.items())[:8]:
+        value = "singular" if peak.value is None else f"{peak.value:.4g} MPa"
+        axes.annotate(
+            literal(f"{name.removesuffix('.peak_stress')}\n{value}"),
+            peak.at or (0, 0),
+            (-8, -38),
+            textcoords="offset points",
+            fontsize=8,
+            ha="center",
+            arrowprops={"arrowstyle": "->", "color": INK},
+            bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1},
+        )
+    margin = 0.03 * (bounds[1] - bounds[0]).max()
+    axes.set(xlim=bounds[:, 0] + [-margin, margin], ylim=bounds[:, 1] + [-margin, margin])
+    axes.figure.colorbar(colours, label="principal stress, MPa", extend="both", shrink=0.85)
+    return axes.figure  # type: ignore[return-value]
+
+
+def _window(result: Result, points: Floats) -> Floats:
+    """Return the corners of the view: the whole part, or a contact too small to see on it."""
+    bounds = np.array([points.min(axis=0), points.max(axis=0)])
+    for contact in result.contacts[:1]:
+        if len(pressed := contact.points[contact.pressure > 0]) > 1:
+            span = float(np.ptp(pressed, axis=0).max())
+            if span < 0.1 * (bounds[1] - bounds[0]).max():
+                middle = (pressed.min(axis=0) + pressed.max(axis=0)) / 2
+                bounds = middle + span * np.array([[-2.0, -1.3], [2.0, 1.3]])
+    return bounds
+
+
+def _seen_limit(points: Floats, mesh: Ints, values: Floats, bounds: Floats) -> float:
+    """Return the stress that 99.5% of the visible area stays under, so a load point cannot rule."""
+    a, b, c = np.moveaxis(points[mesh], 1, 0)
+    areas = np.abs(cross(b - a, c - a)) * ((a >= bounds[0]) & (a <= bounds[1])).all(axis=1)
+    sizes = np.abs(values[mesh]).max(axis=1)
+    return float(np.quantile(sizes, 0.995, weights=areas, method="inverted_cdf")) or 1.0
