@@ -28,7 +28,7 @@ def _response(wavelengths: Floats) -> Floats:
         for height, centre, below, above in lobes:
             width = np.where(wavelengths < centre, below, above)
             xyz[:, axis] += height * np.exp(-0.5 * ((wavelengths - centre) / width) ** 2)
-    return xyz @ _XYZ_TO_RGB.T
+    return np.asarray(xyz @ _XYZ_TO_RGB.T)
 
 
 @cache

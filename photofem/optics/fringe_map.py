@@ -21,6 +21,12 @@ BACKGROUND = 0.25
 _BAND = 64  # Rows worked at a time, to stay in the processor's cache.
 
 
+def check_size(pixels: int) -> None:
+    """Refuse a picture that is too small or too large."""
+    if not MIN_PIXELS <= pixels <= MAX_PIXELS:
+        raise InputError(f"size: {pixels} pixels. Give {MIN_PIXELS} to {MAX_PIXELS}.")
+
+
 @dataclass(frozen=True)
 class Grid:
     """Square pixels of side `pitch` mm, in rows from the top left corner (`left`, `top`)."""
@@ -38,8 +44,7 @@ class Grid:
         >>> Grid.covering(np.array([0, 0]), np.array([50, 20]), 100)
         Grid(left=0.0, top=20.0, pitch=0.5, rows=40, columns=100)
         """
-        if not MIN_PIXELS <= pixels <= MAX_PIXELS:
-            raise InputError(f"size: {pixels} pixels. Give {MIN_PIXELS} to {MAX_PIXELS}.")
+        check_size(pixels)
         pitch = float(max(high - low)) / pixels
         columns, rows = (max(math.ceil(side / pitch - 1e-6), MIN_PIXELS) for side in high - low)
         x, y = ((low + high) / 2).tolist()

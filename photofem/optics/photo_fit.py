@@ -71,7 +71,8 @@ class _Samples:
 
     def smooth(self, degree: int) -> Floats:
         """Return the polynomials up to a total degree."""
-        terms = np.polynomial.legendre.legvander2d(*self.places.T, [degree, degree])
+        x, y = self.places.T
+        terms: Floats = np.polynomial.legendre.legvander2d(x, y, [degree, degree])
         return terms[:, np.add.outer(range(degree + 1), range(degree + 1)).ravel() <= degree]
 
     def lighting(self) -> Floats:
@@ -186,7 +187,7 @@ def _search(samples: _Samples, lighting: Floats, seen: Floats) -> list[float]:
     for index, scale in enumerate(scales):
         pattern = samples.pattern(scale, 1.5)
         fringed = pattern @ pattern - np.sum((pattern @ lighting) ** 2)
-        scores[index] = pattern @ seen / math.sqrt(max(fringed, 1e-9))
+        scores[index] = pattern @ seen / math.sqrt(max(float(fringed), 1e-9))
     peaks = np.flatnonzero(scores == ndimage.maximum_filter1d(scores, 9))
     first, *others = peaks[np.argsort(-scores[peaks])][:3]
     close = [peak for peak in others if scores[peak] > 0.7 * scores[first]]

@@ -33,7 +33,8 @@ def birefringence(stress: Floats, fringes_per_mpa: float | Floats) -> Complexes:
     >>> complex(birefringence(np.array([5.0, 2.0, 2.0]), 0.5))
     (1.5+2j)
     """
-    return (stress[..., 0] - stress[..., 1] + 2j * stress[..., 2]) * fringes_per_mpa
+    xx, yy, xy = stress[..., 0], stress[..., 1], stress[..., 2]
+    return np.asarray((xx - yy + 2j * xy) * fringes_per_mpa, dtype=complex)
 
 
 @dataclass(frozen=True)

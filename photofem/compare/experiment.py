@@ -1,0 +1,155 @@
+"""The user's own readings, held against their case as the studies hold the papers'."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from photofem.arrays import Point
+from photofem.cases.case import Case
+from photofem.cases.result import Result
+from photofem.compare import measurements
+from photofem.compare.checks import Check, validate
+from photofem.compare.measurements import POINTS, QUANTITIES, Measurement
+from photofem.compare.point_orders import computed_orders, orders_in, place
+from photofem.compare.study import Exhibit, Input, Study, tally
+from photofem.compare.table import located, read_table
+from photofem.compare.uncertainty import Spread, propagate, range_ends
+from photofem.errors import InputError, show_point
+
+MAX_READINGS = 5_000
+_DEFAULTS = (
+    f"{measurements.ORDER_UNCERTAINTY:g} fringe for an order, "
+    f"{measurements.RELATIVE_UNCERTAINTY:.0%} for anything else"
+)
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """The comparison, where on the part each check lies (if anywhere), and what was assumed."""
+
+    study: Study
+    places: tuple[Point | None, ...]
+    warnings: tuple[str, ...]
+
+
+def compare_readings(
+    case: Case, case_path: Path, path: Path, sheet: str | None = None
+) -> Experiment:
+    """Give each row of a table its verdict. The paths name the files in messages."""
+    table = read_table(path, (QUANTITIES, POINTS), sheet)
+    if len(table.rows) > MAX_READINGS:
+        raise InputError(
+            f"{path}: more than the limit of {MAX_READINGS} readings. Split the table."
+        )
+    at_points = table.layout == POINTS
+    with located(path):
+        readings = [measurements.point_measurement(row) for row in table.rows if at_points]
+        placed = place(case, readings) if at_points else []
+    points = [point for point, _ in placed]
+    with located(case_path):
+        range_ends(case)
+        result = case.solve()
+    with located(path):
+        if at_points:
+            computed = computed_orders(result, points, readings)
+        else:
+            readings = [measurements.quantity_measurement(row, result) for row in table.rows]
+            computed = [result[reading.quantity] for reading in readings]
+
+    def outputs(solved: Result) -> dict[str, float]:
+        if at_points:
+            values = orders_in(solved, points)[0].tolist()
+        else:
+            values = [
+                solved[r.quantity].number if r.quantity in solved else math.nan for r in readings
+            ]
+        return {str(reading.row): value for reading, value in zip(readings, values, strict=True)}
+
+    with located(case_path):
+        spread = propagate(result, outputs)
+    moves = [note for _, note in placed] or [""] * len(readings)
+    checks = tuple(
+        validate(
+            reading.quantity or f"fringe order at {show_point(reading.at)}",
+            quantity,
+            reading.value,
+            path.name,
+            u_measured=reading.uncertainty,
+            u_input=spread.of(str(reading.row)),
+            group="Readings",
+            note=f"{move} {'The uncertainty is assumed.' * reading.assumed}".strip(),
+        )
+        for reading, quantity, move in zip(readings, computed, moves, strict=True)
+    )
+    assumed = sum(reading.assumed for reading in readings)
+    warnings = [*result.warnings, *table.notes]
+    warnings += [f"row {r.row}: {move}" for r, move in zip(readings, moves, strict=True) if move]
+    inputs = [
+        Input(key, f"{low} to {high}", "assumed", "the case's [ranges]")
+        for key, (low, high) in case.ranges.items()
+    ]
+    if assumed:
+        warnings.append(
+            f"{assumed} of {len(readings)} readings have no uncertainty. Assumed: {_DEFAULTS}."
+        )
+        inputs.append(Input("missing uncertainties", _DEFAULTS, "assumed", "the default"))
+    study = Study(
+        "measurements",
+        case.title or case_path.name,
+        f"The readings in {path.name}.",
+        tuple(_conclusions(checks, readings, spread)),
+        checks,
+        (Exhibit("", result),),
+        inputs=tuple(inputs),
+    )
+    return Experiment(
+        study, tuple(points or (quantity.at for quantity in computed)), tuple(warnings)
+    )
+
+
+def _conclusions(
+    checks: Sequence[Check], readings: Sequence[Measurement], spread: Spread
+) -> Iterator[str]:
+    yield f"Of {len(checks)} reading{'s' * (len(checks) > 1)}: {tally(checks)}."
+    if differing := [check for check in checks if check.verdict == "differs"]:
+        worst = max(
+            differing, key=lambda check: abs(check.difference) / (check.uncertainty or 1e-300)
+        )
+        yield (
+            f"The clearest difference is in {worst.name}: computed {worst.computed:.4g}, measured "
+            f"{worst.reference:.4g} {worst.unit}".rstrip()
+            + f", with 2u = {2 * worst.uncertainty:.2g}."
+        )
+        if len(checks) >= 10:
+            yield "About one reading in twenty differs by chance alone."
+    if not readings[0].quantity:
+        yield from _common_factor([check for check in checks if check.settled and check.u_measured])
+    if any(check.verdict == "inconclusive" and check.settled for check in checks):
+        yield "An inconclusive reading would agree, but its 2u is too wide: over 30% of it."
+    if not spread.by_input:
+        yield "The case has no [ranges], so its inputs are taken as exact."
+        return
+    chief = max(readings, key=lambda r: spread.of(str(r.row)) / (r.uncertainty or 1e-300))
+    if spread.of(str(chief.row)):
+        key = max(spread.by_input, key=lambda key: spread.by_input[key].get(str(chief.row), 0))
+        yield f"Of the ranges, that of {key} adds the most uncertainty."
+
+
+def _common_factor(checks: Sequence[Check]) -> Iterator[str]:
+    """Report a factor between all measured and computed orders, which single rows can hide."""
+    rows = [(c.computed or 0.0, c.reference, c.u_input) for c in checks]
+    computed, measured, by_inputs = np.reshape(rows, (-1, 3)).T / [c.u_measured for c in checks]
+    if len(checks) < 3 or (weight := computed @ computed) < 1:
+        return
+    factor = computed @ measured / weight
+    scatter = max(1.0, np.sum((measured - factor * computed) ** 2) / (len(checks) - 1))
+    # The inputs move all the rows together, so their share does not average out.
+    uncertainty = math.hypot(math.sqrt(scatter / weight), computed @ by_inputs / weight)
+    real = abs(factor - 1) > 2 * uncertainty
+    yield (
+        f"Together, the measured orders are {factor:.3f} ± {uncertainty:.3f} times the computed"
+        + (": check the load and the fringe value." if real else ", which is consistent with 1.")
+    )
