@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from photofem.cases.loading import build_case, load_case, solve
     from photofem.cases.result import Result
     from photofem.fem.quantity import Quantity
+    from photofem.render.viewer import view
 
 __all__ = [
     "Case",
@@ -29,6 +30,7 @@ __all__ = [
     "build_case",
     "load_case",
     "solve",
+    "view",
 ]
 
 # Imported on first use, so that `photofem --help` does not wait for numpy.

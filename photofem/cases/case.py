@@ -21,8 +21,12 @@ from photofem.fem.convergence import Mesher, Readings, solve_problem
 from photofem.fem.elasticity import Elasticity
 from photofem.fem.field import Field
 from photofem.fem.problem import Problem
+from photofem.fem.profiles import Path as StationPath
 from photofem.fem.profiles import is_station
 from photofem.fem.readings import reaction_readings
+from photofem.fem.singularities import Singularity
+from photofem.fem.statics import solve_field
+from photofem.geometry.mesh import Mesh
 from photofem.limits import PROBES
 
 Ranges = Annotated[
@@ -141,6 +145,12 @@ class StaticCase(Case):
         """Return what makes the meshes, where they do not come from the outline."""
         return None
 
+    def solve_field(
+        self, problem: Problem, mesh: Mesh, order: int, singularities: tuple[Singularity, ...]
+    ) -> Field:
+        """Return the field on one mesh at one order."""
+        return solve_field(problem, mesh, order, singularities)
+
     def warnings(self) -> tuple[str, ...]:
         """Return what the user should know about how the case was understood."""
         assumed = []
@@ -180,28 +190,35 @@ class StaticCase(Case):
     def sketch(self) -> Sketch:
         return Sketch((self.problem,), self.marks())
 
+    @cached_property
+    def paths(self) -> list[StationPath]:
+        """The stations of the probes along edges and across sections."""
+        return [path for probe in self.placed_probes if (path := probe.path(self.problem.outline))]
+
+    def readings(self, field: Field) -> Readings:
+        """Read everything from one solve: the kind's own, the probes and the reactions."""
+        readings = self.measure(field)
+        for number, probe in enumerate(self.placed_probes, start=1):
+            probed = probe.readings(field, self.fringe_stress)
+            if probed.keys() & readings.keys():
+                raise InputError(
+                    f"probes.{number}.name = {probe.name!r}: the case has quantities of this "
+                    "name. Rename it."
+                )
+            readings |= probed
+        for path in self.paths:
+            readings |= path.readings(field)
+        return readings | reaction_readings(field)
+
     def solve(self) -> Result:
-        paths = [path for probe in self.placed_probes if (path := probe.path(self.problem.outline))]
-
-        def measure(field: Field) -> Readings:
-            readings = self.measure(field)
-            for number, probe in enumerate(self.placed_probes, start=1):
-                probed = probe.readings(field, self.fringe_stress)
-                if probed.keys() & readings.keys():
-                    raise InputError(
-                        f"probes.{number}.name = {probe.name!r}: the case has quantities of this name. Rename it."
-                    )
-                readings |= probed
-            for path in paths:
-                readings |= path.readings(field)
-            return readings | reaction_readings(field)
-
-        solution = solve_problem(self.problem, measure, self.model.accuracy, self.mesher())
+        solution = solve_problem(
+            self.problem, self.readings, self.model.accuracy, self.mesher(), self.solve_field
+        )
         return Result(
             self,
             {name: q for name, q in solution.quantities.items() if not is_station(name)},
             solution.fields,
             solution.steps,
-            profiles={path.name: path.profile(solution.quantities) for path in paths},
+            profiles={path.name: path.profile(solution.quantities) for path in self.paths},
             warnings=self.warnings(),
         )

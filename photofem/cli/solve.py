@@ -31,9 +31,10 @@ def command(
     terminal.warn(advice(result))
     if folder is not None:
         from photofem.render.reports import solve_report
+        from photofem.render.vtu import to_vtu
 
         with terminal.progress("Drawing the report"):
-            contents = (record, "", solve_report(result, path.name))
+            contents = (record, to_vtu(result), solve_report(result, path.name))
         for name, content in zip(_FILES, contents, strict=True):
             write_file(folder / name, content)
         terminal.say_written(folder, _FILES)

@@ -38,17 +38,24 @@ def range_ends(case: Case) -> dict[str, tuple[Case, Case]]:
     return ends
 
 
-def propagate(result: Result, outputs: Outputs = quantity_values) -> Spread:
+def propagate(
+    result: Result,
+    outputs: Outputs = quantity_values,
+    moves: Mapping[str, tuple[Case, Case]] | None = None,
+) -> Spread:
     """Solve at both ends of each range in turn, and return what that does to the outputs.
 
     An input is taken as spread evenly over its range, and an output as straight from the case's
     own value to each end. Its mean square departure is then (Δ_low² + Δ_high²)/6 for a value in
     the middle of the range, and in general each end counts by its share of the range.
+    `moves` adds ranges over which several keys change together, with the case in the middle.
     """
     centre = outputs(result)
+    ends = range_ends(result.case)
+    shares = {key: _low_share(key, result.case, *cases) for key, cases in ends.items()}
     by_input = {}
-    for key, cases in range_ends(result.case).items():
-        share = _low_share(key, result.case, *cases)
+    for key, cases in {**ends, **(moves or {})}.items():
+        share = shares.get(key, 0.5)
         low, high = (outputs(case.solve()) for case in cases)
         squares = {
             name: share * (low.get(name, value) - value) ** 2

@@ -59,12 +59,13 @@ def solve_problem(
     measure: Callable[[Field], Readings],
     accuracy: Accuracy,
     mesher: Mesher | None = None,
+    solver: Callable[[Problem, Mesh, int, tuple[Singularity, ...]], Field] = solve_field,
 ) -> Solution:
     """Solve a linear problem. Its outline is meshed, unless `mesher` supplies the meshes."""
     singularities = find_singularities(problem)
 
     def solve(mesh: Mesh, order: int) -> tuple[Field, Readings]:
-        field = solve_field(problem, mesh, order, singularities)
+        field = solver(problem, mesh, order, singularities)
         return field, measure(field)
 
     def mesh_problem(refinement: Refinement) -> Mesh:

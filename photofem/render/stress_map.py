@@ -1,7 +1,5 @@
 """The stress field as a flat picture."""
 
-from functools import cache
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -14,16 +12,7 @@ from photofem.fem.stress import Stress
 from photofem.geometry.curves import cross
 from photofem.render.figures import INK, literal
 from photofem.render.sketch import part_axes
-
-
-@cache
-def subdivision(steps: int) -> tuple[Floats, Ints]:
-    """Return an even grid of points on the reference triangle, and its small triangles."""
-    pairs = [(i, j) for i in range(steps + 1) for j in range(steps + 1 - i)]
-    index = {pair: number for number, pair in enumerate(pairs)}
-    up = [((i, j), (i + 1, j), (i, j + 1)) for i, j in pairs if i + j < steps]
-    down = [((i + 1, j), (i + 1, j + 1), (i, j + 1)) for i, j in pairs if i + j < steps - 1]
-    return np.array(pairs) / steps, np.array([[index[corner] for corner in t] for t in up + down])
+from photofem.render.surface import subdivision
 
 
 def draw_boundary(axes: Axes, field: Field) -> None:
