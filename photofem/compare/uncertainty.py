@@ -3,7 +3,11 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
+
+from photofem.arrays import Floats
 from photofem.cases.case import Case
 from photofem.cases.result import Result
 from photofem.errors import InputError
@@ -13,9 +17,24 @@ Outputs = Callable[[Result], Mapping[str, float]]
 
 @dataclass(frozen=True)
 class Spread:
-    """For each input with a range, the standard uncertainty that it gives to each output."""
+    """For each input with a range, how far each output departs at the range's two ends.
 
-    by_input: Mapping[str, Mapping[str, float]]
+    The departures keep their signs, and are weighted so that their squares add up to a variance.
+    """
+
+    ends: Mapping[str, Mapping[str, Floats]]
+
+    def departures(self, key: str, output: str) -> Floats:
+        """Return the two weighted departures of an output, for one input."""
+        return self.ends[key].get(output, np.zeros(2))
+
+    @cached_property
+    def by_input(self) -> dict[str, dict[str, float]]:
+        """The standard uncertainty that each input gives to each output."""
+        return {
+            key: {name: math.hypot(*pair) for name, pair in row.items()}
+            for key, row in self.ends.items()
+        }
 
     def of(self, output: str) -> float:
         """Return u_input of an output. The inputs are taken as independent."""
@@ -53,19 +72,16 @@ def propagate(
     centre = outputs(result)
     ends = range_ends(result.case)
     shares = {key: _low_share(key, result.case, *cases) for key, cases in ends.items()}
-    by_input = {}
+    departures = {}
     for key, cases in {**ends, **(moves or {})}.items():
         share = shares.get(key, 0.5)
+        weights = np.sqrt(np.array([share, 1 - share]) / 3)
         low, high = (outputs(case.solve()) for case in cases)
-        squares = {
-            name: share * (low.get(name, value) - value) ** 2
-            + (1 - share) * (high.get(name, value) - value) ** 2
-            for name, value in centre.items()
+        departures[key] = {
+            name: weights * np.nan_to_num(np.array([low.get(name, own), high.get(name, own)]) - own)
+            for name, own in centre.items()
         }
-        by_input[key] = {
-            name: math.sqrt(square / 3) for name, square in squares.items() if square >= 0
-        }
-    return Spread(by_input)
+    return Spread(departures)
 
 
 def _low_share(key: str, *cases: Case) -> float:
