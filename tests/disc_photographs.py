@@ -1,5 +1,7 @@
 """Photographs of a loaded disc, drawn from Frocht's formulas with none of the product's code."""
 
+from pathlib import Path
+
 import numpy as np
 from scipy import ndimage
 
@@ -38,3 +40,13 @@ def photograph(force, seed=0, size=400, noise=0.04, blur=1.5, gamma=1.0, plane=N
         return np.column_stack([mapped.real, mapped.imag])
 
     return (light ** (1 / gamma) + random.normal(0, noise, light.shape)).clip(0, 1), to_pixels
+
+
+def disc_case(force=800, more=""):
+    """Write the case of this disc in the current folder, and return its name."""
+    Path("disc.toml").write_text(
+        f'[geometry]\nkind = "disc"\ndiameter = {DIAMETER}\n[model]\nthickness = {THICKNESS}\n'
+        f"[material]\nyoungs_modulus = 3000\npoisson_ratio = 0.35\nfringe_value = {FRINGE_VALUE}\n"
+        f"[load]\nforce = {force}\n{more}"
+    )
+    return "disc.toml"

@@ -14,7 +14,6 @@ from photofem.cases.sections import MaterialSection
 from photofem.errors import InputError, show_point
 from photofem.fem.field import Field
 from photofem.fem.space import count_unknowns
-from photofem.fem.statics import solve_field
 from photofem.geometry.curves import as_point
 from photofem.geometry.mesh import mesh_outline
 from photofem.geometry.sizing import Refinement
@@ -145,7 +144,7 @@ class FringeModel:
             if not len(mesh.triangles) < len(finer.triangles) < limit / order**2:
                 break
             model = replace(
-                model, fields=(solve_field(case.problem, finer, order, field.singularities),)
+                model, fields=(case.solve_field(case.problem, finer, order, field.singularities),)
             )
         return model
 

@@ -106,5 +106,7 @@ def computed_orders(
         return found
 
     return list(
-        solve_problem(case.problem, measure, case.model.accuracy, case.mesher()).quantities.values()
+        solve_problem(
+            case.problem, measure, case.model.accuracy, case.mesher(), case.solve_field
+        ).quantities.values()
     )

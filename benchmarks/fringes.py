@@ -1,0 +1,102 @@
+"""Time, memory and accuracy of a 2000 × 2000 fringe picture, and the photograph fit's accuracy.
+
+The time runs from a solved case to the bytes of a labelled PNG, so it includes the refinement
+under the loads. Each picture is drawn in a fresh process, whose peak memory is reported.
+"""
+
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import photofem
+from photofem.cases import kinds
+from photofem.compare.photo import compare_photo
+from photofem.optics.photograph import Photograph, register
+from photofem.optics.polariscope import Polariscope
+from photofem.render.fringes import draw_fringes, framed
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+import disc_photographs as exact
+
+SIZE, FORCE, TILT = 2000, 800, 25
+PICTURES = {
+    "disc": ("disc", Polariscope(), None),
+    "disc, white light, isoclinics": ("disc", Polariscope(white=True, plane_angle=20), None),
+    "broach tooth": ("broach", Polariscope(), [[-10.0, 15.0], [20.0, 45.0]]),
+}
+
+
+def disc(tilt):
+    material = {"name": "epoxy-ed6", "fringe_value": exact.FRINGE_VALUE}
+    geometry, load = {"kind": "disc", "diameter": exact.DIAMETER}, {"force": FORCE, "tilt": tilt}
+    return photofem.build_case({"geometry": geometry, "material": material, "load": load})
+
+
+def picture(name):
+    kind, polariscope, view = PICTURES[name]
+    template = Path(kinds.__file__).with_name(f"{kind}.toml")
+    with threadpool_limits(1):
+        result = photofem.solve(disc(TILT) if kind == "disc" else photofem.load_case(template))
+        start = time.process_time()
+        model, grid = framed(result, SIZE, view and np.array(view))
+        refined = time.process_time()
+        draw_fringes(model, grid, polariscope)
+        end = time.process_time()
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return (
+        f"| {name} | {grid.columns} × {grid.rows} | {refined - start:.2f} | {end - refined:.2f} "
+        f"| {end - start:.2f} | {peak:.0f} |"
+    )
+
+
+def pixel_accuracy():
+    model, grid = framed(photofem.solve(disc(TILT)), SIZE)
+    fringes = model.map(grid)
+    x, y = np.moveaxis(grid.centres(), -1, 0)
+    order = abs(exact.exact_birefringence(x, y, FORCE, TILT))
+    shown = (fringes.coverage == 1) & (np.hypot(*np.gradient(order)) < 0.5)
+    median, most, worst = np.quantile(abs(fringes.order - order)[shown], [0.5, 0.999, 1])
+    print(
+        f"\nOrder against the closed form, load tilted {TILT}°, in the {shown.sum():,} pixels that "
+        f"show fringes: median error {median:.1g}, 99.9% within {most:.2g}, worst {worst:.2g}."
+    )
+
+
+def photograph_accuracy(count=30):
+    result, random = photofem.solve(disc(0)), np.random.default_rng(0)
+    ends, rows = np.array([[0, 25], [0, -25]]), []
+    for seed in range(count):
+        force = np.exp(random.uniform(np.log(120), np.log(2800)))
+        noise, blur, gamma = random.uniform([0.01, 0.5, 1], [0.15, 3, 2.2])
+        grey, to_pixels = exact.photograph(force, seed, noise=noise, blur=blur, gamma=gamma)
+        registration = register(ends, to_pixels(ends) + random.normal(0, 1.5, (2, 2)))
+        photograph = Photograph(np.dstack([grey] * 3))
+        fit = compare_photo(result, photograph, registration, Polariscope(), "load").fitted
+        if fit.value is not None:
+            rows.append((abs(fit.value / force - 1), fit.uncertainty / force))
+    errors, uncertainties = np.transpose(rows)
+    print(
+        f"Load from {count} synthetic photographs (0.5 to 12 fringes at the centre, noise to 15%, "
+        f"blur to 3 pixels, uneven light): {len(rows)} fitted, worst error {errors.max():.2%}, "
+        f"{np.sum(errors < 2 * uncertainties)} within 2u."
+    )
+
+
+if __name__ == "__main__":
+    print(
+        "| picture | pixels | refine, s | draw, s | CPU in all, s | peak MB |"
+        + "\n"
+        + "|---" * 6
+        + "|"
+    )
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        print(*pool.map(picture, PICTURES), sep="\n")
+    with threadpool_limits(1):
+        pixel_accuracy()
+        photograph_accuracy()
