@@ -1,6 +1,7 @@
 """The error for bad input, and helpers that word it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -9,6 +10,15 @@ class InputError(ValueError):
 
     The command line prints it with the file's name and exits 2.
     """
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Put a file's name, a key or a row in front of any bad input found inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
@@ -31,7 +41,9 @@ def suggest(name: str, known: Iterable[str]) -> str:
 def show_point(point: Iterable[float]) -> str:
     """Write a point for a message.
 
-    >>> show_point((1.0, 2.5))
-    '(1, 2.5)'
+    >>> show_point((1e-16, 2.5))
+    '(0, 2.5)'
     """
-    return "(" + ", ".join(f"{value + 0.0:.6g}" for value in point) + ")"
+    values = list(point)
+    noise = 1e-12 * max(map(abs, values))
+    return "(" + ", ".join(f"{value if abs(value) > noise else 0:.6g}" for value in values) + ")"

@@ -5,6 +5,7 @@ import os
 import re
 import stat
 import uuid
+from collections.abc import Iterable
 from pathlib import Path
 
 from photofem.errors import InputError
@@ -106,14 +107,16 @@ def check_writable(path: Path, *, ours: bool = False) -> None:
         )
 
 
-def write_file(path: Path, content: str | bytes, *, ours: bool = False) -> None:
+def write_file(path: Path, content: str | bytes | Iterable[bytes], *, ours: bool = False) -> None:
     """Write a whole file or nothing. The content should carry `SIGNATURE` near its start."""
     check_writable(path, ours=ours)
     partial = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            partial.write_bytes(content.encode() if isinstance(content, str) else content)
+            content = content.encode() if isinstance(content, str) else content
+            with partial.open("wb") as stream:
+                stream.writelines([content] if isinstance(content, bytes) else content)
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)

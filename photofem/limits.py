@@ -1,6 +1,10 @@
 """Limits on the size of a job, all well above real use. Past one, input is refused at once."""
 
 CASE_BYTES = 2_000_000
+DRAWING_BYTES = 50_000_000
+DRAWN_CURVES = 50_000
+"""Entities and curves in a drawing, with its blocks expanded."""
+MESH_BYTES = 200_000_000
 TEETH = 200
 EDGES = 5_000
 PROBES = 1_000

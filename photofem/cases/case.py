@@ -1,7 +1,7 @@
 """What every kind of case has in common."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, ValidationError, model_validator
 from pydantic import Field as Limits
 
+from photofem.cases.fatigue import FatigueSection
 from photofem.cases.keys import flatten, value_at, with_value
 from photofem.cases.probes import Probe
 from photofem.cases.result import Result
@@ -17,14 +18,14 @@ from photofem.cases.schema import Name, Pair, Section, explain
 from photofem.cases.sections import MaterialSection, ModelSection
 from photofem.display import Callout, Dimension
 from photofem.errors import InputError
-from photofem.fem.convergence import Mesher, Readings, solve_problem
+from photofem.fem.convergence import Mesher, Readings, Solution, solve_problem
 from photofem.fem.elasticity import Elasticity
 from photofem.fem.field import Field
 from photofem.fem.problem import Problem
 from photofem.fem.profiles import Path as StationPath
 from photofem.fem.profiles import is_station
 from photofem.fem.readings import reaction_readings
-from photofem.fem.singularities import Singularity
+from photofem.fem.singularities import Singularity, find_singularities
 from photofem.fem.statics import solve_field
 from photofem.geometry.mesh import Mesh
 from photofem.limits import PROBES
@@ -128,6 +129,7 @@ class StaticCase(Case):
     """One linear elastic body. A kind gives `build_problem`, and usually `measure` and `marks`."""
 
     probes: Annotated[tuple[Probe, ...], Limits(max_length=PROBES)] = ()
+    fatigue: FatigueSection | None = None
 
     @abstractmethod
     def build_problem(self) -> Problem:
@@ -144,6 +146,10 @@ class StaticCase(Case):
     def mesher(self) -> Mesher | None:
         """Return what makes the meshes, where they do not come from the outline."""
         return None
+
+    def singularities(self) -> tuple[Singularity, ...]:
+        """Return the points where the stress has no limit."""
+        return find_singularities(self.problem)
 
     def solve_field(
         self, problem: Problem, mesh: Mesh, order: int, singularities: tuple[Singularity, ...]
@@ -210,11 +216,18 @@ class StaticCase(Case):
             readings |= path.readings(field)
         return readings | reaction_readings(field)
 
+    def converge(self, measure: Callable[[Field], Readings]) -> Solution:
+        """Refine until the readings that `measure` takes meet the tolerance."""
+        hooks = self.mesher(), self.solve_field, self.singularities()
+        return solve_problem(self.problem, measure, self.model.accuracy, *hooks)
+
+    def assessed(self, result: Result) -> Result:
+        """Return the result with whatever follows from its quantities."""
+        return result if self.fatigue is None else self.fatigue.assess(result)
+
     def solve(self) -> Result:
-        solution = solve_problem(
-            self.problem, self.readings, self.model.accuracy, self.mesher(), self.solve_field
-        )
-        return Result(
+        solution = self.converge(self.readings)
+        result = Result(
             self,
             {name: q for name, q in solution.quantities.items() if not is_station(name)},
             solution.fields,
@@ -222,3 +235,4 @@ class StaticCase(Case):
             profiles={path.name: path.profile(solution.quantities) for path in self.paths},
             warnings=self.warnings(),
         )
+        return self.assessed(result)

@@ -1,13 +1,12 @@
 """The arguments that commands share."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from photofem.errors import InputError
+from photofem.errors import naming as naming
 from photofem.files import check_writable
 
 if TYPE_CHECKING:
@@ -52,12 +51,3 @@ def output_folder(out: Path | None, as_json: bool, *names: str) -> Path | None:
     for name in names:
         check_writable(folder / name)
     return folder
-
-
-@contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put a file's name in front of bad input that shows only later, as in a solve."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from photofem.errors import InputError
 from photofem.fem.field import Field
 from photofem.fem.problem import Problem
 from photofem.fem.quantity import Quantity, Reading, error_bound
-from photofem.fem.singularities import Singularity, find_singularities
+from photofem.fem.singularities import POLLUTION, Singularity, find_singularities
 from photofem.fem.space import count_unknowns
 from photofem.fem.statics import solve_field
 from photofem.geometry.curves import norm
@@ -19,7 +20,7 @@ from photofem.geometry.mesh import Mesh, mesh_outline
 from photofem.geometry.sizing import Refinement
 from photofem.limits import REFINED_UNKNOWNS
 
-ORDERS = (3, 4, 5)
+ORDERS = (4, 5, 6)
 _MESHES = 7
 _ROUND_OFF = 1e-9
 
@@ -60,18 +61,17 @@ def solve_problem(
     accuracy: Accuracy,
     mesher: Mesher | None = None,
     solver: Callable[[Problem, Mesh, int, tuple[Singularity, ...]], Field] = solve_field,
+    singularities: tuple[Singularity, ...] | None = None,
 ) -> Solution:
     """Solve a linear problem. Its outline is meshed, unless `mesher` supplies the meshes."""
-    singularities = find_singularities(problem)
+    found = find_singularities(problem) if singularities is None else singularities
 
     def solve(mesh: Mesh, order: int) -> tuple[Field, Readings]:
-        field = solver(problem, mesh, order, singularities)
+        field = solver(problem, mesh, order, found)
         return field, measure(field)
 
-    def mesh_problem(refinement: Refinement) -> Mesh:
-        return mesh_outline(problem.outline, refinement, problem.points)
-
-    return converge(solve, mesher or mesh_problem, accuracy, singularities)
+    mesher = mesher or partial(mesh_outline, problem.outline, vertices=problem.points)
+    return converge(solve, mesher, accuracy, found)
 
 
 def converge(
@@ -90,6 +90,12 @@ def converge(
             field, readings = solve(mesh, order)
             values = {name: reading.value for name, reading in readings.items()}
             steps.append(Step(number, order, field.displacement.size, values))
+        # A sharp corner's pollution fades too slowly with the order to show in the differences.
+        if any(0 < singularity.exponent < 1 for singularity in singularities):
+            share = POLLUTION * accuracy.tolerance
+            readings = {
+                n: replace(r, floor=max(r.floor, share * _size(r))) for n, r in readings.items()
+            }
         quantities, misses = assess(readings, steps, quantities, accuracy)
         if not misses or number == _MESHES:
             break

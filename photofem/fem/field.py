@@ -72,8 +72,10 @@ class Field:
     def roughness(self) -> Floats:
         """The largest jump of stress, in MPa, between each element and those at its corners."""
         vertices = self.space.cells[:, :3]
+        if (regions := self.space.mesh.regions) is not None:
+            vertices = vertices + len(self.space.mesh.points) * regions[:, None]
         stress = self.everywhere(VERTICES).stress.components
-        high, low = np.full((2, len(self.space.mesh.points), 4), -np.inf)
+        high, low = np.full((2, vertices.max() + 1, 4), -np.inf)
         np.maximum.at(high, vertices, stress)
         np.maximum.at(low, vertices, -stress)
         jumps: Floats = (high + low)[vertices].max(axis=(1, 2))

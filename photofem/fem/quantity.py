@@ -91,15 +91,15 @@ class Reading:
 def error_bound(values: Sequence[float]) -> float:
     """Bound the error of the last of three values from ever better solves.
 
-    The last step is counted 2.5 times, which covers convergence as slow as order⁻² (a crack's).
+    The last step is counted three times, which covers convergence as slow as order⁻² (a crack's).
     The step before it guards against two values that agree by chance. Steps that keep their
     direction and barely shrink are summed as a geometric series, up to ten of them.
 
     >>> round(error_bound([10.3, 10.03, 10.0]), 3), round(error_bound([5, 7.07, 10]), 1)
-    (0.081, 29.3)
+    (0.09, 29.3)
     """
     earlier, last = values[-2] - values[-3], values[-1] - values[-2]
-    factor = 2.5
+    factor = 3.0
     if earlier * last > 0:
         ratio = min(last / earlier, 0.99)
         factor = min(max(factor, 1.5 * ratio / (1 - ratio)), 10.0)

@@ -13,6 +13,7 @@ from photofem.fem.element import lobatto, side_shapes
 from photofem.fem.field import Field
 from photofem.fem.quantity import Reading
 from photofem.fem.singularities import Singularity
+from photofem.fem.space import Sides
 from photofem.fem.stress import Stress
 from photofem.geometry.curves import as_point, norm
 from photofem.geometry.outline import Names
@@ -21,6 +22,7 @@ from photofem.limits import SMALLEST_FEATURE
 Measure = Callable[[Stress], Floats]
 _SAMPLED_ORDER = 10
 _FINE = np.linspace(0, 1, 401)
+_STEPS = 1e-4 * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
 
 
 def tension(stress: Stress) -> Floats:
@@ -33,7 +35,7 @@ def compression(stress: Stress) -> Floats:
     return -stress.second
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class EdgePoint:
     """A point of an edge: on which element side, how far along it, and its outward normal."""
 
@@ -54,6 +56,7 @@ class Peak:
     measure: Measure
     stress: Reading
     places: tuple[EdgePoint, ...]
+    at_joint: bool
 
     @property
     def is_tension(self) -> bool:
@@ -68,15 +71,19 @@ class Peak:
 
     def relative_gradient(self) -> Reading:
         """Return how fast the stress falls into the body, over the peak: -(dσ/dn)/σ, in 1/mm."""
-        return self.derive(self._relative_gradient, "1/mm")
-
-    def _relative_gradient(self, place: EdgePoint) -> float:
-        step, cells = 1e-4, np.array([place.cell])
-        local = place.local + step * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
-        near = self.field.in_cells(cells, local)[0]
-        values = self.measure(near.stress)
-        gradient = np.linalg.solve(near.points[:2] - near.points[2:], values[:2] - values[2:])
-        return float(gradient @ place.normal / self.stress.value)
+        cells, local = (
+            np.array([p.cell for p in self.places]),
+            np.array([p.local for p in self.places]),
+        )
+        near = self.field.in_cells(cells, local[:, None] + _STEPS)
+        values = self.measure(near.stress)[..., None]
+        slopes = np.linalg.solve(
+            near.points[:, :2] - near.points[:, 2:], values[:, :2] - values[:, 2:]
+        )
+        gradients = dict(zip(self.places, slopes[..., 0], strict=True))
+        reading = self.derive(lambda p: float(gradients[p] @ p.normal) / self.stress.value, "1/mm")
+        # Where the curvature jumps, the gradient of the stress has no single value.
+        return replace(reading, floor=max(reading.floor, 0.5 * abs(reading.value) * self.at_joint))
 
 
 @cache
@@ -84,43 +91,61 @@ def _to_fine() -> Floats:
     return side_shapes(_SAMPLED_ORDER, _FINE)[0]
 
 
-def find_peak(field: Field, names: Names, measure: Measure = tension) -> Peak:
-    """Return the largest value of a measure of stress along the named edges."""
+def find_peak(
+    field: Field,
+    names: Names,
+    measure: Measure = tension,
+    within: tuple[Point, float] | None = None,
+) -> Peak:
+    """Return the largest value of a measure of stress along the named edges.
+
+    `within`, a centre and a radius, confines the search to that circle.
+    """
     sides, samples = field.along(names, lobatto(_SAMPLED_ORDER))
-    values = measure(Stress(_to_fine() @ samples.stress.components)).ravel()
+    by_side = measure(Stress(_to_fine() @ samples.stress.components))
+    values, singularities = by_side.ravel(), field.singularities
+    if within is not None:
+        distances = norm(_to_fine() @ samples.points - within[0]).ravel()
+        values = np.where(distances <= max(within[1], distances.min()), values, -np.inf)
+        singularities = tuple(
+            s for s in singularities if math.dist(s.point, within[0]) <= within[1]
+        )
     best = int(np.argmax(values))
-    side, peak = best // len(_FINE), float(values[best])
+    (side, step), peak = divmod(best, len(_FINE)), float(values[best])
     # The true stress is continuous along an edge, so a jump between elements is error.
-    by_side = values.reshape(len(sides.cells), -1)
     jumps = np.abs(by_side[1:, 0] - by_side[:-1, -1]) * (sides.chain[1:] == sides.chain[:-1])
     floor = 0.5 * float(jumps[max(side - 1, 0) : side + 1].max(initial=0))
-    floor += float(np.abs(np.diff(by_side[side], 2)).max()) / 8
+    # The samples may straddle the top by this much.
+    floor += float(np.abs(np.diff(by_side[side, max(step - 2, 0) : step + 3], 2)).max()) / 8
+    joints = field.space.joints[sides.nodes[side, [0, -1]]]
+    if joints.any():
+        # Beside a jump of curvature the stress settles slowly, and alike on both sides of it.
+        floor = max(floor, 0.25 * float(field.roughness[sides.cells[side]]))
     plateau = np.flatnonzero(values >= peak - floor - 1e-9 * abs(peak))
-
-    def place(index: int) -> EdgePoint:
-        one, s = sides[np.array([index // len(_FINE)])], _FINE[[index % len(_FINE)]]
-        points, normals, _ = field.space.side_frames(one, s)
-        return EdgePoint(
-            as_point(points[0, 0]), normals[0, 0], int(one.cells[0]), one.local(s)[0, 0]
-        )
-
-    places = tuple(
-        map(place, (best, max(plateau[0] - 1, 0), min(plateau[-1] + 1, len(values) - 1)))
-    )
-    reading = Reading(
-        peak, "MPa", floor, 0.1 * field.typical_stress, at=places[0].point, doubt=field.stress_doubt
-    )
+    indices = np.clip([best, plateau[0] - 1, plateau[-1] + 1], 0, len(values) - 1)
+    places = _edge_points(field, sides[indices // len(_FINE)], _FINE[indices % len(_FINE)])
+    scale = 0.1 * field.typical_stress
+    reading = Reading(peak, "MPa", floor, scale, at=places[0].point, doubt=field.stress_doubt)
     ends = samples[:, [0, -1]]
-    for singularity in field.singularities:
+    for singularity in singularities:
         if (here := _coincide(field, ends.points, singularity)).any():
             size = float(field.space.mesh.sizes[sides.cells[here.any(axis=1)]].max())
             reading = _allow_for(singularity, reading, ends.stress[here], size, peak)
-    return Peak(field, measure, reading, places)
+    at_joint = (joints[0] and _FINE[step] < 0.03) or (joints[1] and _FINE[step] > 0.97)
+    return Peak(field, measure, reading, places, bool(at_joint))
+
+
+def _edge_points(field: Field, sides: Sides, s: Floats) -> tuple[EdgePoint, ...]:
+    """Return the point at fraction s[i] of side i."""
+    (points, normals, _), local = field.space.side_frames(sides, s), sides.local(s)
+    return tuple(
+        EdgePoint(as_point(points[i, i]), normals[i, i], int(cell), local[i, i])
+        for i, cell in enumerate(sides.cells)
+    )
 
 
 def _coincide(field: Field, points: Floats, singularity: Singularity) -> Bools:
-    extent = norm(np.ptp(field.space.mesh.points, axis=0))
-    return norm(points - singularity.point) <= SMALLEST_FEATURE * extent
+    return norm(points - singularity.point) <= SMALLEST_FEATURE * field.space.mesh.extent
 
 
 def _allow_for(
@@ -142,6 +167,10 @@ def _holders(field: Field, point: Point) -> tuple[Ints, Floats]:
     _, cells, local, depth = field.locator.candidates(np.array([point], dtype=float))
     if not len(cells):
         raise InputError(f"the point {show_point(point)} is outside the body. Move it inside.")
+    if (regions := field.space.mesh.regions) is not None:
+        # The stress truly jumps between materials: a point on the joint reads the first one's side.
+        touching = regions[cells[depth >= min(depth.max(), 0) - 1e-4]]
+        depth = np.where(regions[cells] == touching.min(), depth, -np.inf)
     deepest = depth >= min(depth.max(), 0) - 1e-7
     return cells[deepest], local[deepest, None]
 
@@ -155,7 +184,7 @@ def stress_at(field: Field, point: Point, measure: Measure) -> Reading:
     reading = Reading(
         float(values.mean()),
         "MPa",
-        float(np.ptp(values)) / 2,
+        max(float(np.ptp(values)) / 2, 0.1 * float(field.roughness[cells].max())),
         scale,
         at=point,
         doubt=field.stress_doubt,

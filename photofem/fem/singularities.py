@@ -14,6 +14,9 @@ from photofem.fem.problem import EdgeLoad, Problem
 from photofem.geometry.curves import cross, norm, right_of
 from photofem.geometry.outline import Corner, Edge
 
+POLLUTION = 0.1
+"""The share of the tolerance by which the graded corners, together, may move other results."""
+
 
 @dataclass(frozen=True)
 class Singularity:
@@ -36,7 +39,7 @@ class Singularity:
             return 0.02 * self.reach
         strength = max((1 - self.exponent) ** 2, 1e-12)
         return self.reach * min(
-            1.0, math.pow(0.05 * tolerance / strength, 0.5 / max(self.exponent, 0.25))
+            1.0, math.pow(0.3 * POLLUTION * tolerance / strength, 0.5 / max(self.exponent, 0.25))
         )
 
 
@@ -62,8 +65,8 @@ def find_singularities(problem: Problem) -> tuple[Singularity, ...]:
 def _at_corner(problem: Problem, corner: Corner) -> Singularity | None:
     leaving, arriving = corner.after.curve.end_tangents[0], corner.before.curve.end_tangents[1]
     held = (
-        _held_directions(problem, corner.after, leaving),
-        _held_directions(problem, corner.before, arriving),
+        held_directions(problem, corner.after, leaving),
+        held_directions(problem, corner.before, arriving),
     )
     reach = min(corner.before.curve.length, corner.after.curve.length, problem.outline.size / 5)
     degrees, place = math.degrees(corner.angle), show_point(corner.point)
@@ -105,7 +108,8 @@ def _at_corner(problem: Problem, corner: Corner) -> Singularity | None:
     return None
 
 
-def _held_directions(problem: Problem, edge: Edge, tangent: Floats) -> list[Floats]:
+def held_directions(problem: Problem, edge: Edge, tangent: Floats) -> list[Floats]:
+    """Return the directions in which an edge is held, where it has the given tangent."""
     supports = [support for support in problem.supports if edge.is_named(support.on)]
     held = [
         direction for support in supports for direction in support.directions(right_of(tangent))

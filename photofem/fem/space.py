@@ -13,7 +13,7 @@ from skfem.refdom import RefTri
 from photofem.arrays import Bools, Floats, Ints
 from photofem.errors import InputError, show_point
 from photofem.fem.element import VERTICES, CurvedMapping, Lagrange, lagrange, lobatto, side_shapes
-from photofem.geometry.curves import cross, norm, right_of
+from photofem.geometry.curves import cross, dot, norm, right_of
 from photofem.geometry.mesh import Mesh
 from photofem.geometry.outline import Names
 from photofem.limits import UNKNOWNS
@@ -120,6 +120,19 @@ class Space:
     def on_boundary(self) -> Bools:
         """Say which of `sides` have nothing beyond them; a chain may also run inside a body."""
         return self.mesh.left_of(self.mesh.segments[:, ::-1])[0] < 0
+
+    @cached_property
+    def joints(self) -> Bools:
+        """Say at which vertices the edge runs on smoothly while its curvature jumps."""
+        _, normals, speed = self.side_frames(self.sides, np.array([0, 0.01, 0.99, 1]))
+        curvature = cross(normals[:, ::2], normals[:, 1::2]) / (0.01 * speed[:, ::3])
+        leaving, arriving = np.zeros((2, len(self.mesh.points), 3))
+        leaving[self.sides.nodes[:, 0]] = np.column_stack([normals[:, 0], curvature[:, 0]])
+        arriving[self.sides.nodes[:, -1]] = np.column_stack([normals[:, 3], curvature[:, 1]])
+        sharper = np.maximum(np.abs(leaving[:, 2]), np.abs(arriving[:, 2]))
+        jumps = np.abs(leaving[:, 2] - arriving[:, 2]) > 0.1 * sharper + 1e-3 / self.mesh.extent
+        joints: Bools = jumps & (dot(leaving, arriving) > 0.99)
+        return joints
 
     def side_frames(self, sides: Sides, s: Floats) -> tuple[Floats, Floats, Floats]:
         """Return points, outward normals and d(length)/ds at fractions `s` of each side."""

@@ -15,11 +15,11 @@ from photofem.geometry.outline import Outline
 from photofem.geometry.sizing import Refinement, SizeField
 from photofem.limits import BOUNDARY_SEGMENTS, SMALLEST_FEATURE
 
-# Sizes at scale 1, chosen so that elements of order 5 meet 0.1% on a fillet at the first try.
-_LARGEST = 0.2  # of the part's diagonal
-_GROWTH = 0.6  # added size per unit of distance
-_HOLLOW_TURN = 0.36  # radians per element, where the edge is a notch
-_ROUND_TURN = 0.5  # radians per element, where it is convex
+# Sizes at scale 1, chosen so that elements of order 6 meet 0.1% on a fillet at the first try.
+_LARGEST = 0.25  # of the part's diagonal
+_GROWTH = 0.75  # added size per unit of distance
+_HOLLOW_TURN = 0.42  # radians per element, where the edge is a notch
+_ROUND_TURN = 0.55  # radians per element, where it is convex
 _WALL = 2.0  # of the wall's thickness
 _SMALLEST = 1e-7  # of the diagonal: gmsh cannot tell closer points apart
 

@@ -46,6 +46,11 @@ class Mesh:
         return longest
 
     @cached_property
+    def extent(self) -> float:
+        """The diagonal of the bounding box."""
+        return float(norm(np.ptp(self.points, axis=0)))
+
+    @cached_property
     def segments(self) -> Ints:
         """The start and end vertex of each side on a chain, chain after chain."""
         return np.concatenate(
@@ -73,13 +78,13 @@ def mesh_outline(
     """Mesh an outline. Each of `vertices`, on an edge or inside, becomes a vertex of the mesh."""
     refinement = refinement or Refinement()
     outline = outline.split_at(vertices)
-    inner, clearances = _inner_vertices(outline, vertices)
+    inner, clearances = inner_vertices(outline, vertices)
     field = shape_sizes(outline, refinement).limited(inner, clearances)
     for _ in range(12):
         division, field = divide(outline, field, refinement.scale)
         inside = field.limited(division.middles, 1.2 * norm(division.chords))
-        mesh = _assemble(division, *triangulate(division, inside, inner))
-        spoilt = _spoilt(mesh)
+        mesh = assemble(division, *triangulate(division, inside, inner))
+        spoilt = spoilt_triangles(mesh)
         if not len(spoilt):
             return mesh
         centres = mesh.points[mesh.triangles[spoilt]].mean(axis=1)
@@ -90,7 +95,7 @@ def mesh_outline(
     )
 
 
-def _inner_vertices(outline: Outline, vertices: Sequence[Point]) -> tuple[Floats, Floats]:
+def inner_vertices(outline: Outline, vertices: Sequence[Point]) -> tuple[Floats, Floats]:
     """Return the distinct vertices that are not on an edge, and their distances from one."""
     gap = SMALLEST_FEATURE * outline.size
     inner: dict[Point, float] = {}
@@ -101,7 +106,8 @@ def _inner_vertices(outline: Outline, vertices: Sequence[Point]) -> tuple[Floats
     return np.array(list(inner), dtype=float).reshape(-1, 2), np.array(list(inner.values()))
 
 
-def _assemble(division: Division, points: Floats, triangles: Ints) -> Mesh:
+def assemble(division: Division, points: Floats, triangles: Ints) -> Mesh:
+    """Return the mesh of a triangulated division."""
     a, b, c = np.moveaxis(points[triangles], 1, 0)
     triangles = np.where((cross(b - a, c - a) > 0)[:, None], triangles, triangles[:, ::-1])
     chains, first = [], 0
@@ -111,7 +117,7 @@ def _assemble(division: Division, points: Floats, triangles: Ints) -> Mesh:
     return Mesh(points, triangles, tuple(chains))
 
 
-def _spoilt(mesh: Mesh) -> Ints:
+def spoilt_triangles(mesh: Mesh) -> Ints:
     """Return the triangles that are flat, or that a curved side pinches or opens out flat."""
     cells, first = mesh.left_of(mesh.segments)
     if (cells < 0).any():

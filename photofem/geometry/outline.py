@@ -163,23 +163,27 @@ class Outline:
     def exit_distance(self, start: Point, direction: Point) -> float:
         """Return how far a ray from a point of the body runs before it first meets an edge."""
         origin, heading = np.array(start), np.array(direction) / math.hypot(*direction)
-        best = math.inf
-        for edge in self.edges:
-            curve = edge.curve
-            sides = cross(heading, curve.polyline - origin)
-            # With the material on the left, a ray leaves where the edge crosses it leftwards.
-            for i in np.flatnonzero(
-                (sides[:-1] <= 0) & (sides[1:] >= 0) & (sides[:-1] < sides[1:])
-            ):
-                t = np.array(np.interp(0, sides[i : i + 2], curve.samples[i : i + 2]))
-                for _ in range(2):
-                    rate = max(float(cross(heading, curve.derivative(t))), 1e-300)
-                    t = t - cross(heading, curve.points(t) - origin) / rate
-                    t = np.clip(t, curve.samples[i], curve.samples[i + 1])
-                distance = float(dot(curve.points(t) - origin, heading))
-                if SMALLEST_FEATURE * self.size < distance < best:
-                    best = distance
-        return best
+        points, spans = self._chords
+        sides = cross(heading, points - origin)
+        # With the material on the left, a ray leaves where the edge crosses it leftwards.
+        leaving = (sides[:, 0] <= 0) & (sides[:, 1] >= 0) & (sides[:, 0] < sides[:, 1])
+        distances = []
+        for (index, low, high), (right, left) in zip(spans[leaving], sides[leaving], strict=True):
+            curve = self.edges[int(index)].curve
+            t = np.array(low + (high - low) * right / (right - left))
+            t = t - cross(heading, curve.points(t) - origin) * (high - low) / (left - right)
+            distances.append(float(dot(curve.points(np.clip(t, low, high)) - origin, heading)))
+        return min((d for d in distances if d > SMALLEST_FEATURE * self.size), default=math.inf)
+
+    @cached_property
+    def _chords(self) -> tuple[Floats, Floats]:
+        """The two ends of each side of the fine polygons; and its edge and two parameters."""
+        curves = [edge.curve for edge in self.edges]
+        ends = [np.stack([c.polyline[:-1], c.polyline[1:]], axis=1) for c in curves]
+        spans = [
+            np.broadcast_arrays(i, c.samples[:-1], c.samples[1:]) for i, c in enumerate(curves)
+        ]
+        return np.concatenate(ends), np.concatenate(spans, axis=1).T
 
 
 def _turned(loop: Sequence[Edge], *, anticlockwise: bool) -> tuple[Edge, ...]:

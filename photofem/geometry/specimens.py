@@ -44,9 +44,7 @@ def holed_plate(width: float, length: float, hole_diameter: float, *, half: bool
     )
     x, y, radius = width / 2, length / 2, hole_diameter / 2
     if not half:
-        hole = [
-            Edge(Arc((0, 0), radius, i * math.pi / 2, math.pi / 2), ("hole",)) for i in range(4)
-        ]
+        hole = [Edge(Arc((0, 0), radius, math.pi / 2, 2 * math.pi), ("hole",))]
         return Outline.of(_closed(Pen((x, -y)).line((x, y), "side"), half), hole)
     pen = Pen((x, -y)).line((x, y), "side").line((0, y), "top").line((0, radius))
     pen.arc((radius, 0), (0, 0), "hole").arc((0, -radius), (0, 0), "hole")

@@ -18,7 +18,7 @@ from photofem.optics.polariscope import Polariscope
 from photofem.optics.sampling import bounds
 from photofem.optics.trajectories import trajectories
 from photofem.render.fringe_labels import place_labels
-from photofem.render.stress_map import _window
+from photofem.render.stress_map import view_window
 
 _MARGIN = 0.05
 _FIRST, _SECOND = "#ff4d3d", "#2f9bff"
@@ -26,7 +26,7 @@ _FIRST, _SECOND = "#ff4d3d", "#2f9bff"
 
 def _default_view(result: Result) -> Floats:
     """Return the corners of the part with a margin, or of a contact too small to see on it."""
-    low, high = _window(result, bounds(result.fields))
+    low, high = view_window(result, bounds(result.fields))
     width, height = high - low
     margin = np.full(2, _MARGIN * max(width, height))
     margin[0] = max(margin[0], (0.7 * height - width) / 2)  # Room for the caption.

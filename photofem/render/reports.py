@@ -11,6 +11,7 @@ from photofem.display import plus_minus
 from photofem.errors import show_point
 from photofem.render import page
 from photofem.render.charts import comparison_chart, convergence_chart, profile_chart
+from photofem.render.fringes import fringe_picture
 from photofem.render.sketch import draw_sketch
 from photofem.render.stress_map import draw_stress
 from photofem.render.tables import advice, case_table, check_table, input_table, quantity_table
@@ -38,6 +39,9 @@ def pictures(result: Result, title: str = "") -> list[Markup]:
     if result.fields:
         caption = "The principal stress of larger size: tension is red and compression blue."
         blocks.append(page.picture(draw_stress(result), f"Stress{after}", caption))
+    if result.fields and result.case.fringe_stress:
+        png, caption = fringe_picture(result, size=900)
+        blocks.append(page.picture(png, f"Fringes{after}", caption))
     return blocks
 
 

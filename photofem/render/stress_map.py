@@ -33,7 +33,7 @@ def draw_stress(result: Result) -> Figure:
     points = np.concatenate([s.points.reshape(-1, 2) for s in samples])
     values = np.concatenate([_dominant(s.stress).ravel() for s in samples])
     peaks = {name: q for name, q in result.items() if name.endswith(".peak_stress") and q.at}
-    bounds = _window(result, points)
+    bounds = view_window(result, points)
     axes = part_axes(bounds)
     mesh = (triangles + len(local) * np.arange(cells)[:, None, None]).reshape(-1, 3)
     limit = max((abs(q.value) for q in peaks.values() if q.value), default=0.0)
@@ -61,7 +61,7 @@ def draw_stress(result: Result) -> Figure:
     return axes.figure  # type: ignore[return-value]
 
 
-def _window(result: Result, points: Floats) -> Floats:
+def view_window(result: Result, points: Floats) -> Floats:
     """Return the corners of the view: the whole part, or a contact too small to see on it."""
     bounds = np.array([points.min(axis=0), points.max(axis=0)])
     for contact in result.contacts[:1]:

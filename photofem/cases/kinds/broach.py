@@ -2,21 +2,25 @@
 
 import math
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field as Limits
 
 from photofem.arrays import Point
 from photofem.cases.case import Geometry, StaticCase
+from photofem.cases.fatigue import LEAST_SAFETY
 from photofem.cases.probes import prefixed
+from photofem.cases.real_tool import ToolSection
+from photofem.cases.regrinding import with_regrind_limit
+from photofem.cases.result import Result
 from photofem.cases.schema import Length, LengthOrZero, Number, OneOrMore, Section
 from photofem.display import Callout, Dimension
 from photofem.errors import InputError
 from photofem.fem.convergence import Readings
 from photofem.fem.field import Field
 from photofem.fem.problem import EdgeLoad, Problem, Support
-from photofem.fem.quantity import Reading
+from photofem.fem.quantity import Quantity, Reading
 from photofem.fem.readings import EdgePoint, compression, find_peak
 from photofem.geometry.broach import Broach
 from photofem.limits import TEETH
@@ -71,6 +75,7 @@ class BroachCase(StaticCase):
 
     geometry: BroachGeometry
     load: BroachLoad
+    tool: ToolSection | None = None
 
     @property
     def _upright(self) -> bool:
@@ -127,6 +132,33 @@ class BroachCase(StaticCase):
         outline = self.geometry.part.outline(upright=self._upright)
         return Problem(outline, self.elasticity, tuple(supports), tuple(loads))
 
+    def check(self) -> None:
+        super().check()
+        if self.tool is not None:
+            self._as_tool(self.tool)
+
+    def _as_tool(self, tool: ToolSection) -> Self:
+        try:
+            return self.with_values(tool.keys_for(self))
+        except InputError as error:
+            raise InputError(f"tool: on the tool that this table describes, {error}") from None
+
+    def assessed(self, result: Result) -> Result:
+        if self.tool is not None:
+            return self.tool.carried(result, self._as_tool(self.tool).solve())
+        if self.fatigue is None:
+            return result
+        result = self.fatigue.assess(result)
+        if self.fatigue.required_safety is None:
+            return result
+
+        def safety(regrind: float) -> Quantity:
+            keys = {"geometry.regrind": regrind, "fatigue.required_safety": None, "probes": ()}
+            return self.with_values(keys).solve()[LEAST_SAFETY]
+
+        span = self.geometry.part.regrind_span()
+        return with_regrind_limit(result, safety, span, self.fatigue.required_safety)
+
     def warnings(self) -> tuple[str, ...]:
         unused = self.geometry.gullet == "two-radius" and self.geometry.back_angle is not None
         return (
@@ -139,6 +171,8 @@ class BroachCase(StaticCase):
             readings |= prefixed(f"fillet{tooth + 1}", self._measure_fillet(field, tooth))
             back = find_peak(field, f"back{tooth + 1}", compression).stress
             readings[f"back{tooth + 1}.peak_compression"] = back.passive()
+            if (area := self.geometry.part.chip_space(tooth)) is not None:
+                readings[f"gullet{tooth + 1}.chip_space"] = Reading(area, "mm²", exact=True)
         return readings
 
     def _measure_fillet(self, field: Field, tooth: int) -> Readings:
