@@ -70,9 +70,30 @@ class LineContact:
         """The depth of the largest shear: 0.7862·a."""
         return self.half_width / math.sqrt(_GOLDEN_RATIO)
 
+    def max_shear_in_disc(self, disc_radius: float) -> float:
+        """The largest shear in a whole disc that is pressed on this contact from its far side.
+
+        A disc's stress is the sum of Flamant's radial fields from the forces on its rim, plus a
+        uniform pressure (Michell). The shear exceeds the half-plane's by about 0.7·a/R.
+
+        >>> contact = LineContact(100, 10, 1e5)
+        >>> excess = contact.max_shear_in_disc(10) / contact.max_shear - 1
+        >>> round(excess / (contact.half_width / 10), 1)
+        0.7
+        """
+        angles = (np.arange(200) + 0.5) * math.pi / 200
+        along = self.half_width * np.cos(angles)
+        rim = np.r_[
+            along + 1j * (disc_radius - np.sqrt(disc_radius**2 - along**2)), 2j * disc_radius
+        ]
+        upward = self.line_load * np.r_[np.sin(angles) ** 2 / 100, -1]
+        rays = 1j * self.half_width * np.linspace(0.6, 1.1, 501)[:, None] - rim
+        return float(np.abs((rays.imag * rays**2 / np.abs(rays) ** 4) @ upward).max() / math.pi)
+
     def pressure(self, position: Floats) -> Floats:
         """p = p0·sqrt(1 - x²/a²) inside the contact, and 0 outside."""
-        return self.peak_pressure * np.sqrt(np.maximum(1 - (position / self.half_width) ** 2, 0))
+        shape: Floats = np.sqrt(np.maximum(1 - (position / self.half_width) ** 2, 0))
+        return self.peak_pressure * shape
 
     def stick_half_width(self, shear_ratio: float) -> float:
         """Cattaneo's c = a·sqrt(1 - Q/(f·P)) for like materials; `shear_ratio` is Q/(f·P).
@@ -85,5 +106,21 @@ class LineContact:
 
     def shear(self, position: Floats, shear_ratio: float, friction: float) -> Floats:
         """Cattaneo's q = f·p0/a·(sqrt(a² - x²) - sqrt(c² - x²)), each root where it is real."""
-        stuck = np.sqrt(np.maximum(self.stick_half_width(shear_ratio) ** 2 - position**2, 0))
+        stuck: Floats = np.sqrt(
+            np.maximum(self.stick_half_width(shear_ratio) ** 2 - position**2, 0)
+        )
         return friction * (self.pressure(position) - self.peak_pressure * stuck / self.half_width)
+
+    def energy_per_cycle(self, shear_ratio: float, friction: float) -> float:
+        """The loss per length in a cycle of ±Q, for like materials and λ = Q/(f·P) below 1.
+
+        Each further dQ is carried as by a punch as wide as the stick zone, so the compliance grows
+        by -ln(1 - λ)/(π·E*). Masing's rule then gives a loop of area
+        (f·P)²/(π·E*)·[4·(1 - λ)·ln(1 - λ) + 4λ - 2λ²], which starts as λ³.
+
+        >>> round(LineContact(1, 1, 1 / math.pi).energy_per_cycle(0.001, 1) / 0.001**3, 2)
+        0.67
+        """
+        left = 1 - shear_ratio
+        area = 4 * left * math.log1p(-shear_ratio) + 4 * shear_ratio - 2 * shear_ratio**2
+        return (friction * self.line_load) ** 2 / (math.pi * self.modulus) * area

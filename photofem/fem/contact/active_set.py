@@ -183,8 +183,8 @@ class _Step:
             is_stuck & (excess > noise),
             reversed_,
         ]
-        remedies = [landing, OPEN, np.where(shear > 0, BACKWARD, FORWARD), STUCK]
-        wanted = np.select(faults, remedies, status)
+        remedies: list[Ints | int] = [landing, OPEN, np.where(shear > 0, BACKWARD, FORWARD), STUCK]
+        wanted: Ints = np.select(faults, remedies, status)
         wanted[(wanted == BACKWARD) & (friction == 0)] = FORWARD
         return wanted
 

@@ -9,11 +9,11 @@ meshes: that is what makes a uniform pressure cross the seam undisturbed.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import legendre
 from scipy import sparse
 
 from photofem.arrays import Floats, Ints, Point
 from photofem.errors import InputError
+from photofem.fem.element import gauss, side_shapes
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,8 @@ class Coupling:
     """Where the knots lie on the first body."""
     length: Floats
     """The integral of each knot's hat function: its force per unit traction and thickness."""
+    facing: Floats
+    """The share of each knot's pressure that acts along the seam's normal at its origin."""
     gap: Floats
     motions: tuple[sparse.csr_array, ...]
     """Per body: from its displacements (ux0, uy0, ux1, ...) to the knots' openings, then slips."""
@@ -93,23 +95,20 @@ class _Projection:
                 "Give each stretch that may touch a contact of its own."
             )
         self.points, self.seam = trace.points, seam
-        order = edges.shape[1] - 1
-        inner = np.sort(np.real(legendre.Legendre.basis(order).deriv().roots()))
-        self.to_shapes = np.linalg.inv(legendre.legvander(np.r_[-1, inner, 1], order))
 
     def sample(self, position: Floats) -> tuple[Ints, Floats, Floats]:
         """Return the edge's nodes, their shape functions and the point, at each position."""
         edge = np.searchsorted(self.nodes[1:, 0], position)
         nodes = self.edges[edge]
         start, span = self.nodes[edge, 0], self.nodes[edge, -1] - self.nodes[edge, 0]
-        local = 2 * (position - start) / span - 1
+        local = (position - start) / span
         for _ in range(40):
-            shapes = legendre.legvander(local, nodes.shape[1] - 1) @ self.to_shapes
+            shapes = side_shapes(nodes.shape[1] - 1, local)[0]
             points = np.einsum("qn,qnd->qd", shapes, self.points[nodes])
             miss = position - self.seam.locate(points)[0]
             if np.abs(miss).max() <= 4e-15 * np.abs(points).max():
                 break
-            local = local + 2 * miss / span
+            local = local + miss / span
         return nodes, shapes, points
 
 
@@ -122,9 +121,9 @@ def couple(seam: Seam, first: Trace, second: Trace | None = None) -> Coupling:
     knots = _knots(sides)
     ends = np.concatenate([side.nodes[:, 0] for side in sides])
     cuts = np.union1d(knots, ends[(ends > knots[0]) & (ends < knots[-1])])
-    local, weights = legendre.leggauss(max(side.edges.shape[1] for side in sides) // 2 + 2)
-    position = (cuts[:-1, None] + np.diff(cuts)[:, None] * (local + 1) / 2).ravel()
-    weight = (np.diff(cuts)[:, None] * weights / 2).ravel()
+    local, weights = gauss(max(side.edges.shape[1] for side in sides) // 2 + 2)
+    position = (cuts[:-1, None] + np.diff(cuts)[:, None] * local).ravel()
+    weight = (np.diff(cuts)[:, None] * weights).ravel()
 
     left = np.searchsorted(knots[1:-1], position)
     share = (position - knots[left]) / np.diff(knots)[left]
@@ -142,7 +141,8 @@ def couple(seam: Seam, first: Trace, second: Trace | None = None) -> Coupling:
             for axis in seam.axes(position)
         ]
         motions.append(sparse.csr_array(sparse.vstack(along)))
-    return Coupling(knots, sides[0].sample(knots)[2], length, gap, tuple(motions))
+    facing = mean @ np.cos(seam.curvature * position)
+    return Coupling(knots, sides[0].sample(knots)[2], length, facing, gap, tuple(motions))
 
 
 def _knots(sides: list[_Projection]) -> Floats:

@@ -1,0 +1,245 @@
+"""Bodies in contact, condensed once to their interfaces and then taken through a load history."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import block_diag, qr
+
+from photofem.arrays import Floats, Point
+from photofem.errors import InputError
+from photofem.fem.assembly import nodal_forces
+from photofem.fem.contact.active_set import STUCK, Interface, Loading, State, advance, at_rest
+from photofem.fem.contact.mortar import Seam, Trace, couple
+from photofem.fem.contact.tractions import Tractions
+from photofem.fem.field import Field
+from photofem.fem.problem import Problem, Support
+from photofem.fem.restraint import Restraint
+from photofem.fem.space import Space
+from photofem.fem.system import System
+from photofem.geometry.curves import as_point
+from photofem.geometry.mesh import Mesh
+
+Surface = tuple[int, str]
+"""A body's index, and the name of its edges that may touch."""
+
+
+@dataclass(frozen=True)
+class Contact:
+    """Two surfaces that may press on each other. With no `second`, the seam is a rigid obstacle."""
+
+    name: str
+    seam: Seam
+    first: Surface
+    second: Surface | None = None
+    friction: float = 0.0
+
+    @property
+    def surfaces(self) -> tuple[Surface, ...]:
+        """The elastic surfaces: one or two."""
+        return (self.first,) if self.second is None else (self.first, self.second)
+
+
+@dataclass(frozen=True)
+class Slide:
+    """Lets all of a body's supports move as one along a unit direction, on a spring in N/mm."""
+
+    body: int
+    direction: Point
+    stiffness: float = 0.0
+
+
+@dataclass(frozen=True)
+class Assembly:
+    """Bodies of one thickness. Whatever a body's supports leave free, its contacts must hold."""
+
+    bodies: tuple[Problem, ...]
+    contacts: tuple[Contact, ...]
+    slides: tuple[Slide, ...] = ()
+
+    def __post_init__(self) -> None:
+        laws = [body.elasticity for body in self.bodies]
+        if any(law.axisymmetric or law.thickness != laws[0].thickness for law in laws):
+            raise InputError(
+                "model.state: contact needs 'plane-stress' or 'plane-strain', and one thickness."
+            )
+        for contact in self.contacts:
+            if not 0 <= contact.friction < np.inf:
+                raise InputError(f"friction: {contact.friction:g} cannot be. Give 0 or more.")
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A point of the load history: the contacts' state, and the factor on the bodies' loads."""
+
+    state: State
+    load: float
+
+
+class _Body(System):
+    """A body pinned against its free motions. Those become unknowns, so the pins carry nothing."""
+
+    def __init__(self, problem: Problem, mesh: Mesh, order: int) -> None:
+        space = Space(mesh, order)
+        self.problem = problem
+        self.free_motions = Restraint(space, problem.supports, axisymmetric=False).free_motions
+        pins = []
+        if count := len(self.free_motions):
+            at_vertices = self.free_motions[:, : len(mesh.points)].reshape(count, -1)
+            for index in qr(at_vertices, mode="r", pivoting=True)[1][:count]:
+                point = as_point(mesh.points[index // 2])
+                pins.append(Support("pin", "y" if index % 2 else "x", at=point))
+        super().__init__(space, problem.elasticity, [*problem.supports, *pins])
+        self.loads = nodal_forces(space, problem.elasticity, problem.loads)
+
+    def compliance(self, motions: sparse.csr_array, loaded: Floats) -> Floats:
+        """Return B·K⁻¹·Bᵀ for motions B of boundary nodes, in the `loaded` columns only."""
+        count = self.space.outer_nodes
+        frames = sparse.bsr_array((self.restraint.frames, np.arange(count), np.arange(count + 1)))
+        framed = (motions[:, : 2 * count] @ frames).tocsc()[:, self._unknowns].tocsr()
+        columns = np.flatnonzero(loaded * abs(framed).sum(axis=1))
+        matrix = np.zeros((len(loaded), len(loaded)))
+        for batch in np.array_split(columns, 1 + len(columns) // 32):
+            matrix[:, batch] = framed @ self._factor.solve(framed[batch].toarray().T)
+        return matrix
+
+
+class ContactModel:
+    """An assembly on given meshes, at one order."""
+
+    def __init__(self, assembly: Assembly, meshes: Sequence[Mesh], order: int) -> None:
+        self.assembly, self.order = assembly, order
+        self._bodies = [_Body(*pair, order) for pair in zip(assembly.bodies, meshes, strict=True)]
+        self._couplings = [
+            couple(contact.seam, *map(self._trace, contact.surfaces))
+            for contact in assembly.contacts
+        ]
+        counts = [len(coupling.gap) for coupling in self._couplings]
+        self._ends = np.cumsum(counts)[:-1]
+        self._gap = np.concatenate([coupling.gap for coupling in self._couplings])
+        friction = np.repeat([contact.friction for contact in assembly.contacts], counts)
+        loaded = np.r_[np.ones_like(friction), friction]
+
+        self._motions = [self._knot_motions(index) for index in range(len(meshes))]
+        self._modes = self._rigid_modes()
+        parts = list(zip(self._bodies, self._motions, self._modes, strict=True))
+        self._under_load: Floats = np.sum(
+            [b @ body.solve(body.loads).ravel() for body, b, _ in parts], axis=0
+        )
+        self._mode_loads: Floats = np.sum(
+            [modes @ body.loads.ravel() for body, _, modes in parts], axis=0
+        )
+        springs = np.zeros(len(self._modes[0]))
+        springs[: len(assembly.slides)] = [slide.stiffness for slide in assembly.slides]
+        self._interface = Interface(
+            np.sum([body.compliance(b, loaded) for body, b, _ in parts], axis=0),
+            np.sum([b @ modes.T for _, b, modes in parts], axis=0),
+            springs,
+            friction,
+        )
+
+    def _trace(self, surface: Surface) -> Trace:
+        body = self._bodies[surface[0]]
+        body.problem.outline.named(surface[1])
+        return Trace(body.space.nodes, body.space.sides.nodes[body.space.on(surface[1])])
+
+    def _knot_motions(self, index: int) -> sparse.csr_array:
+        """Return the map from one body's displacements to all openings, then all slips."""
+        openings, slips = [], []
+        for contact, coupling in zip(self.assembly.contacts, self._couplings, strict=True):
+            count = len(coupling.gap)
+            motion = sparse.csr_array((2 * count, self._bodies[index].space.nodes.size))
+            for (body, _), part in zip(contact.surfaces, coupling.motions, strict=True):
+                if body == index:
+                    motion += part
+            openings.append(motion[:count])
+            slips.append(motion[count:])
+        return sparse.vstack(openings + slips, format="csr")
+
+    def _rigid_modes(self) -> list[Floats]:
+        """Return each body's displacement in every mode: the slides, then the free motions."""
+        sizes = [body.space.nodes.size for body in self._bodies]
+        free = [b.free_motions.reshape(-1, n) for b, n in zip(self._bodies, sizes, strict=True)]
+        modes = np.split(block_diag(*free), np.cumsum(sizes)[:-1], axis=1)
+        return [
+            np.vstack(
+                [
+                    *(
+                        np.tile(s.direction, size // 2) * (s.body == i)
+                        for s in self.assembly.slides
+                    ),
+                    modes[i],
+                ]
+            )
+            for i, size in enumerate(sizes)
+        ]
+
+    @property
+    def unknowns(self) -> int:
+        """The number of displacements in all the bodies."""
+        return sum(body.space.nodes.size for body in self._bodies)
+
+    def step(
+        self,
+        before: Stage | None = None,
+        load: float = 1.0,
+        *,
+        push: Mapping[int, float] | None = None,
+        move: Mapping[int, float] | None = None,
+    ) -> Stage:
+        """Go from `before` (or from rest) to `load` times the bodies' loads.
+
+        `push` gives the force on slides, by index, and `move` their travel; others are left free.
+        """
+        applied = load * self._mode_loads
+        travel = np.full_like(applied, np.nan)
+        for slide, force in (push or {}).items():
+            applied[slide] += force
+        for slide, distance in (move or {}).items():
+            travel[slide] = distance
+        rest = at_rest(self._interface, self._gap)
+        loading = Loading(rest.motion + load * self._under_load, applied, travel)
+        return Stage(advance(self._interface, before.state if before else rest, loading), load)
+
+    def travel(self, stage: Stage, slide: int) -> float:
+        """Return how far a slide has moved."""
+        return float(stage.state.amplitudes[slide])
+
+    def force(self, stage: Stage, slide: int) -> float:
+        """Return the force along a slide that its spring and its driver supply together."""
+        contact = self._interface.modes[:, slide] @ stage.state.forces
+        return -float(contact + stage.load * self._mode_loads[slide])
+
+    def tractions(self, stage: Stage) -> list[Tractions]:
+        """Return the tractions along each contact."""
+        state, thickness = stage.state, self.assembly.bodies[0].elasticity.thickness
+        rows = np.vstack([state.forces.reshape(2, -1), state.motion.reshape(2, -1), state.status])
+        return [
+            Tractions(
+                coupling.position,
+                coupling.points,
+                normal / (coupling.length * thickness),
+                shear / (coupling.length * thickness),
+                gap,
+                slip,
+                status == STUCK,
+                contact.friction,
+                float(normal @ coupling.facing) / thickness,
+            )
+            for contact, coupling, (normal, shear, gap, slip, status) in zip(
+                self.assembly.contacts,
+                self._couplings,
+                np.split(rows, self._ends, axis=1),
+                strict=True,
+            )
+        ]
+
+    def fields(self, stage: Stage) -> tuple[Field, ...]:
+        """Return the field in each body."""
+        fields = []
+        for body, motions, modes in zip(self._bodies, self._motions, self._modes, strict=True):
+            forces = stage.load * body.loads + (motions.T @ stage.state.forces).reshape(-1, 2)
+            displacement = body.solve(forces) + (stage.state.amplitudes @ modes).reshape(-1, 2)
+            fields.append(Field(body.space, body.problem.elasticity, displacement))
+        return tuple(fields)
