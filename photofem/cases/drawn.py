@@ -1,27 +1,44 @@
 """Cases on the user's own shape, whose [[supports]] and [[loads]] the user places."""
 
+import math
 from abc import abstractmethod
 from collections import Counter
+from dataclasses import replace
+from functools import cached_property
 from typing import Annotated, Self
 
 from pydantic import Field as Limits
 from pydantic import model_validator
 
-from photofem.cases.case import StaticCase
-from photofem.cases.probes import EdgeNames, check_names, on_body
-from photofem.cases.schema import Force, Name, Pair, Position, Pressure, Section
-from photofem.errors import InputError
+from photofem.cases.case import Sketch, StaticCase
+from photofem.cases.hot_spots import HotSpot, find_hot_spots, spot_readings
+from photofem.cases.places import EdgeChoices, Near, Place, edge_names, on_body
+from photofem.cases.schema import Force, Name, Pair, Pressure, Section
+from photofem.errors import InputError, show_point
+from photofem.fem.convergence import Readings
+from photofem.fem.field import Field
 from photofem.fem.problem import EdgeLoad, Fix, Load, PointLoad, Problem, Support
-from photofem.geometry.outline import Outline
+from photofem.geometry import labels
+from photofem.geometry.outline import Edge, Outline
 from photofem.limits import PROBES
+
+
+def _boundary(key: str, outline: Outline, choices: tuple[str | Near, ...]) -> tuple[str, ...]:
+    names = edge_names(key, outline, choices)
+    if len(outline.named(names)) > sum(edge.is_named(names) for edge in outline.edges):
+        raise InputError(
+            f"{key}: this includes a border between materials. Only the body's own edges can be "
+            "held or loaded."
+        )
+    return names
 
 
 class SupportSection(Section):
     """Holds named edges or a point."""
 
     name: Name | None = None
-    on: EdgeNames | None = None
-    at: Position | None = None
+    on: EdgeChoices | None = None
+    at: Place | None = None
     fix: Fix
 
     @model_validator(mode="after")
@@ -34,15 +51,14 @@ class SupportSection(Section):
         """Return the support, checked against the body."""
         if self.at is not None:
             return Support(name, self.fix, at=on_body(f"{key}.at", outline, self.at))
-        check_names(f"{key}.on", outline, self.on or ())
-        return Support(name, self.fix, self.on or ())
+        return Support(name, self.fix, _boundary(f"{key}.on", outline, self.on or ()))
 
 
 class LoadSection(Section):
     """A traction, a pressure or a total force on named edges; or a force at a point."""
 
-    on: EdgeNames | None = None
-    at: Position | None = None
+    on: EdgeChoices | None = None
+    at: Place | None = None
     traction: Annotated[tuple[Pressure, Pressure], Pair] | None = None
     pressure: Pressure | None = None
     force: Annotated[tuple[Force, Force], Pair] | None = None
@@ -59,8 +75,8 @@ class LoadSection(Section):
         force = self.force or (0.0, 0.0)
         if self.at is not None:
             return PointLoad(on_body(f"{key}.at", outline, self.at), force)
-        check_names(f"{key}.on", outline, self.on or ())
-        return EdgeLoad(self.on or (), self.traction or (0.0, 0.0), self.pressure or 0.0, force)
+        names = _boundary(f"{key}.on", outline, self.on or ())
+        return EdgeLoad(names, self.traction or (0.0, 0.0), self.pressure or 0.0, force)
 
 
 class DrawnCase(StaticCase):
@@ -71,7 +87,7 @@ class DrawnCase(StaticCase):
 
     @abstractmethod
     def build_outline(self) -> Outline:
-        """Return the shape, with its edges named."""
+        """Return the shape. Every edge has a name, and its first name is its own."""
 
     def build_problem(self) -> Problem:
         outline = self.build_outline()
@@ -89,3 +105,44 @@ class DrawnCase(StaticCase):
         if not loads:
             raise InputError("loads: nothing loads the part. Add a [[loads]] table.")
         return Problem(outline, self.elasticity, supports, loads)
+
+    @cached_property
+    def hot_spots(self) -> list[HotSpot]:
+        """Where a first solve finds the highest stresses; nowhere, if the case has probes."""
+        if self.probes:
+            return []
+        problem = self.problem
+        touched = [name for item in (*problem.supports, *problem.edge_loads) for name in item.on]
+        ends = [
+            corner.point
+            for corner in problem.outline.corners
+            if corner.before.is_named(touched) or corner.after.is_named(touched)
+            if corner.angle < 1.01 * math.pi
+        ]
+        return find_hot_spots(self.converge(lambda _: {}).fields[0], [*problem.points, *ends])
+
+    def measure(self, field: Field) -> Readings:
+        return spot_readings(self.hot_spots, field)
+
+    def warnings(self) -> tuple[str, ...]:
+        if self.probes:
+            return super().warnings()
+        listed = [spot.point for spot in self.hot_spots]
+        others = [s for s in self.singularities() if s.exponent < 0.999 and s.point not in listed]
+        places = labels.listed((show_point(s.point) for s in others), 4)
+        return (
+            *super().warnings(),
+            "there are no [[probes]], so the hot spots are listed."
+            + (f" The stress also has no limit at {places}." if others else ""),
+        )
+
+    def sketch(self) -> Sketch:
+        """Draw the body with only the names that the case uses."""
+        problem = self.problem
+        used = {name for item in (*problem.supports, *problem.edge_loads) for name in item.on}
+        used |= {name for probe in self.placed_probes for name in probe.edges}
+        loops = (
+            tuple(Edge(e.curve, tuple(name for name in e.names if name in used)) for e in loop)
+            for loop in problem.outline.loops
+        )
+        return Sketch((replace(problem, outline=Outline(tuple(loops))),))

@@ -10,8 +10,9 @@ from photofem.arrays import Point
 from photofem.cases.case import Geometry
 from photofem.cases.drawn import DrawnCase
 from photofem.cases.schema import Length, Name, Position, Section
-from photofem.errors import InputError, show_point
+from photofem.errors import InputError, naming, show_point
 from photofem.geometry.curves import Arc, Curve, Line, as_point, dot, norm, turn, unit
+from photofem.geometry.labels import numbered
 from photofem.geometry.outline import Edge, Outline
 from photofem.limits import EDGES
 
@@ -83,12 +84,9 @@ class LoopSection(Section):
             return [Edge(Arc(self.center, self.radius, 0, 2 * math.pi), shared)]
         edges, position = [], self.start or (0.0, 0.0)
         for number, edge in enumerate(self.edges or (), start=1):
-            try:
-                edges.append(
-                    Edge(edge.curve(position), (edge.name, *shared) if edge.name else shared)
-                )
-            except InputError as error:
-                raise InputError(f"{key}.edges.{number}: {error}") from None
+            with naming(f"{key}.edges.{number}"):
+                curve = edge.curve(position)
+            edges.append(Edge(curve, (edge.name, *shared) if edge.name else shared))
             position = edge.to
         return edges
 
@@ -109,10 +107,8 @@ class OutlineCase(DrawnCase):
         loops = [
             loop.build(f"geometry.loops.{i}") for i, loop in enumerate(self.geometry.loops, start=1)
         ]
-        try:
-            return Outline.of(*loops)
-        except InputError as error:
-            raise InputError(f"geometry.loops: {error}") from None
+        with naming("geometry.loops"):
+            return Outline.of(*numbered(loops))
 
 
 CASE = OutlineCase

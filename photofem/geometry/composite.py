@@ -1,0 +1,106 @@
+"""A body of several materials, and a mesh whose sides follow the borders between them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from photofem.arrays import Floats, Point
+from photofem.errors import InputError, show_point
+from photofem.geometry.curves import norm
+from photofem.geometry.division import Division, divide, shape_sizes
+from photofem.geometry.graphs import clusters
+from photofem.geometry.mesh import Chain, Mesh, assemble, inner_vertices, spoilt_triangles
+from photofem.geometry.outline import Edge, Names, Outline
+from photofem.geometry.sizing import Refinement
+from photofem.geometry.triangulation import triangulate
+
+_SAME_POINT = 2e-8  # of the diagonal: below the smallest element
+
+
+@dataclass(frozen=True)
+class Composite(Outline):
+    """An outline that `regions` fill, each with the material of that number in `materials`.
+
+    `interfaces` holds each inner border twice, once from either side; they can be named like
+    edges. `landmarks` are named points. `doubt` is how far, in mm, the true edges may lie from these.
+    """
+
+    regions: tuple[Outline, ...]
+    materials: tuple[int, ...]
+    interfaces: tuple[Edge, ...]
+    landmarks: tuple[tuple[str, Point], ...]
+    doubt: float
+
+    @cached_property
+    def _every_border(self) -> Outline:
+        return Outline((*self.loops, self.interfaces) if self.interfaces else self.loops)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return self._every_border.names
+
+    def named(self, names: Names) -> list[Edge]:
+        return self._every_border.named(names)
+
+    def snap(self, point: Point) -> tuple[Point, float]:
+        nearest, distance = super().snap(point)
+        return nearest, max(distance - 3 * self.doubt, 0.0)
+
+    def material_at(self, point: Point) -> int:
+        """Return the material of the region nearest to a point."""
+        return self.materials[int(np.argmin([region.snap(point)[1] for region in self.regions]))]
+
+
+def mesh_composite(body: Composite, refinement: Refinement, vertices: Sequence[Point]) -> Mesh:
+    """Mesh each region with one field of sizes, and stitch them along their shared borders."""
+    regions = [region.split_at(vertices) for region in body.regions]
+    inner = [inner_vertices(r, [p for p in vertices if not r.snap(p)[1]]) for r in regions]
+    borders = Outline((*body.loops, *(loop for region in regions for loop in region.loops)))
+    field = shape_sizes(borders, refinement).limited(*map(np.concatenate, zip(*inner, strict=True)))
+    for _ in range(12):
+        for region in regions:
+            field = divide(region, field, refinement.scale)[1]
+        divisions = _matched([divide(r, field, refinement.scale)[0] for r in regions], body.size)
+        meshes = []
+        for division, (points, _) in zip(divisions, inner, strict=True):
+            inside = field.limited(division.middles, 1.2 * norm(division.chords))
+            meshes.append(assemble(division, *triangulate(division, inside, points)))
+        spoilt = np.concatenate([m.points[m.triangles[spoilt_triangles(m)]] for m in meshes])
+        if not len(spoilt):
+            return _stitched(meshes, body)
+        sizes = norm(spoilt - np.roll(spoilt, 1, axis=1)).max(axis=1)
+        field = field.limited(spoilt.mean(axis=1), sizes / 3)
+    raise InputError(
+        f"a region cannot be meshed near {show_point(spoilt[0, 0])}: it is too thin or too "
+        "sharply curved there. Blunt or widen it."
+    )
+
+
+def _matched(divisions: Sequence[Division], size: float) -> list[Division]:
+    """Give both sides of each interface the finer of their two divisions."""
+    edges = [edge for division in divisions for edge in division.outline.edges]
+    parameters = [t for division in divisions for t in division.parameters]
+    middles = np.array([edge.curve.points(np.array(0.5)) for edge in edges])
+    places = clusters(middles, _SAME_POINT * size)
+    finest = {places[i]: i for i in np.argsort([len(t) for t in parameters], kind="stable")}
+    shared: list[Floats] = [
+        t if (twin := finest[places[i]]) == i else 1 - parameters[twin][::-1]
+        for i, t in enumerate(parameters)
+    ]
+    each = iter(shared)
+    return [Division(d.outline, tuple(next(each) for _ in d.parameters)) for d in divisions]
+
+
+def _stitched(meshes: Sequence[Mesh], body: Composite) -> Mesh:
+    points = np.concatenate([mesh.points for mesh in meshes])
+    number = clusters(points, _SAME_POINT * body.size)
+    numbers = np.split(number, np.cumsum([len(mesh.points) for mesh in meshes])[:-1])
+    pairs = list(zip(meshes, numbers, strict=True))
+    return Mesh(
+        points[np.unique(number, return_index=True)[1]],
+        np.concatenate([own[mesh.triangles] for mesh, own in pairs]),
+        tuple(Chain(c.edge, own[c.vertices], c.parameters) for m, own in pairs for c in m.chains),
+        np.repeat(body.materials, [len(mesh.triangles) for mesh in meshes]),
+    )

@@ -1,0 +1,1 @@
+"""DXF drawings: from entities, through joined contours, to bodies with holes."""

@@ -1,0 +1,1 @@
+"""Mesh files: from cells and groups to bodies with named, curved edges."""

@@ -1,0 +1,151 @@
+"""Reading gmsh and VTK files, through meshio, and choosing the reader for a file."""
+
+import contextlib
+import io
+import re
+import struct
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import meshio
+import numpy as np
+
+from photofem.errors import InputError
+from photofem.files import decode, read_bytes
+from photofem.geometry.meshfile.abaqus import read_abaqus
+from photofem.geometry.meshfile.cells import Cells
+from photofem.limits import MESH_BYTES
+
+SUFFIXES = (".msh", ".inp", ".vtk", ".vtu")
+_MOST_LABELS = 200  # an array with more distinct values holds data, not groups
+_UNNAMED = ("point", "curve", "surface", "volume")
+
+
+def read_cells(path: Path) -> Cells:
+    """Read a mesh file by its suffix. Nothing in it is run, so a gmsh script is refused."""
+    if (suffix := path.suffix.lower()) not in SUFFIXES:
+        advice = "Mesh it in gmsh and save the .msh file." if suffix == ".geo" else ""
+        raise InputError(
+            f"{path}: this is not a mesh file that photofem reads. "
+            f"{advice or 'Allowed: ' + ', '.join(SUFFIXES) + '.'}"
+        )
+    data = read_bytes(path, MESH_BYTES)
+    try:
+        if suffix == ".inp":
+            return read_abaqus(data, path.parent)
+        return _read_gmsh(_as_plain(data)) if suffix == ".msh" else _read_vtk(data, suffix)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (Exception, SystemExit) as error:  # meshio raises errors of every kind, or exits
+        cause = str(error).strip().rstrip(".")[:120]
+        raise InputError(
+            f"{path}: this is not a readable {suffix} mesh{f' ({cause})' if cause else ''}. "
+            "It may be cut short: export it again."
+        ) from None
+
+
+def _as_plain(data: bytes) -> bytes:
+    """Return a text file as UTF-8 with plain newlines, and a binary one as it is."""
+    if re.search(rb"\$MeshFormat\s+\S+ 1 |\nBINARY|<AppendedData", data):
+        return data
+    return decode(data).lstrip().encode()
+
+
+def _through(reader: Callable[[str], Any], data: bytes) -> Any:
+    """Run one of meshio's readers, which need a real file and talk on the console."""
+    with (
+        TemporaryDirectory() as folder,
+        contextlib.redirect_stdout(io.StringIO()),
+        contextlib.redirect_stderr(io.StringIO()),
+        warnings.catch_warnings(action="ignore"),
+    ):
+        (copy := Path(folder, "mesh")).write_bytes(data)
+        return reader(str(copy))
+
+
+def _cut(data: bytes, section: str) -> tuple[bytes, bytes]:
+    """Return a gmsh file without a section, and that section's content."""
+    before, _, rest = data.partition(f"${section}\n".encode())
+    content, _, after = rest.partition(f"$End{section}".encode())
+    return before + after.lstrip(), content
+
+
+def _read_gmsh(data: bytes) -> Cells:
+    """Read the groups here: meshio loses unnamed and shared ones, and fails if a cell has none."""
+    if not (header := re.search(rb"\$MeshFormat\s+(\S+) ([01]) (\d)", data)):
+        raise InputError("this is not a gmsh mesh. Save it from gmsh in format 2.2 or 4.1.")
+    version, binary = float(header[1]), header[2] == b"1"
+    if b"$PartitionedEntities" in data:
+        raise InputError("the mesh is partitioned. Save it from gmsh in one piece.")
+    data = data[header.start() : data.rindex(b"$EndElements")] + b"$EndElements\n"
+    data, listing = _cut(data, "PhysicalNames")
+    rows = re.findall(r'(\d)\s+(\d+)\s+"(.*)"', decode(listing))
+    names = {(int(dimension), int(tag)): name for dimension, tag, name in rows if name.strip()}
+    physicals = None
+    if version >= 4:
+        data, entities = _cut(data, "Entities")
+        physicals = _physical_tags(entities, binary, version) if entities else {}
+        data = re.sub(rb"(?<=\$MeshFormat\n)4 ", b"4.0 ", data, count=1)
+    mesh = _through(meshio.gmsh.read, data)
+    cells = Cells(mesh.points)
+    for index, block in enumerate(mesh.cells):
+        members: dict[int, Any] = {}
+        if physicals is not None:
+            entity = int(mesh.cell_data["gmsh:geometrical"][index][0])
+            members = dict.fromkeys(physicals.get((block.dim, entity), ()), slice(None))
+        elif "gmsh:physical" in mesh.cell_data:
+            tags = mesh.cell_data["gmsh:physical"][index]
+            members = {int(tag): tags == tag for tag in np.unique(tags) if tag}
+        groups = {
+            names.get((block.dim, abs(tag)), f"{_UNNAMED[block.dim]}{abs(tag)}"): chosen
+            for tag, chosen in members.items()
+        }
+        cells.add_block(block.type, block.data, groups)
+    return cells
+
+
+def _physical_tags(section: bytes, binary: bool, version: float) -> dict[tuple[int, int], Any]:
+    """Return the physical groups of each entity, by its dimension and tag, from $Entities."""
+    stream, words = io.BytesIO(section), iter(section.split())
+
+    def take(code: str, count: int = 1) -> Any:
+        if binary:
+            return struct.unpack(f"={count}{code}", stream.read(count * struct.calcsize(code)))
+        return [(float if code == "d" else int)(next(words)) for _ in range(count)]
+
+    found = {}
+    for dimension, count in enumerate(take("Q", 4)):
+        for _ in range(count):
+            (tag,) = take("i")
+            take("d", 3 if dimension == 0 and version > 4 else 6)
+            found[dimension, tag] = take("i", *take("Q"))
+            if dimension:
+                take("i", *take("Q"))
+    return found
+
+
+def _read_vtk(data: bytes, suffix: str) -> Cells:
+    """VTK has no groups, so an array of whole numbers `part` gives `part_1`, `part_2` and so on."""
+    mesh = _through(meshio.vtu.read if suffix == ".vtu" else meshio.vtk.read, _as_plain(data))
+    cells = Cells(mesh.points)
+    for index, block in enumerate(mesh.cells):
+        groups: dict[str, Any] = {}
+        for name, arrays in mesh.cell_data.items():
+            groups |= _labels(name, arrays[index])
+        cells.add_block(block.type, block.data, groups)
+    for name, values in mesh.point_data.items():
+        if np.issubdtype(values.dtype, np.integer):
+            marked = _labels(name, values).items()
+            cells.node_sets |= {k: v for k, v in marked if not k.endswith(("_0", "_-1"))}
+    return cells
+
+
+def _labels(name: str, values: Any) -> dict[str, Any]:
+    if values.size != len(values) or len(distinct := np.unique(values)) > _MOST_LABELS:
+        return {}
+    if not (np.isfinite(distinct) & (distinct == distinct.round())).all():
+        return {}
+    return {f"{name}_{int(value)}": np.flatnonzero(values == value) for value in distinct}
