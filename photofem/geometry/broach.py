@@ -1,8 +1,9 @@
 """The toothed half-section of a broach."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 from photofem.arrays import Point
 from photofem.errors import InputError
@@ -92,6 +93,42 @@ class Broach:
         drop = height - radius * (1 - math.cos(slope))
         start = (x + drop / math.tan(slope), y - drop)
         return (start[0] + radius * math.sin(slope), self.body_height + radius), start
+
+    def chip_space(self, tooth: int) -> float | None:
+        """Return the area of the gullet ahead of a tooth, up to the line through the tips.
+
+        The first tooth is given the gullet that a like tooth one pitch ahead would leave it;
+        None if there is no room for one.
+        """
+        (back_centre, back_top), (centre, top) = self.back(tooth - 1), self.fillet(tooth)
+        if back_centre[0] - centre[0] > 1e-11 * self.pitch:
+            return None
+        back = (back_top, (back_centre[0], self.body_height))
+        fillet = ((centre[0], self.body_height), top)
+        corners = (self.tip(tooth - 1), self.heel(tooth - 1), *back, *fillet, self.tip(tooth))
+        x0, y0 = corners[0]
+        area = sum(
+            (a - x0) * (d - y0) - (c - x0) * (b - y0) for (a, b), (c, d) in pairwise(corners)
+        )
+        for chord, radius in ((back, self.back_radius), (fillet, self.fillet_radii[tooth])):
+            angle = 2 * math.asin(math.dist(*chord) / (2 * radius))
+            area += radius**2 * (angle - math.sin(angle))
+        return area / 2
+
+    def regrind_span(self) -> tuple[float, float]:
+        """Return the least and the most regrind at which these teeth are a possible shape."""
+
+        def furthest(end: float) -> float:
+            possible, trial = self.regrind, end
+            for _ in range(30):
+                try:
+                    possible = replace(self, regrind=trial).regrind
+                except InputError:
+                    end = trial
+                trial = (possible + end) / 2
+            return possible
+
+        return furthest(0.0), furthest(self.land)
 
     def outline(self, *, upright: bool = False) -> Outline:
         """Return the outline; `upright` swaps x and y, which makes x the radius of a round tool.

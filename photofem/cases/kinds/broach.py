@@ -1,6 +1,7 @@
 """A broach: teeth loaded near their tips, pulled by the shank along a guide."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
@@ -8,6 +9,7 @@ import numpy as np
 from pydantic import Field as Limits
 
 from photofem.arrays import Point
+from photofem.cases.broach_marks import broach_marks
 from photofem.cases.case import Geometry, StaticCase
 from photofem.cases.fatigue import LEAST_SAFETY
 from photofem.cases.probes import prefixed
@@ -16,7 +18,7 @@ from photofem.cases.regrinding import with_regrind_limit
 from photofem.cases.result import Result
 from photofem.cases.schema import Length, LengthOrZero, Number, OneOrMore, Section
 from photofem.display import Callout, Dimension
-from photofem.errors import InputError
+from photofem.errors import InputError, naming
 from photofem.fem.convergence import Readings
 from photofem.fem.field import Field
 from photofem.fem.problem import EdgeLoad, Problem, Support
@@ -54,10 +56,13 @@ class BroachGeometry(Geometry):
         """The shape that these keys describe."""
         if self.gullet == "straight-back" and self.back_angle is None:
             raise InputError(
-                'geometry.back_angle: this key is missing. Give 1° to 90°, or set gullet = "two-radius".'
+                "geometry.back_angle: this key is missing. Give 1° to 90°, or set "
+                'gullet = "two-radius".'
             )
         keys = self.model_dump(exclude={"kind", "style", "gullet"})
-        return Broach(**keys | ({"back_angle": None} if self.gullet == "two-radius" else {}))
+        if self.gullet == "two-radius":
+            keys["back_angle"] = None
+        return Broach(**keys)
 
 
 class BroachLoad(Section):
@@ -118,7 +123,8 @@ class BroachCase(StaticCase):
             raise InputError("model.state = 'axisymmetric' needs geometry.style = 'round'.")
         if friction and sum(y for _, y in self._components) > 0:
             raise InputError(
-                f"load.friction = {friction:g}: at this load.angle the teeth lift the broach off its guide. Allowed: 0."
+                f"load.friction = {friction:g}: at this load.angle the teeth lift the broach "
+                "off its guide. Allowed: 0."
             )
         supports = [Support("shank", "y" if self._upright else "x", "shank")]
         if not self._upright:
@@ -138,12 +144,11 @@ class BroachCase(StaticCase):
             self._as_tool(self.tool)
 
     def _as_tool(self, tool: ToolSection) -> Self:
-        try:
+        with naming("tool: at the tool's size and state"):
             return self.with_values(tool.keys_for(self))
-        except InputError as error:
-            raise InputError(f"tool: on the tool that this table describes, {error}") from None
 
     def assessed(self, result: Result) -> Result:
+        result = self._without_plain_rakes(result)
         if self.tool is not None:
             return self.tool.carried(result, self._as_tool(self.tool).solve())
         if self.fatigue is None:
@@ -173,7 +178,34 @@ class BroachCase(StaticCase):
             readings[f"back{tooth + 1}.peak_compression"] = back.passive()
             if (area := self.geometry.part.chip_space(tooth)) is not None:
                 readings[f"gullet{tooth + 1}.chip_space"] = Reading(area, "mm²", exact=True)
+            if self.fatigue is not None and self.tool is None:
+                readings |= prefixed(f"rake{tooth + 1}", self._measure_rake(field, tooth))
         return readings
+
+    def _rake_face(self, tooth: int) -> tuple[Point, float]:
+        """Return where a rake face meets its fillet, and its length to a little below the load."""
+        part = self.geometry.part
+        foot = part.fillet(tooth)[1]
+        return self._placed(foot), math.dist(foot, part.tip(tooth)) - 1.5 * part.load_length
+
+    def _measure_rake(self, field: Field, tooth: int) -> Readings:
+        """Read the straight rake face, to which the peak moves on a tooth ground very thin."""
+        if (face := self._rake_face(tooth))[1] <= 0:
+            return {}
+        peak = find_peak(field, f"rake{tooth + 1}", within=face)
+        if not peak.is_tension:
+            return {}
+        return {"peak_stress": peak.stress.passive(), "relative_gradient": peak.relative_gradient()}
+
+    def _without_plain_rakes(self, result: Result) -> Result:
+        """Drop the readings of each rake face whose stress only rises towards its fillet."""
+        kept, probes = dict(result.quantities), {probe.name for probe in self.probes}
+        for tooth in range(len(self.cutting)):
+            name, (foot, length) = f"rake{tooth + 1}", self._rake_face(tooth)
+            peak = None if name in probes else kept.get(f"{name}.peak_stress")
+            if peak and peak.at and math.dist(peak.at, foot) < 0.1 * length:
+                del kept[f"{name}.peak_stress"], kept[f"{name}.relative_gradient"]
+        return replace(result, quantities=kept)
 
     def _measure_fillet(self, field: Field, tooth: int) -> Readings:
         part, peak = self.geometry.part, find_peak(field, f"fillet{tooth + 1}")
@@ -215,40 +247,7 @@ class BroachCase(StaticCase):
         return found
 
     def marks(self) -> tuple[Dimension | Callout, ...]:
-        part, place = self.geometry.part, self._placed
-        teeth, floor, top = len(part.fillet_radii), part.body_height, part.body_height + part.depth
-        end = part.back(teeth - 1)[0][0] + part.trail
-        gap = 0.05 * (end + part.lead) * (-1 if self._upright else 1)
-        marks: list[Dimension | Callout] = [
-            Dimension(place((end, 0)), place((end, floor)), f"{floor:g}", -gap),
-            Dimension(place((end, floor)), place((end, top)), f"{part.depth:g}", -gap),
-            Dimension(
-                place(part.tip(teeth - 1)),
-                place(part.heel(teeth - 1)),
-                f"land {part.land - part.regrind:g}",
-                gap,
-            ),
-        ]
-        if teeth > 1:
-            marks.append(
-                Dimension(place(part.tip(0)), place(part.tip(1)), f"pitch {part.pitch:g}", 2 * gap)
-            )
-        for tooth, radius in enumerate(part.fillet_radii[:6]):
-            x, y = part.fillet(tooth)[0]
-            point = (x + 0.7071 * radius, y - 0.7071 * radius)
-            marks.append(Callout(place(point), place((point[0], floor * 0.75)), f"R{radius:g}"))
-        x, y = part.back(teeth - 1)[1]
-        back = f"back R{part.back_radius:g}" + (
-            f", {part.back_angle:g}°" if part.back_angle else ""
-        )
-        marks.append(
-            Callout(place((x, y)), place((x + 2 * abs(gap), top - 0.3 * part.depth)), back)
-        )
-        x, y = part.fillet(0)[1]
-        marks.append(
-            Callout(place((x, y)), place((x - 3 * abs(gap), y)), f"rake {part.rake_angle:g}°")
-        )
-        return tuple(marks)
+        return broach_marks(self.geometry.part, upright=self._upright)
 
 
 CASE = BroachCase

@@ -1,0 +1,185 @@
+"""[fatigue]: limits and safety factors from the peaks and gradients of a solved case."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from photofem.cases.result import Result
+from photofem.cases.schema import Number, Section
+from photofem.display import Table, plus_minus
+from photofem.errors import InputError
+from photofem.fem.quantity import Quantity
+from photofem.theory import fatigue as theory
+
+LEAST_SAFETY = "fatigue.safety_factor"
+_NOMINALS = ("root_nominal_stress", "nominal_stress")
+
+
+class FatigueSection(Section):
+    """The steel, its surface and the cycle. The case's load is the top of the cycle."""
+
+    endurance_limit: Annotated[float, Number("MPa", above=0)]
+    tensile_strength: Annotated[float, Number("MPa", above=0)]
+    roughness_factor: Annotated[float, Number(above=0, most=1)] = 1.0
+    variation: Annotated[float, Number(least=0, most=0.5)] = 0.1
+    failure_probability: Annotated[float, Number(above=0, most=0.5)] = 0.01
+    cycle_ratio: Annotated[float, Number(least=-1, below=1)] = 0.0
+    mean_sensitivity: Annotated[float, Number(least=0, most=1)] | None = None
+    required_safety: Annotated[float, Number(above=0)] | None = None
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        if self.endurance_limit >= self.tensile_strength:
+            raise InputError(
+                f"fatigue.endurance_limit = {self.endurance_limit:g}: no steel endures its tensile "
+                f"strength. Allowed: below tensile_strength = {self.tensile_strength:g} MPa."
+            )
+        if self._share <= 0:
+            raise InputError(
+                f"fatigue.variation = {self.variation:g}: with this much scatter no stress is safe "
+                f"at failure_probability = {self.failure_probability:g}. "
+                f"Allowed: below {self.variation / (1 - self._share):.3g}."
+            )
+        return self
+
+    @property
+    def _share(self) -> float:
+        return theory.probability_factor(self.failure_probability, self.variation)
+
+    @property
+    def _mean_sensitivity(self) -> float:
+        """ψ; unless it is given, that of Goodman's line."""
+        if self.mean_sensitivity is None:
+            return self.endurance_limit / self.tensile_strength
+        return self.mean_sensitivity
+
+    def assess(self, result: Result) -> Result:
+        """Add the fatigue quantities of every tensile peak, and the least safety factor."""
+        found = {}
+        for name, peak in result.items():
+            place, _, ending = name.rpartition(".")
+            if ending == "peak_stress" and peak.value is None:
+                found[f"{place}.safety_factor"] = replace(peak, unit="")
+            elif ending == "peak_stress" and f"{place}.relative_gradient" in result:
+                found |= {f"{place}.{key}": q for key, q in self._at(result, place).items()}
+        if not found:
+            raise InputError(
+                "fatigue: the case has no peak in tension to assess. Add a probe with peak_on, "
+                "or remove [fatigue]."
+            )
+        found[LEAST_SAFETY] = _least([q for n, q in found.items() if n.endswith(".safety_factor")])
+        return replace(
+            result,
+            quantities={**result.quantities, **found},
+            tables=(*result.tables, self._assumptions()),
+            warnings=(*result.warnings, *self._warnings(found[LEAST_SAFETY])),
+        )
+
+    def _at(self, result: Result, place: str) -> dict[str, Quantity]:
+        peak, gradient = result[f"{place}.peak_stress"], result[f"{place}.relative_gradient"]
+        nominals = (result.get(f"{place}.{name}") for name in _NOMINALS)
+        nominal = next((q for q in nominals if q and q.bound < q.number < peak.number), None)
+        inputs = [peak, gradient, _perimeter(result, peak, gradient), *filter(None, [nominal])]
+        sensitivity = theory.size_sensitivity(self.tensile_strength)
+        limit = self.endurance_limit * self._share
+
+        def criterion(stress: float, gradient: float, perimeter: float, *_: float) -> float:
+            return theory.similarity_criterion(perimeter, gradient)
+
+        def reduction(*given: float) -> float:
+            concentration = given[0] / given[-1] if nominal else 1.0
+            return theory.reduction_factor(
+                concentration, criterion(*given), sensitivity, self.roughness_factor
+            )
+
+        def safety(*given: float) -> float:
+            amplitude = given[-1 if nominal else 0] * (1 - self.cycle_ratio) / 2
+            mean = given[0] * (1 + self.cycle_ratio) / 2
+            factor = theory.safety_factor(
+                limit, reduction(*given), amplitude, mean, self._mean_sensitivity
+            )
+            return min(factor, self._share * self.tensile_strength / given[0])
+
+        found = {
+            "similarity_criterion": _derived(criterion, inputs, ""),
+            "reduction_factor": _derived(reduction, inputs, ""),
+            "fatigue_limit": _derived(lambda *given: limit / reduction(*given), inputs, "MPa"),
+            "safety_factor": _derived(safety, inputs, ""),
+        }
+        if gradient.number <= gradient.bound:
+            del found["similarity_criterion"]  # it may be infinite
+        return found
+
+    def _warnings(self, least: Quantity) -> list[str]:
+        lines = []
+        if self.mean_sensitivity is None and self.cycle_ratio > -1:
+            lines.append(
+                f"fatigue: the load is taken to cycle from {self.cycle_ratio:g} to 1 times its "
+                "value. There is no mean_sensitivity, so its mean stress counts by Goodman's line."
+            )
+        if self.tensile_strength > theory.FITTED_STRENGTH:
+            lines.append(
+                f"fatigue: the size sensitivity ν was fitted to steels of up to "
+                f"{theory.FITTED_STRENGTH:g} MPa. Hardened tool steel is outside that range, so "
+                "confirm the limit by a test."
+            )
+        if self.required_safety and least.number - least.bound < self.required_safety:
+            verb = "is" if least.number + least.bound < self.required_safety else "may be"
+            lines.append(
+                f"fatigue: the safety factor, {plus_minus(least.value, least.error)}, {verb} below "
+                f"the required {self.required_safety:g}."
+            )
+        return lines
+
+    def _assumptions(self) -> Table:
+        ratio, given = self.cycle_ratio, self.mean_sensitivity is not None
+        rows = (
+            ("cycle", f"from {ratio:g} to 1 times the load"),
+            ("amplitude σ_a", f"{(1 - ratio) / 2:g} of the nominal stress, or else of the peak"),
+            ("mean stress σ_m", f"{(1 + ratio) / 2:g} of the peak: no yielding relieves it"),
+            ("ψ", f"{self._mean_sensitivity:.3g}, {'given' if given else 'by Goodman: σ_-1/σ_b'}"),
+            ("ν", f"{theory.size_sensitivity(self.tensile_strength):.3g}"),
+            ("1 + z·v", f"{self._share:.3g}, for {100 * self.failure_probability:g}% failures"),
+        )
+        caption = (
+            "Serensen-Kogaev: K = 2α/(1 + θ^-ν) + 1/K_F - 1, and the safety factor is "
+            "(1 + z·v)·σ_-1/(K·σ_a + ψ·σ_m). Error bars cover the mesh, not the steel's data."
+        )
+        return Table("How fatigue is judged", ("item", "taken as"), rows, caption)
+
+
+def _perimeter(result: Result, peak: Quantity, gradient: Quantity) -> Quantity:
+    """Return L: twice a plate's thickness, or the circle through the peak of a round part."""
+    model = result.case.model
+    if model.state != "axisymmetric" or peak.at is None or not gradient.value:
+        return Quantity.exact(2 * model.thickness, "mm")
+    # A peak falls as the square of the distance, over about the notch's radius, which is 2/G.
+    radius = max(peak.at[0], 1e-9)
+    doubt = min(2 / abs(gradient.number) * math.sqrt(peak.bound / peak.number), radius / 2)
+    return Quantity(2 * math.pi * radius, 2 * math.pi * doubt, "mm", "converged")
+
+
+def _derived(function: Callable[..., float], inputs: Sequence[Quantity], unit: str) -> Quantity:
+    """Return a function of quantities, monotone in each, with a bar that covers all of theirs."""
+    worst = min(inputs, key=lambda q: (q.value is not None, q.is_good))
+    if worst.value is None or inputs[0].number <= inputs[0].bound:
+        return Quantity(
+            None, None, unit, "unconverged" if worst.is_good else worst.status, worst.note
+        )
+    value = function(*(q.number for q in inputs))
+    corners = itertools.product(*((q.number - q.bound, q.number + q.bound) for q in inputs))
+    error = max(abs(function(*corner) - value) for corner in corners)
+    return Quantity(value, error, unit, "converged" if worst.is_good else worst.status, worst.note)
+
+
+def _least(factors: Sequence[Quantity]) -> Quantity:
+    if unusable := [q for q in factors if q.value is None]:
+        return unusable[0]
+    least = min(factors, key=lambda q: q.number)
+    error = least.number - min(q.number - q.bound for q in factors)
+    doubtful = next((q for q in factors if not q.is_good), least)
+    return replace(doubtful, value=least.value, error=error)
