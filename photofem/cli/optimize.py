@@ -1,0 +1,82 @@
+"""`photofem optimize`."""
+
+from typing import Annotated
+
+import typer
+
+from photofem.cli.options import AsJson, CaseFile, Out, Settings, open_case, output_folder
+from photofem.cli.sweep import TIMEOUT, Jobs, Timeout
+from photofem.errors import InputError, naming
+from photofem.files import write_file
+
+_FILES = ("optimum.json", "report.html")
+_VARY = "A key and its bounds, as in geometry.back_radius=4:12. Repeatable."
+_MINIMIZE = "The quantity to lower. With * for any text, the worst of all that fit."
+_SUBJECT_TO = (
+    'A constraint, as in "fillet1.peak_stress<=9". The limit `start` is the value in the case as '
+    "given. Repeatable."
+)
+_OVER = "Judge a design by its worst under these values, as in geometry.regrind=0:3.75:3."
+
+
+def command(
+    path: CaseFile,
+    vary: Annotated[list[str], typer.Option(metavar="KEY=LOW:HIGH", help=_VARY)],
+    minimize: Annotated[str | None, typer.Option(metavar="QUANTITY", help=_MINIMIZE)] = None,
+    maximize: Annotated[
+        str | None, typer.Option(metavar="QUANTITY", help="The quantity to raise instead.")
+    ] = None,
+    subject_to: Annotated[
+        list[str] | None, typer.Option(metavar="CONSTRAINT", help=_SUBJECT_TO)
+    ] = None,
+    over: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUES", help=_OVER)] = None,
+    steps: Annotated[
+        int, typer.Option(min=1, max=10_000, metavar="N", help="The most steps of the search.")
+    ] = 300,
+    jobs: Jobs = None,
+    timeout: Timeout = TIMEOUT,
+    settings: Settings = None,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the best design within bounds and constraints, and confirm it on a finer solve.
+
+    Writes optimum.json and report.html.
+    """
+    from photofem.cli import terminal
+    from photofem.explore.designs import Plan
+    from photofem.explore.goals import Goal
+    from photofem.explore.optimum import Task, optimize
+    from photofem.explore.variables import read_variables
+    from photofem.explore.workers import Pool
+    from photofem.render import optimum_report as report
+    from photofem.render.records import to_json
+
+    if (minimize is None) == (maximize is None):
+        raise InputError("give one of --minimize and --maximize, with the name of a quantity.")
+    objective = Goal(minimize or maximize or "", 1 if maximize is None else -1)
+    goals = (objective, *map(Goal.constraint, subject_to or ()))
+    case = open_case(path, settings)
+    with naming(path):
+        conditions = Plan(read_variables(case, over or (), path.parent, "--over"))
+        task = Task(case, read_variables(case, vary), goals, conditions)
+    folder = output_folder(out, as_json, *_FILES)
+    with naming(path), Pool(jobs, timeout) as pool, terminal.progress("Searching") as advance:
+        optimum = optimize(task, pool, steps, advance)
+    record = to_json(report.optimum_record(optimum))
+    if as_json:
+        print(record, end="")
+    else:
+        for table in report.tables(optimum, task.variables):
+            terminal.print_table(table)
+            terminal.say()
+        for line in report.conclusions(optimum):
+            terminal.say(line)
+    terminal.warn(report.advice(optimum))
+    if folder is not None:
+        write_file(folder / _FILES[0], record)
+        with terminal.progress("Drawing the report"):
+            page = report.optimum_report(optimum, case, task.variables, case.title or path.name)
+        write_file(folder / _FILES[1], page)
+        terminal.say_written(folder, _FILES)
+    raise typer.Exit(0 if optimum.is_good else 1)

@@ -1,0 +1,141 @@
+"""`photofem sweep`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from photofem.cli.options import AsJson, CaseFile, Out, Settings, open_case, output_folder
+from photofem.errors import InputError, naming
+from photofem.explore.limits import DESIGNS, JOBS
+from photofem.files import check_writable, write_file
+
+if TYPE_CHECKING:
+    from photofem.explore.sweep import Sweep
+
+Jobs = Annotated[
+    int | None,
+    typer.Option(min=1, max=JOBS, metavar="N", help="Processes to use.  [default: one per core]"),
+]
+Timeout = Annotated[
+    int,
+    typer.Option(min=1, max=10**6, metavar="SECONDS", help="Give up on a design after this long."),
+]
+TIMEOUT = 300
+
+_TABLE, _JOURNAL, _REPORT, _CHART = "sweep.csv", "sweep.sqlite", "report.html", "sweep.png"
+_VARY = (
+    "A key and its values: geometry.depth=9:12:4 is four values from 9 to 12, and "
+    "geometry.depth=9,10,12 lists them. Repeat it for a grid."
+)
+_SAMPLES = "Take N designs from a Latin hypercube, not a grid; write ranges as KEY=LOW:HIGH."
+_SHOW = "A quantity to print and chart; * stands for any text. Repeatable.  [default: the peaks]"
+
+
+def command(
+    path: CaseFile,
+    vary: Annotated[list[str], typer.Option(metavar="KEY=VALUES", help=_VARY)],
+    samples: Annotated[
+        int | None, typer.Option(min=1, max=DESIGNS, metavar="N", help=_SAMPLES)
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="Picks the hypercube.")] = 0,
+    show: Annotated[list[str] | None, typer.Option(metavar="QUANTITY", help=_SHOW)] = None,
+    jobs: Jobs = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
+    timeout: Timeout = TIMEOUT,
+    settings: Settings = None,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve a case for many values of its keys.
+
+    Writes sweep.csv, and design charts in report.html and sweep.png. The same command resumes an
+    interrupted sweep, from sweep.sqlite.
+    """
+    from photofem.cli import terminal
+    from photofem.explore.designs import Job, Plan
+    from photofem.explore.journal import open_journal
+    from photofem.explore.sweep import Sweep
+    from photofem.explore.variables import read_variables
+    from photofem.render.sweep_csv import is_our_csv, sweep_csv
+
+    if scheduler is not None and jobs is not None:
+        raise InputError("--jobs and --scheduler: give one. A cluster uses all its workers.")
+    case = open_case(path, settings)
+    with naming(path):
+        plan = Plan(read_variables(case, vary, path.parent), samples, seed)
+    if folder := output_folder(out, as_json, _JOURNAL, _REPORT, _CHART):
+        check_writable(folder / _TABLE, ours=is_our_csv(folder / _TABLE))
+    job = Job.of(case, plan.variables)
+    with open_journal(folder and folder / _JOURNAL, job) as journal:
+        sweep = Sweep(job, plan, journal)
+        reused = _run(sweep, jobs, scheduler, timeout, kept=folder is not None)
+        if folder is not None:
+            write_file(folder / _TABLE, sweep_csv(sweep), ours=is_our_csv(folder / _TABLE))
+            terminal.say_written(folder, [_TABLE])
+        summary = sweep.summary
+        if summary.refused == plan.count:
+            raise InputError(f"{path}: no design is possible; {summary.first_reasons['failed']}")
+        with naming(path):
+            names = sweep.chosen(show or ()) if summary.units else []
+        _print(sweep, names, reused, as_json)
+        terminal.warn(summary.advice)
+        if folder is not None:
+            with terminal.progress("Drawing the charts"):
+                written = _draw(sweep, names, case.title or path.name, folder)
+            terminal.say_written(folder, written)
+    raise typer.Exit(0 if summary.is_good else 1)
+
+
+def _run(sweep: "Sweep", jobs: int | None, scheduler: str | None, timeout: int, kept: bool) -> int:
+    """Solve what is missing, and return how many designs were there already."""
+    from photofem.cli import terminal
+    from photofem.explore.cluster import Cluster
+    from photofem.explore.workers import Pool
+
+    total, missing = sweep.plan.count, sum(1 for _ in sweep.unfinished())
+    if missing < total:
+        print(f"Resuming: {total - missing} of {total} designs are finished.", file=sys.stderr)
+    runner = Pool(jobs, timeout) if scheduler is None else Cluster(scheduler, timeout)
+    try:
+        with runner, terminal.progress("Solving", missing) as advance:
+            sweep.run(runner, advance)
+    except KeyboardInterrupt:
+        if kept:
+            print("Interrupted. Repeat the command to go on from here.", file=sys.stderr)
+        raise
+    return total - missing
+
+
+def _print(sweep: "Sweep", names: list[str], reused: int, as_json: bool) -> None:
+    from photofem.cli import terminal
+    from photofem.render.design_charts import read_columns
+    from photofem.render.records import to_json
+    from photofem.render.sweep_report import conclusions, design_table, sweep_record
+
+    if as_json:
+        print(to_json(sweep_record(sweep, reused)), end="")
+        return
+    terminal.print_table(design_table(sweep, names, 30))
+    for line in conclusions(sweep, read_columns(sweep, names)):
+        terminal.say(line)
+
+
+def _draw(sweep: "Sweep", names: list[str], title: str, folder: Path) -> list[str]:
+    from photofem.render.charts import draw_chart
+    from photofem.render.design_charts import design_charts, read_columns
+    from photofem.render.figures import to_png
+    from photofem.render.sweep_report import sweep_report
+
+    columns = read_columns(sweep, names)
+    charts = design_charts(sweep.plan, columns)
+    write_file(folder / _REPORT, sweep_report(sweep, title, columns, charts))
+    if not charts:
+        check_writable(folder / _CHART)
+        (folder / _CHART).unlink(missing_ok=True)  # an earlier sweep's would mislead
+        return [_REPORT]
+    write_file(folder / _CHART, to_png(draw_chart(charts[0])))
+    return [_REPORT, _CHART]

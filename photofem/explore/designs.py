@@ -1,0 +1,147 @@
+"""Which designs to solve, and solving one of them in a worker."""
+
+import hashlib
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from photofem.cases.case import Case
+from photofem.cases.loading import build_case
+from photofem.errors import InputError
+from photofem.explore.limits import DESIGNS
+from photofem.explore.variables import Design, Variable, with_design
+from photofem.explore.workers import Failure
+from photofem.fem.quantity import Quantity
+from photofem.version import __version__
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Every combination of the variables' values or, with `samples`, a Latin hypercube.
+
+    >>> list(Plan((Variable("a", values=(1, 2)), Variable("b", values=("x",)))))
+    [{'a': 1, 'b': 'x'}, {'a': 2, 'b': 'x'}]
+    """
+
+    variables: tuple[Variable, ...]
+    samples: int | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for variable in self.variables if self.samples is None else ():
+            if variable.span is not None:
+                low, high = variable.span
+                raise InputError(
+                    f"{variable.key}={low:g}:{high:g}: say how many values to take, as in "
+                    f"{low:g}:{high:g}:5. A sweep may instead be given --samples."
+                )
+        if self.count > DESIGNS:
+            raise InputError(
+                f"this makes {self.count:,} designs. Allowed: up to {DESIGNS:,}. "
+                "Take fewer values, or a Latin hypercube with --samples."
+            )
+
+    @property
+    def count(self) -> int:
+        """The number of designs."""
+        return self.samples or math.prod(len(variable.values) for variable in self.variables)
+
+    def __iter__(self) -> Iterator[Design]:
+        keys = [variable.key for variable in self.variables]
+        if self.samples is None:
+            for values in itertools.product(*(variable.values for variable in self.variables)):
+                yield dict(zip(keys, values, strict=True))
+            return
+        from scipy.stats.qmc import LatinHypercube
+
+        for point in LatinHypercube(len(keys), seed=self.seed).random(self.samples):
+            yield {v.key: v.at(x) for v, x in zip(self.variables, point.tolist(), strict=True)}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of a design: its quantities, or its failure."""
+
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    failure: Failure | None = None
+
+    @classmethod
+    def of(cls, answer: "Outcome | Failure") -> "Outcome":
+        """Return the outcome that a worker's answer stands for."""
+        return cls(failure=answer) if isinstance(answer, Failure) else answer
+
+    @property
+    def is_final(self) -> bool:
+        """Whether trying again would give the same: not so after a crash or a hang."""
+        return self.failure is None or self.failure.refused
+
+    @property
+    def status(self) -> Literal["converged", "unconverged", "singular", "failed"]:
+        """`failed`, or else the worst status of any quantity."""
+        if self.failure is not None:
+            return "failed"
+        found = {quantity.status for quantity in self.quantities.values()}
+        if "unconverged" in found:
+            return "unconverged"
+        return "singular" if "singular" in found else "converged"
+
+    @property
+    def reason(self) -> str:
+        """Why the status is not `converged`, naming every quantity that it is about."""
+        if self.failure is not None:
+            return self.failure.reason
+        names: dict[str, list[str]] = {}
+        for name, quantity in self.quantities.items():
+            if not quantity.is_good:
+                names.setdefault(f"{quantity.status}: {quantity.note}", []).append(name)
+        return " ".join(f"{', '.join(about)}: {cause}" for cause, about in names.items())
+
+
+@dataclass(frozen=True)
+class Job:
+    """A case in a form that can be sent to a worker. Calling it there solves one design.
+
+    `files` holds a digest of each file that the case names, so that a worker which sees other
+    contents, or has another photofem, gives no answer instead of a different one.
+    """
+
+    data: Mapping[str, Any]
+    files: Mapping[str, str]
+    version: str = __version__
+
+    @classmethod
+    def of(cls, case: Case, variables: Sequence[Variable]) -> "Job":
+        """Return the job for a case, whose variables may name further files."""
+        paths = _paths([case.model_dump(), *(variable.values for variable in variables)])
+        return cls(case.to_data(), {str(path): _digest(path) for path in paths}, __version__)
+
+    def __call__(self, design: Design) -> Outcome | Failure:
+        if self.version != __version__:
+            return Failure(f"the worker has photofem {__version__}. Install {self.version} there.")
+        for name, digest in self.files.items():
+            if _digest(Path(name)) != digest:
+                return Failure(f"{name} has changed, or the worker does not have it at that path.")
+        result = with_design(build_case(self.data), design).solve()
+        return Outcome(dict(result.quantities), result.warnings)
+
+
+def _paths(data: object) -> Iterator[Path]:
+    if isinstance(data, Path):
+        yield data
+    elif isinstance(data, Mapping | list | tuple):
+        for item in data.values() if isinstance(data, Mapping) else data:
+            yield from _paths(item)
+
+
+def _digest(path: Path) -> str:
+    try:
+        if not path.is_file():
+            return ""
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    except OSError:
+        return ""

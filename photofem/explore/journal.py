@@ -1,0 +1,89 @@
+"""The record of finished designs, which lets an interrupted sweep go on where it stopped."""
+
+import hashlib
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import asdict, dataclass
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import photofem
+from photofem.errors import InputError
+from photofem.explore.designs import Job, Outcome
+from photofem.explore.variables import Design
+from photofem.explore.workers import Failure
+from photofem.fem.quantity import Quantity
+from photofem.files import SIGNATURE, check_writable
+
+# SQLite keeps this text on the file's first page, where `check_writable` looks for the signature.
+_TABLE = f"""CREATE TABLE IF NOT EXISTS outcomes (  -- {SIGNATURE}
+    key TEXT PRIMARY KEY, final INTEGER NOT NULL, outcome TEXT NOT NULL)"""
+
+
+@dataclass(frozen=True)
+class Journal:
+    """Outcomes on disk, each filed under a digest of everything that it depends on.
+
+    That is the case, the files that it names, the design's values, photofem's own code and the
+    versions of its numerical libraries. So a stale outcome is never found.
+    """
+
+    connection: sqlite3.Connection
+    fingerprint: str
+
+    def _key(self, design: Design) -> str:
+        return _digest([self.fingerprint, design])
+
+    def is_finished(self, design: Design) -> bool:
+        """Say whether a design has an outcome that another try would not change."""
+        query = "SELECT 1 FROM outcomes WHERE key = ? AND final"
+        return self.connection.execute(query, [self._key(design)]).fetchone() is not None
+
+    def __setitem__(self, design: Design, outcome: Outcome) -> None:
+        row = self._key(design), outcome.is_final, json.dumps(asdict(outcome))
+        with self.connection:
+            self.connection.execute("INSERT OR REPLACE INTO outcomes VALUES (?, ?, ?)", row)
+
+    def __getitem__(self, design: Design) -> Outcome:
+        query = "SELECT outcome FROM outcomes WHERE key = ?"
+        stored = json.loads(self.connection.execute(query, [self._key(design)]).fetchone()[0])
+        quantities = {
+            name: Quantity(**fields | {"at": fields["at"] and tuple(fields["at"])})
+            for name, fields in stored["quantities"].items()
+        }
+        failure = stored["failure"] and Failure(**stored["failure"])
+        return Outcome(quantities, tuple(stored["warnings"]), failure)
+
+
+@contextmanager
+def open_journal(path: Path | None, job: Job) -> Iterator[Journal]:
+    """Open or start the journal at a path; with none, keep one only while it is open."""
+    try:
+        if path is not None:
+            check_writable(path)
+            path.parent.mkdir(parents=True, exist_ok=True)
+        with closing(sqlite3.connect(path.absolute() if path else "", timeout=30)) as connection:
+            connection.execute("PRAGMA page_size = 4096")
+            connection.execute(_TABLE)
+            yield Journal(connection, _digest([asdict(job), _solver()]))
+    except sqlite3.DatabaseError as error:
+        raise InputError(
+            f"{path}: the record of finished designs cannot be used ({error}). "
+            "Check the space on the disk, or delete the file to start afresh."
+        ) from None
+
+
+def _digest(data: object) -> str:
+    return hashlib.sha256(json.dumps(data, sort_keys=True, default=str).encode()).hexdigest()
+
+
+@cache
+def _solver() -> str:
+    """Return a digest of the code that makes the numbers; it can change between releases."""
+    code = hashlib.sha256()
+    for path in sorted(Path(photofem.__file__).parent.rglob("*.py")):
+        code.update(path.read_bytes())
+    return _digest([code.hexdigest(), *map(version, ("scikit-fem", "gmsh", "numpy", "scipy"))])

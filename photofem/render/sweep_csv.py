@@ -1,0 +1,60 @@
+"""sweep.csv: a row for each design, written a row at a time."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from photofem.explore.sweep import Sweep
+from photofem.explore.variables import show_value
+
+_OUR_HEADER = re.compile(rb"(\xef\xbb\xbf)?design,([^\n]+,)status,reason[,\r\n]")
+# Where the list separator is a semicolon, a spreadsheet starts a new cell after each one.
+_FORMULA = re.compile(r'(^|;)(?=[\s"]*[=+\-@])')
+
+
+def is_our_csv(path: Path) -> bool:
+    """Say whether a file starts with our header. A CSV has no room for a signature."""
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as stream:
+            found = _OUR_HEADER.match(stream.read(4096))
+    except OSError:
+        return False
+    return found is not None and b"." in found[2]
+
+
+def as_text(text: str) -> str:
+    """Return text on one line, which a spreadsheet cannot take for a formula.
+
+    >>> print(as_text("=1+1"), as_text("a;@b"), as_text("root = 2"))
+    '=1+1 a;'@b root = 2
+    """
+    return _FORMULA.sub(r"\1'", "".join(c if c.isprintable() else " " for c in text))
+
+
+def sweep_csv(sweep: Sweep) -> Iterator[bytes]:
+    """Yield the file in pieces. It starts with the mark by which Excel knows UTF-8."""
+    yield codecs.BOM_UTF8
+    units = sweep.summary.units
+    keys = [variable.key for variable in sweep.plan.variables]
+    columns = (f"{name}{ending}" for name in units for ending in ("", ".error", ".unit"))
+    yield _line(["design", *keys, "status", "reason", *columns])
+    for number, (design, outcome) in enumerate(sweep, start=1):
+        cells = [number, *design.values(), outcome.status, outcome.reason]
+        for name in units:
+            found = outcome.quantities.get(name)
+            cells += [found.value, found.error, found.unit] if found else [None] * 3
+        yield _line(cells)
+
+
+def _line(cells: Sequence[object]) -> bytes:
+    line = io.StringIO()
+    csv.writer(line).writerow(
+        cell if cell is None or isinstance(cell, int | float) else as_text(show_value(cell))
+        for cell in cells
+    )
+    return line.getvalue().encode()
