@@ -67,9 +67,10 @@ def test_the_score_tells_a_wrong_load_or_field(cli, force, negative, quality):
     assert (found["quality"], found["fit"]) == (quality, None)
 
 
-@pytest.mark.parametrize("noise", [0, 0.05])
-def test_a_photograph_with_no_fringes_gives_no_value(cli, noise):
-    found = cli("fringes", disc_case(), *shoot(0, noise=noise), "--fit", "load").json["photo"]
+@pytest.mark.parametrize("force", [0, 19])
+def test_a_photograph_with_no_fringe_to_count_gives_no_value(cli, force):
+    shot = shoot(force, noise=0.01, gamma=2.2)
+    found = cli("fringes", disc_case(), *shot, "--fit", "load").json["photo"]
     assert found["fit"]["value"] is None
 
 

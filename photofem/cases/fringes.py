@@ -23,7 +23,7 @@ from photofem.optics.sampling import bounds, fringe_map, visible_cells
 _SEAM = 0.1  # The jump between elements, in fringes, that calls for a finer mesh.
 _FINEST = 4  # Pixels; an element this small is not refined.
 _MESHES = 4
-_UNKNOWNS = 120_000
+_UNKNOWNS = 70_000  # In all the solves for one picture.
 
 
 def round_down(value: float) -> float:
@@ -71,7 +71,7 @@ class FringeModel:
 
     @classmethod
     def of(cls, result: Result, view: Floats) -> "FringeModel":
-        """Return the model. With no fringe value, it shows about ten fringes within `view`."""
+        """Return the model. With no fringe value, it shows up to some ten fringes within `view`."""
         low, high = bounds(result.fields)
         if (view[1] <= low).any() or (view[0] >= high).any():
             raise InputError(
@@ -81,10 +81,14 @@ class FringeModel:
         model = cls(result.case, result.fields)
         if any(values.any() for values in model.sensitivities):
             return model
-        stress = replace(model, stand_in=1.0).map(Grid.covering(view[0], view[1], 200)).order
-        seen = stress[stress > 0]
-        high = float(np.quantile(seen, 0.99)) if len(seen) else 6.0
-        return replace(model, stand_in=round_down(high / 6))
+        stress = replace(model, stand_in=1.0).map(Grid.covering(view[0], view[1], 300))
+        if not (seen := stress.order > 0).any():
+            return replace(model, stand_in=1.0)
+        # A thin part has room for fewer.
+        wanted = max(
+            np.quantile(stress.order[seen], 0.99) / 6, 5 * np.median(stress.crowding[seen])
+        )
+        return replace(model, stand_in=round_down(float(wanted)))
 
     @property
     def sensitivities(self) -> list[Floats]:
@@ -123,11 +127,10 @@ class FringeModel:
         mesher = case.mesher() or (
             lambda r: mesh_outline(case.problem.outline, r, case.problem.points)
         )
-        refinement = Refinement()
+        refinement, limit = Refinement(), min(_UNKNOWNS, case.model.max_unknowns)
         for _ in range(_MESHES):
             field, rough = model.fields[0], model._rough(grid, _SEAM)[0]
             mesh, order = field.space.mesh, field.space.order
-            limit = min(_UNKNOWNS, case.model.max_unknowns)
             if not rough.any() or count_unknowns(mesh, order) + 8 * order**2 * rough.sum() > limit:
                 break
             # The first spots also keep what the solve's own refinement had won.
@@ -143,6 +146,7 @@ class FringeModel:
                 break
             if not len(mesh.triangles) < len(finer.triangles) < limit / order**2:
                 break
+            limit -= count_unknowns(finer, order)
             model = replace(
                 model, fields=(case.solve_field(case.problem, finer, order, field.singularities),)
             )

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from photofem.compare.measurements import DISC, DISC_UNCERTAINTY, Measurement, disc_measurement
-from photofem.compare.table import located, read_table
+from photofem.compare.table import read_table
+from photofem.errors import naming
 from photofem.optics.calibration import Calibration, calibrate
 
 
@@ -25,7 +26,7 @@ def calibrate_from(
 ) -> DiscReadings:
     """Read `load, fringe_order[, uncertainty]` and fit the fringe value."""
     table = read_table(path, (DISC,), sheet)
-    with located(path):
+    with naming(path):
         readings = tuple(map(disc_measurement, table.rows))
         loads, orders, uncertainties = np.array(
             [(r.load, r.value, r.uncertainty) for r in readings]

@@ -15,9 +15,9 @@ from photofem.compare.checks import Check, validate
 from photofem.compare.measurements import POINTS, QUANTITIES, Measurement
 from photofem.compare.point_orders import computed_orders, orders_in, place
 from photofem.compare.study import Exhibit, Input, Study, tally
-from photofem.compare.table import located, read_table
+from photofem.compare.table import read_table
 from photofem.compare.uncertainty import Spread, propagate, range_ends
-from photofem.errors import InputError, show_point
+from photofem.errors import InputError, naming, show_point
 
 MAX_READINGS = 5_000
 _DEFAULTS = (
@@ -45,14 +45,14 @@ def compare_readings(
             f"{path}: more than the limit of {MAX_READINGS} readings. Split the table."
         )
     at_points = table.layout == POINTS
-    with located(path):
+    with naming(path):
         readings = [measurements.point_measurement(row) for row in table.rows if at_points]
         placed = place(case, readings) if at_points else []
     points = [point for point, _ in placed]
-    with located(case_path):
+    with naming(case_path):
         range_ends(case)
         result = case.solve()
-    with located(path):
+    with naming(path):
         if at_points:
             computed = computed_orders(result, points, readings)
         else:
@@ -68,7 +68,7 @@ def compare_readings(
             ]
         return {str(reading.row): value for reading, value in zip(readings, values, strict=True)}
 
-    with located(case_path):
+    with naming(case_path):
         spread = propagate(result, outputs)
     moves = [note for _, note in placed] or [""] * len(readings)
     checks = tuple(

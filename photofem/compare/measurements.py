@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from photofem.arrays import Point
 from photofem.cases.units import unit_factor
-from photofem.compare.table import Layout, Row, located, one_unit
-from photofem.errors import InputError, suggest
+from photofem.compare.table import Layout, Row, one_unit
+from photofem.errors import InputError, naming, suggest
 from photofem.fem.quantity import Quantity
 
 QUANTITIES = Layout(("quantity", "value"), ("unit", "uncertainty"))
@@ -49,10 +49,10 @@ class Measurement:
 
 def quantity_measurement(row: Row, quantities: Mapping[str, Quantity]) -> Measurement:
     """Read a row of `quantity, value[, unit, uncertainty]`."""
-    with located(f"row {row.number}"):
+    with naming(f"row {row.number}"):
         name = _known(row.texts["quantity"], quantities)
         value, unit = row.numbers["value"]
-        with located(name):
+        with naming(name):
             unit, wanted = one_unit(unit, row.texts.get("unit", "")), quantities[name].unit
             value *= _factor(unit, wanted)
         default = ORDER_UNCERTAINTY if "fringe_order" in name else RELATIVE_UNCERTAINTY * abs(value)
@@ -63,7 +63,7 @@ def quantity_measurement(row: Row, quantities: Mapping[str, Quantity]) -> Measur
 
 def point_measurement(row: Row) -> Measurement:
     """Read a row of `x, y, fringe_order[, uncertainty]`."""
-    with located(f"row {row.number}"):
+    with naming(f"row {row.number}"):
         (x, x_unit), (y, y_unit) = _dimensioned(row, "x", "mm"), _dimensioned(row, "y", "mm")
         if bool(x_unit) != bool(y_unit) and (x_unit or y_unit).casefold() not in ("mm", "мм"):
             raise InputError(f"only one of x and y is marked {x_unit or y_unit!r}. Mark both.")
@@ -75,7 +75,7 @@ def point_measurement(row: Row) -> Measurement:
 
 def disc_measurement(row: Row) -> Measurement:
     """Read a row of `load, fringe_order[, uncertainty]`."""
-    with located(f"row {row.number}"):
+    with naming(f"row {row.number}"):
         load, order = _dimensioned(row, "load", "N")[0], _order(row)
         if load < 0:
             raise InputError("load: it is negative. Give the squeezing force with no sign.")
@@ -107,7 +107,7 @@ def _factor(unit: str, wanted: str) -> float:
 def _dimensioned(row: Row, column: str, wanted: str) -> tuple[float, str]:
     """Return a number in `wanted`, and the unit it came in: its own, or the unit column's."""
     (value, unit), shared = row.numbers[column], row.texts.get("unit", "")
-    with located(column):
+    with naming(column):
         unit = unit if _JUST_A_COUNT.fullmatch(shared) else one_unit(unit, shared)
         return value * _factor(unit, wanted), unit
 
@@ -128,7 +128,7 @@ def _uncertainty(
     if "uncertainty" not in row.numbers:
         return default, True
     size, own = row.numbers["uncertainty"]
-    with located("uncertainty"):
+    with naming("uncertainty"):
         if size < 0:
             raise InputError("it is negative. Give its size.")
         if own == "%" and unit != "%":

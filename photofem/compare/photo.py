@@ -68,6 +68,8 @@ class PhotoComparison:
                 "The photograph does not show the model's fringes. Check the point pairs and the "
                 f"polariscope's options; look for locked-in stress or uneven loading.{advice}"
             )
+        elif fit.quality == "fair":
+            lines.append("Part of the pattern differs: see where in the overlay.")
         if fitted and fitted.value is not None:
             number = f"{plus_minus(fitted.value, fitted.uncertainty)} {fitted.unit}".rstrip()
             lines.append(
@@ -75,7 +77,9 @@ class PhotoComparison:
             )
         elif fitted:
             why = "The best match cannot be trusted"
-            if fit.quality != "poor" and fit.rival:
+            if not fit.countable:
+                why = "There is not one whole fringe to count"
+            elif fit.quality != "poor" and fit.rival:
                 why = f"Orders {fit.scale:.3g} and {fit.rival:.3g} times the case's match alike"
             lines.append(f"{why}, so no {fitted.name.replace('_', ' ')} is given.")
         return lines

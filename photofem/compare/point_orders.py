@@ -11,7 +11,7 @@ from photofem.cases.fringes import sensitivity
 from photofem.cases.result import Result
 from photofem.compare.measurements import Measurement
 from photofem.errors import InputError, show_point
-from photofem.fem.convergence import Readings, solve_problem
+from photofem.fem.convergence import Readings
 from photofem.fem.field import Field
 from photofem.fem.quantity import Quantity
 from photofem.fem.readings import stress_at
@@ -105,8 +105,4 @@ def computed_orders(
             found[str(reading.row)] = replace(order, scale=max(order.scale, enough))
         return found
 
-    return list(
-        solve_problem(
-            case.problem, measure, case.model.accuracy, case.mesher(), case.solve_field
-        ).quantities.values()
-    )
+    return list(case.converge(measure).quantities.values())

@@ -39,13 +39,11 @@ def sheets(data: bytes, name: str | None) -> Iterator[Sheet]:
     if name is not None:
         raise InputError("sheet: only an xlsx workbook has sheets. Leave --sheet out.")
     lines = decode(data).split("\n")
-    for delimiter in "\t;,| ":
+    for delimiter in "\t;,":
         yield Sheet(_filled(_split(lines, delimiter)), delimiter=delimiter)
 
 
 def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    if delimiter == " ":
-        lines = [line.replace("\t", " ").strip() for line in lines]
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     number = 1
     try:

@@ -1,15 +1,14 @@
 """A user's table: its header found, its columns named and its numbers read."""
 
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from pathlib import Path
 
 from photofem.compare.numerals import decimal_marks, is_numeral, read_numeral
 from photofem.compare.spreadsheet import MAX_BYTES, MAX_COLUMNS, Sheet, sheets
-from photofem.errors import InputError
+from photofem.errors import InputError, naming
 from photofem.files import read_bytes
 
 _SPELLINGS = {
@@ -58,19 +57,10 @@ class Table:
     notes: list[str]
 
 
-@contextmanager
-def located(place: object) -> Iterator[None]:
-    """Put a file, row or column in front of the message of any InputError."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
-
-
 def read_table(path: Path, layouts: Sequence[Layout], sheet: str | None = None) -> Table:
     """Read a CSV, TSV or xlsx table in whichever of the layouts its header shows."""
     data = read_bytes(path, MAX_BYTES)
-    with located(path):
+    with naming(path):
         seen, found = [], []
         for candidate in sheets(data, sheet):
             seen.append(candidate)
@@ -124,10 +114,8 @@ def _columns(cells: list[str], layout: Layout) -> dict[str, list[tuple[int, str]
 def _find_header(sheet: Sheet, layouts: Sequence[Layout]) -> tuple[int, Layout] | None:
     for position, (number, cells) in enumerate(sheet.rows[:_HEADER_WITHIN]):
         fitting = [one for one in layouts if set(one.required) <= set(_columns(cells, one))]
-        # A title may mention the columns too, but no numbers follow it.
+        # A title may list the columns too, with the true header under it.
         below = [cell for _, row in sheet.rows[position + 1 : position + 2] for cell in row]
-        if sheet.delimiter == " " and not any(map(is_numeral, below)):
-            continue
         if len(fitting) > 1:
             raise InputError(f"row {number}: the header mixes two layouts. Use a file for each.")
         if fitting and not set(fitting[0].required) <= set(_columns(below, fitting[0])):
@@ -139,19 +127,19 @@ def _no_header(seen: list[Sheet], layouts: Sequence[Layout]) -> str:
     wanted = "The table needs a header row: " + " or ".join(f"'{one}'" for one in layouts) + "."
     most, cause = 0, "no header found" if any(sheet.rows for sheet in seen) else "it is empty"
     for sheet in seen:
-        for number, cells in sheet.rows[:_HEADER_WITHIN] if sheet.delimiter != " " else []:
+        for number, cells in sheet.rows[:_HEADER_WITHIN]:
             for layout in layouts:
                 missing = [name for name in layout.required if name not in _columns(cells, layout)]
                 if missing and (count := len(layout.required) - len(missing)) > most:
                     most, cause = count, f"row {number}: no column {missing[0]!r}"
-    return f"{cause}. {wanted}"
+    return f"{cause}. {wanted} Separate the cells with commas, semicolons or tabs."
 
 
 def _read(sheet: Sheet, position: int, layout: Layout) -> Table:
     (number, header), *body = sheet.rows[position:]
     while not header[-1]:
         header = header[:-1]
-    with located(f"row {number}"):
+    with naming(f"row {number}"):
         indices, units, notes = _read_header(header, layout)
     body = [
         (number, cells + [""] * (len(header) - len(cells)))
@@ -161,7 +149,7 @@ def _read(sheet: Sheet, position: int, layout: Layout) -> Table:
     numeric = {column: index for column, index in indices.items() if column not in _TEXT_COLUMNS}
     if body and _is_row_of_units(body[0][1], indices):
         number, cells = body.pop(0)
-        with located(f"row {number}"):
+        with naming(f"row {number}"):
             for column, index in numeric.items():
                 units[column] = one_unit(units[column], cells[index].strip("()[]"))
     if not body:
@@ -170,16 +158,16 @@ def _read(sheet: Sheet, position: int, layout: Layout) -> Table:
     if not marks:
         marks = {"."}
         written = "".join(cells[index] for _, cells in body for index in numeric.values())
-        if sheet.delimiter == ";" and "," in written:
-            marks = {","}
-            notes.append("Commas were read as decimal marks, not as thousands.")
+        if sheet.delimiter == ";" and (mark := re.search("[.,]", written)):
+            marks = {mark[0]}
+            notes.append(f"{mark[0]!r} was read as the decimal mark, not as a mark of thousands.")
     rows = []
     for number, cells in body:
-        with located(f"row {number}"):
+        with naming(f"row {number}"):
             _check_shape(cells, len(header), sheet.delimiter)
             row = Row(number)
             for column, index in indices.items():
-                with located(column):
+                with naming(column):
                     if cells[index] in _NO_UNIT[:-1]:
                         if column in layout.required:
                             raise InputError("the cell is empty. Fill it, or delete the row.")

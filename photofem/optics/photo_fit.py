@@ -22,7 +22,8 @@ GOOD_SCORE, FAIR_SCORE = 0.85, 0.65
 
 _SAMPLES = 16000
 _NUDGE = 0.02  # The most that the registration may be corrected, as a share of the part's radius.
-_ORDERS = (0.2, 40.0, 0.04)  # The search: first, last and step of the order at the 90th percentile.
+_HIGHEST, _STEP = 40.0, 0.04  # The search's end and step, in the order at the 90th percentile.
+_COUNTABLE = 0.75  # With less at the 99th percentile, brightness passes for load.
 _TILES = 6
 _METHOD = 0.002  # The relative uncertainty allowed for the simple model of blur and lighting.
 
@@ -38,6 +39,8 @@ class PhotoFit:
     rival: float | None
     """Another scale that fits nearly as well, if there is one."""
     registration: Registration
+    countable: bool = False
+    """Whether the pattern reaches far enough toward its first dark fringe to fix a scale."""
 
     @property
     def quality(self) -> str:
@@ -49,7 +52,8 @@ class PhotoFit:
     @property
     def determined(self) -> bool:
         """Whether the photograph fixes the scale."""
-        return self.quality != "poor" and self.rival is None and self.uncertainty < 0.1 * self.scale
+        clear = self.countable and self.rival is None and self.uncertainty < 0.1 * self.scale
+        return clear and self.quality != "poor"
 
 
 @dataclass(frozen=True)
@@ -159,7 +163,8 @@ def fit_photograph(
         scale, spread = start * math.exp(best.x[5:].sum()), 0.0
         if fit_scale:
             spread = math.hypot(_jackknife(best.jac, best.fun, samples.places), _METHOD)
-        return PhotoFit(max(score, 0.0), scale, scale * spread, None, nudged(best.x[:4]))
+        countable = bool(scale * np.percentile(np.abs(samples.w), 99) >= _COUNTABLE)
+        return PhotoFit(max(score, 0.0), scale, scale * spread, None, nudged(best.x[:4]), countable)
 
     starts = _search(samples, lighting, as_registered) if fit_scale else [1.0]
     first, *others = sorted(map(refined, starts), key=lambda fit: -fit.score)
@@ -182,7 +187,9 @@ def _usable(photograph: Photograph, registration: Registration, fringes: FringeM
 def _search(samples: _Samples, lighting: Floats, seen: Floats) -> list[float]:
     """Try every scale that gives a countable pattern. Return the few worth refining."""
     orders = np.abs(samples.w)
-    scales = np.arange(*_ORDERS) / np.percentile(orders[orders > 0], 90)
+    usual, high = np.percentile(orders[orders > 0], [90, 99])
+    faint = np.geomspace(0.4 * _COUNTABLE / high, 1 / usual, 80, endpoint=False)
+    scales = np.concatenate([faint, np.arange(1, _HIGHEST, _STEP) / usual])
     scores = np.empty(len(scales))
     for index, scale in enumerate(scales):
         pattern = samples.pattern(scale, 1.5)
