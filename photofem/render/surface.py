@@ -7,6 +7,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from photofem.arrays import Floats, Ints
+from photofem.cases.fringes import sensitivity
 from photofem.cases.result import ContactLine, Result
 from photofem.fem.field import Field
 from photofem.fem.quantity import Quantity
@@ -32,19 +33,20 @@ class Surface:
 
     Elements of one material share their points, and the stress there is their mean. `element`,
     `body` and `jump` belong to the triangles; `jump` is the element's `Field.roughness`.
-    `fringe_stress` is the σ1 - σ2 of one fringe.
+    `sensitivity` is the fringes per MPa at each point, and `singular` lists the places where the
+    stress has no limit.
     """
 
     points: Floats
     displacement: Floats
     stress: Stress
+    sensitivity: Floats
     triangles: Ints
     element: Ints
     body: Ints
     jump: Floats
     title: str
-    state: str
-    fringe_stress: float | None
+    singular: Floats
     quantities: Mapping[str, Quantity]
     contacts: tuple[ContactLine, ...]
 
@@ -54,23 +56,34 @@ class Surface:
         counts = [len(field.space.cells) for field in result.fields]
         order = max(field.space.order for field in result.fields)
         steps = max(order, min(int(np.sqrt(_TRIANGLES / sum(counts))), 12))
-        values, triangles = zip(*(_sample(field, steps) for field in result.fields), strict=True)
+        bodies = [_sample(field, sensitivity(result.case, field), steps) for field in result.fields]
+        values, triangles = zip(*bodies, strict=True)
         starts = np.cumsum([0, *map(len, values[:-1])])
         joined = np.concatenate(values)
         return cls(
             joined[:, :2],
             joined[:, 2:4],
-            Stress(joined[:, 4:]),
+            Stress(joined[:, 4:8]),
+            joined[:, 8],
             np.concatenate([t + start for t, start in zip(triangles, starts, strict=True)]),
             np.arange(sum(counts)).repeat(steps**2),
             np.arange(1, len(counts) + 1).repeat(counts).repeat(steps**2),
             np.concatenate([field.roughness for field in result.fields]).repeat(steps**2),
             result.case.title or result.case.kind,
-            result.case.model.state,
-            result.case.fringe_stress,
+            np.reshape([s.point for field in result.fields for s in field.singularities], (-1, 2)),
             dict(result),
             result.contacts,
         )
+
+    @property
+    def fringe_order(self) -> Floats:
+        """N = (σ1 - σ2)·t/f; zero in a material that has no fringe value."""
+        return self.stress.difference * self.sensitivity
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """The lower left and the upper right corner of all the bodies."""
+        return np.array([self.points.min(axis=0), self.points.max(axis=0)])
 
     @cached_property
     def areas(self) -> Floats:
@@ -99,11 +112,12 @@ class Surface:
         return borders
 
 
-def _sample(field: Field, steps: int) -> tuple[Floats, Ints]:
-    """Return rows of position, displacement and stress, and the triangles between them."""
+def _sample(field: Field, fringes: Floats, steps: int) -> tuple[Floats, Ints]:
+    """Return rows of position, displacement, stress and sensitivity, and their triangles."""
     local, pattern = subdivision(steps)
     samples = field.everywhere(local)
     values = np.concatenate([samples.points, samples.displacement, samples.stress.components], -1)
+    values = np.dstack([values, np.broadcast_to(fringes[:, None], values.shape[:2])])
     numbers = _number_points(field, np.rint(local * steps).astype(int), steps)
     sums = [np.bincount(numbers.ravel(), column.ravel()) for column in np.moveaxis(values, -1, 0)]
     means = np.column_stack(sums) / np.bincount(numbers.ravel())[:, None]

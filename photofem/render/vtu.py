@@ -32,6 +32,7 @@ VTU_BYTES = 300_000_000
 _TYPES = {"Float64": "<f8", "Float32": "<f4", "Int32": "<i4", "UInt8": "u1"}
 _COMPONENTS = ("stress_xx", "stress_yy", "stress_xy", "stress_zz")
 _TRIANGLE = 5
+_WIDEST_GAP = 0.05  # of the pressed length; Hertz's gap reaches it when a = R/5
 
 
 def to_vtu(result: Result) -> bytes:
@@ -40,8 +41,7 @@ def to_vtu(result: Result) -> bytes:
     count = len(surface.triangles)
     about = {
         "title": surface.title,
-        "state": surface.state,
-        "fringe_stress": surface.fringe_stress,
+        "singular": surface.singular,
         "quantities": {name: vars(quantity) for name, quantity in surface.quantities.items()},
         "contacts": [vars(contact) for contact in surface.contacts],
     }
@@ -85,8 +85,9 @@ def _point_fields(surface: Surface) -> dict[str, tuple[Floats, str]]:
         "von_mises_stress": (stress.von_mises, "MPa"),
         "max_shear_stress": (stress.difference / 2, "MPa"),
     }
-    if surface.fringe_stress:
-        fields["fringe_order"] = (stress.difference / surface.fringe_stress, "")
+    if surface.sensitivity.any():
+        fields["fringe_order"] = (surface.fringe_order, "")
+        fields["fringe_sensitivity"] = (surface.sensitivity, "1/MPa")
     if surface.contacts:
         fields["contact_pressure"] = (_contact_pressure(surface), "MPa")
     return fields
@@ -94,15 +95,18 @@ def _point_fields(surface: Surface) -> dict[str, tuple[Floats, str]]:
 
 def _contact_pressure(surface: Surface) -> Floats:
     """Return the pressure at the points of both faces of each contact, and zero elsewhere."""
-    pressure, edge = np.zeros(len(surface.points)), np.unique(surface.outline)
-    points = shapely.points(surface.points[edge])
+    pressure, ends = np.zeros(len(surface.points)), surface.points[surface.outline]
+    points, lengths = shapely.points(ends), norm(ends[:, 1] - ends[:, 0])
     for contact in surface.contacts:
+        if not len(pressed := contact.points[contact.pressure > 0]):
+            continue
         line, steps = shapely.LineString(contact.points), norm(np.diff(contact.points, axis=0))
         stations, places = np.append(0, np.cumsum(steps)), shapely.line_locate_point(line, points)
-        near = shapely.distance(line, points) < np.interp(places, stations[1:], steps)
-        pressure[edge] = np.maximum(
-            pressure[edge], near * np.interp(places, stations, contact.pressure)
-        )
+        # A face runs beside the line, parted from it by at most the gap that the load closes.
+        beside = np.ptp(places, axis=1) > 0.7 * lengths
+        near = shapely.distance(line, points) <= _WIDEST_GAP * norm(np.ptp(pressed, axis=0))
+        values = np.interp(places, stations, contact.pressure)
+        np.maximum.at(pressure, surface.outline, values * (near & beside[:, None]))
     return pressure
 
 
@@ -147,13 +151,13 @@ def _surface(arrays: dict[str, NDArray[Any]], about: dict[str, Any]) -> Surface:
         arrays["Points"].reshape(-1, 3)[:, :2],
         arrays["displacement"].reshape(-1, 3)[:, :2].astype(float),
         Stress(np.column_stack([arrays[name] for name in _COMPONENTS]).astype(float)),
+        arrays.get("fringe_sensitivity", np.zeros_like(arrays["stress_xx"])).astype(float),
         arrays["connectivity"].reshape(-1, 3),
         arrays["element"],
         arrays["body"],
         arrays["stress_jump"],
         about["title"],
-        about["state"],
-        about["fringe_stress"],
+        np.array(about["singular"], float).reshape(-1, 2),
         {
             name: Quantity(**q | {"at": q["at"] and tuple(q["at"])})
             for name, q in about["quantities"].items()
@@ -167,7 +171,9 @@ def _surface(arrays: dict[str, NDArray[Any]], about: dict[str, Any]) -> Surface:
 
 def _checked(surface: Surface) -> Surface:
     """Raise `ValueError` unless the arrays fit together: VTK would crash on them."""
-    values = np.hstack([surface.points, surface.displacement, surface.stress.components])
+    values = np.column_stack(
+        [surface.points, surface.displacement, surface.stress.components, surface.sensitivity]
+    )
     cells = np.column_stack([surface.triangles, surface.element, surface.body, surface.jump])
     if not (np.isfinite(values).all() and cells.min() >= 0 and surface.areas.sum() > 0):
         raise ValueError
