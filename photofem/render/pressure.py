@@ -1,10 +1,24 @@
-"""Contact pressure as a hatched diagram that stands on the contact face."""
+"""Showing a contact: where to look, and its pressure as a hatched diagram on the face."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from photofem.arrays import Floats
+from photofem.cases.result import ContactLine
 from photofem.geometry.curves import dot, norm, right_of
 from photofem.render.surface import Surface
+
+
+def small_contact(contacts: Sequence[ContactLine], bounds: Floats) -> Floats | None:
+    """Return the corners round the first contact, if it is too small to see within `bounds`."""
+    for contact in contacts[:1]:
+        if len(pressed := contact.points[contact.pressure > 0]) > 1:
+            span = float(np.ptp(pressed, axis=0).max())
+            if span < 0.1 * np.ptp(bounds, axis=0).max():
+                middle: Floats = (pressed.min(axis=0) + pressed.max(axis=0)) / 2
+                return middle + span * np.array([[-2.0, -1.3], [2.0, 1.3]])
+    return None
 
 
 def pressure_diagrams(surface: Surface, magnification: float, share: float) -> list[Floats]:

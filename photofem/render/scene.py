@@ -12,7 +12,7 @@ from photofem.display import plus_minus
 from photofem.fem.quantity import Quantity
 from photofem.geometry.curves import as_point, dot, norm
 from photofem.render.colouring import COLOURINGS, Colouring, Scale, colour_scale
-from photofem.render.pressure import pressure_diagrams
+from photofem.render.pressure import pressure_diagrams, small_contact
 from photofem.render.probe import PointReading, locate, read_point
 from photofem.render.surface import Surface
 
@@ -54,13 +54,7 @@ class Scene:
     @cached_property
     def contact_region(self) -> Floats | None:
         """The corners round the first contact, if it is too small to see on the whole part."""
-        for contact in self.surface.contacts[:1]:
-            if len(pressed := contact.points[contact.pressure > 0]) > 1:
-                span = float(np.ptp(pressed, axis=0).max())
-                if span < 0.1 * np.ptp(self.surface.bounds, axis=0).max():
-                    middle = (pressed.min(axis=0) + pressed.max(axis=0)) / 2
-                    return middle + span * np.array([[-2.0, -1.3], [2.0, 1.3]])
-        return None
+        return small_contact(self.surface.contacts, self.surface.bounds)
 
     @property
     def whole(self) -> Floats:
