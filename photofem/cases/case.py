@@ -101,9 +101,7 @@ class Case(Section):
     def value_of(self, key: str) -> Any:
         """Return the value in force for a dotted key, defaults included; None if it has none."""
         data = self.model_dump()
-        data["material"] |= vars(self.material.elastic) | {
-            "fringe_value": self.material.fringe_constant
-        }
+        data["material"] |= vars(self.material.elastic)
         return value_at(data, key)
 
     @property

@@ -11,11 +11,11 @@ from photofem.fem.convergence import Accuracy
 from photofem.fem.elasticity import Material, State
 from photofem.limits import REFINED_UNKNOWNS, UNKNOWNS
 
-NAMED_MATERIALS: dict[str, tuple[Material, float | None]] = {
-    "steel": (Material(210_000, 0.3), None),
+NAMED_MATERIALS: dict[str, Material] = {
+    "steel": Material(210_000, 0.3),
     # The fringe values are the broach papers'. The elastic constants are assumed.
-    "pmma-e2": (Material(3000, 0.35), 13.8 * KGF / 10),
-    "epoxy-ed6": (Material(3300, 0.36), 19.35 * KGF / 10),
+    "pmma-e2": Material(3000, 0.35, 13.8 * KGF / 10),
+    "epoxy-ed6": Material(3300, 0.36, 19.35 * KGF / 10),
 }
 
 
@@ -45,14 +45,14 @@ class MaterialSection(Section):
     @property
     def elastic(self) -> Material:
         """The elastic constants in force."""
-        named = NAMED_MATERIALS[self.name or "steel"][0]
+        named = NAMED_MATERIALS[self.name or "steel"]
         ratio = named.poisson_ratio if self.poisson_ratio is None else self.poisson_ratio
-        return Material(self.youngs_modulus or named.youngs_modulus, ratio)
+        return Material(self.youngs_modulus or named.youngs_modulus, ratio, self.fringe_constant)
 
     @property
     def fringe_constant(self) -> float | None:
         """The fringe value in force, in N/mm per fringe, if there is one."""
-        return self.fringe_value or NAMED_MATERIALS[self.name or "steel"][1]
+        return self.fringe_value or NAMED_MATERIALS[self.name or "steel"].fringe_value
 
 
 class ModelSection(Section):

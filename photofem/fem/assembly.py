@@ -67,3 +67,14 @@ def nodal_forces(space: Space, elasticity: Elasticity, loads: Iterable[Load]) ->
         else:
             forces[space.vertex_at(load.at)] += load.force
     return forces
+
+
+def inertia(space: Space, elasticity: Elasticity, motions: Floats) -> Floats:
+    """Return the nodal forces ∫ φ·motion dV of each motion, (motions, nodes, 2), at unit density."""
+    basis = space.basis()
+    values = space.element.table(basis.X.T)[:, 0]
+    volumes = basis.dx * elasticity.width(basis.mapping.F(basis.X)[0])
+    forces = np.zeros_like(motions)
+    for force, motion in zip(forces, motions, strict=True):
+        np.add.at(force, space.cells, values.T @ (values @ motion[space.cells] * volumes[..., None]))
+    return forces

@@ -9,7 +9,7 @@ from scipy.linalg import qr
 from scipy.sparse.linalg import splu
 
 from photofem.arrays import Floats, Ints
-from photofem.fem.assembly import element_stiffness
+from photofem.fem.assembly import element_stiffness, inertia
 from photofem.fem.elasticity import Elasticity
 from photofem.fem.problem import Support
 from photofem.fem.restraint import Restraint
@@ -37,6 +37,12 @@ class System:
         )
         self._unknowns = self._choose_unknowns()
         self._factor = self._factorise()
+        # Weighing by volume, not by node, gives a floating body the same rest on every mesh.
+        self._weights = motions = self.restraint.free_motions
+        if len(motions):
+            masses = inertia(space, elasticity, motions)
+            mixing = np.linalg.inv(np.tensordot(masses, motions, [(1, 2), (1, 2)]))
+            self._weights = np.tensordot(mixing, masses, 1)
 
     def _choose_unknowns(self) -> Ints:
         """Return the free directions of the nodes' frames, less one for each rigid motion."""
@@ -84,7 +90,7 @@ class System:
         The part of the forces that drives a free motion is left out, as inertia would take it.
         """
         restraint, motions = self.restraint, self.restraint.free_motions
-        forces = forces - np.tensordot(np.tensordot(motions, forces, 2), motions, 1)
+        forces = forces - np.tensordot(np.tensordot(motions, forces, 2), self._weights, 1)
         wanting = -np.einsum(
             "nij,ni->nj", restraint.test_frames, self.residual(restraint.start, forces)
         )
@@ -94,7 +100,7 @@ class System:
         inner = self._inner_inverse @ self._inner(forces)
         inner -= self._inner_response @ outer.ravel()[self._cell_dofs][..., None]
         displacement = np.concatenate([outer, inner.reshape(-1, 2)])
-        floating: Floats = np.tensordot(np.tensordot(motions, displacement, 2), motions, 1)
+        floating: Floats = np.tensordot(np.tensordot(self._weights, displacement, 2), motions, 1)
         return displacement - floating
 
 
