@@ -16,8 +16,9 @@ def small_contact(contacts: Sequence[ContactLine], bounds: Floats) -> Floats | N
         if len(pressed := contact.points[contact.pressure > 0]) > 1:
             span = float(np.ptp(pressed, axis=0).max())
             if span < 0.1 * np.ptp(bounds, axis=0).max():
-                middle: Floats = (pressed.min(axis=0) + pressed.max(axis=0)) / 2
-                return middle + span * np.array([[-2.0, -1.3], [2.0, 1.3]])
+                middle = (pressed.min(axis=0) + pressed.max(axis=0)) / 2
+                corners: Floats = middle + span * np.array([[-2.0, -1.3], [2.0, 1.3]])
+                return corners
     return None
 
 
