@@ -119,3 +119,18 @@ def test_the_report_shows_residuals_and_keeps_names_as_text(cli):
     assert "1 agrees, 1 differs" in run.out
     assert "Residuals on the part" in page
     assert "&lt;b&gt;mine" in page and "<b>mine" not in page
+
+
+def test_each_body_in_contact_has_its_own_fringe_value(cli):
+    """Under a line contact the largest σ1 - σ2 is twice Hertz's largest shear."""
+    Path("roller.toml").write_text(
+        '[geometry]\nkind = "roller"\nradius = 20\nsupport = "flat"\n[model]\nthickness = 5\n'
+        "[material]\nname = 'pmma-e2'\nfringe_value = 10\n[load]\nline_load = 10\n"
+        "[support_material]\nname = 'pmma-e2'\nfringe_value = 20\n"
+    )
+    half_width = math.sqrt(4 * 10 * 20 / (math.pi * 1500))
+    difference = 2 * 0.3 * 2 * 10 / (math.pi * half_width)
+    readings = points(*((0, -20 + side * 0.786 * half_width, 1, 0.1) for side in (1, -1)))
+    checks = cli("compare", "roller.toml", readings, "--json").json["checks"]
+    orders = [difference * 5 / value for value in (10, 20)]
+    assert [check["computed"] for check in checks] == pytest.approx(orders, rel=0.02)

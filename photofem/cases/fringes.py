@@ -1,16 +1,13 @@
 """A solved case as a photoelastic model."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from pydantic import BaseModel
 
 from photofem.arrays import Bools, Floats
 from photofem.cases.case import Case, StaticCase
 from photofem.cases.result import Result
-from photofem.cases.sections import MaterialSection
 from photofem.errors import InputError, show_point
 from photofem.fem.field import Field
 from photofem.fem.space import count_unknowns
@@ -36,26 +33,11 @@ def round_down(value: float) -> float:
     return power * max(step for step in (1, 2, 5) if step * power <= value * (1 + 1e-8))
 
 
-def _materials(node: object) -> Iterator[MaterialSection]:
-    """Yield every material that a case names, [material] first."""
-    if isinstance(node, MaterialSection):
-        yield node
-    elif isinstance(node, BaseModel | dict | tuple):
-        for child in node if isinstance(node, tuple) else dict(node).values():
-            yield from _materials(child)
-
-
 def sensitivity(case: Case, field: Field) -> Floats:
     """Return t/f, the fringes per MPa, of each element; 0 in a material with no fringe value."""
-    constants = {one.elastic: one.fringe_constant for one in reversed(list(_materials(case)))}
-    flat = not field.elasticity.axisymmetric
-    by_region = np.array(
-        [
-            field.elasticity.thickness / constant
-            if flat and (constant := constants.get(m))
-            else 0.0
-            for m in field.elasticity.materials
-        ]
+    path = 0.0 if case.model.state == "axisymmetric" else field.elasticity.thickness
+    by_region: Floats = path / np.array(
+        [m.fringe_value or math.inf for m in field.elasticity.materials]
     )
     regions = field.space.mesh.regions
     return by_region[np.zeros(len(field.space.cells), int) if regions is None else regions]
