@@ -84,7 +84,7 @@ class ToothedCase(StaticCase):
         """Mesh finely the one fillet that is read; the others only lend their stiffness."""
         outline, scale = self.problem.outline, refinement.scale
         spots = [
-            (as_point(point), scale * edge.curve.length / 7)
+            (as_point(point), scale * edge.curve.length / 8)
             for edge in outline.edges
             if edge.is_named("fillet")
             for point in edge.curve.points(np.linspace(0, 1, 11))

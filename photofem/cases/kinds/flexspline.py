@@ -147,13 +147,13 @@ class FlexsplineCase(ToothedCase):
 
     def marks(self) -> tuple[Dimension | Callout, ...]:
         ring = self.geometry.part
-        bore, slant = ring.bore_radius, math.sqrt(0.5)
+        bore, tips, slant = ring.bore_radius, ring.tooth.tip_circle * ring.module, math.sqrt(0.5)
         teeth = f"{ring.tooth.teeth} teeth, module {ring.module:g}, shift {ring.tooth.shift:g}"
         generator = f"{self.load.generator}: out by {self.deflection:g}"
         return (
-            Dimension((0, 0), (slant * bore, slant * bore), f"R{bore:.5g}, rim {ring.rim:g}"),
+            Callout((slant * bore,) * 2, (0.4 * bore,) * 2, f"R{bore:.5g}, rim {ring.rim:g}"),
             Callout((0, bore), (0.2 * bore, 0.7 * bore), generator),
-            Callout((slant * ring.root_radius,) * 2, (0.9 * bore, 1.05 * ring.root_radius), teeth),
+            Callout((slant * ring.root_radius,) * 2, (0.9 * tips, 1.1 * tips), teeth),
         )
 
 

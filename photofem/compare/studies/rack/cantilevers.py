@@ -24,8 +24,8 @@ _GROUP = "Cantilever"
 
 
 def cantilevers() -> Part:
-    """Solve each rack teeth up, and the thinnest teeth down as well."""
-    tests = list(zip(RIMS, TEST["deflections"], strict=True))
+    """Solve the thinnest and the thickest rack teeth up, and the thinnest teeth down as well."""
+    tests = [(RIMS[i], TEST["deflections"][i]) for i in (0, -1)]
     results = [_bent(rim, deflection, "up") for rim, deflection in tests]
     down = _bent(*tests[0], "down")
     checks = [
@@ -74,7 +74,14 @@ def cantilevers() -> Part:
             f"to {max(map(_clamp_swing, RIMS)):.1%} either way, by beam theory.",
         ),
         tuple(checks),
-        (Table("The cantilever test", columns, tuple(rows), "Plane stress, teeth up."),),
+        (
+            Table(
+                "The cantilever test of the thinnest and the thickest rack",
+                columns,
+                tuple(rows),
+                "Plane stress, teeth up.",
+            ),
+        ),
         (Exhibit(f"The {RIMS[-1]:g} mm rack as a cantilever", results[-1]),),
     )
 

@@ -82,7 +82,6 @@ def _force_chart(curves: Curves) -> Chart:
         "force for the paper's deflection, N",
         tuple(series),
         "The endless rack's K_ж times the smooth cantilever's force by beam theory.",
-        log_y=True,
     )
 
 
@@ -101,8 +100,8 @@ def _correction_chart(curves: Curves) -> Chart:
     return Chart(
         "α_h against remaining tooth height (the paper's figure 3)",
         "tooth height / module",
-        "α_h: compliance over that with whole teeth",
+        "α_h",
         tuple(series),
-        "The solver's curves level off early. Formula (5) goes on counting material that carries "
-        "no stress.",
+        "The compliance over that with whole teeth. The solver's curves level off early. Formula "
+        "(5) goes on counting material that carries no stress.",
     )

@@ -53,8 +53,8 @@ def stiffness() -> Part:
     worst = max(abs(check.difference / check.reference) for check in fit)
     return Part(
         (
-            f"In plane stress the effective tooth height falls from {thinnest:.2f} m on the "
-            f"thinnest rim to {thickest:.2f} m on the thickest, where the paper claims "
+            f"In plane stress the effective tooth height falls from {thinnest:.2f} modules (m) on "
+            f"the thinnest rim to {thickest:.2f} m on the thickest, where the paper claims "
             f"{TESTED_HEIGHT:g} m for all ({tally(heights)}). K_ж is {span(gaps, '.0%')} under "
             f"formula (5) at that height, and within {max(nearer):.1%} of it at the photoelastic "
             f"{PHOTOELASTIC_HEIGHT:g} m.",
@@ -68,7 +68,8 @@ def stiffness() -> Part:
         (Exhibit(f"One pitch of the {RIMS[2]:g} mm rack in pure bending", endless(RIMS[2])),),
         (
             "The measured forces were in the lost figures. Formula (5) at the height that the "
-            "paper fitted to them stands in for the test, so no row here is a measurement.",
+            "paper fitted to them stands in for the test: the reference values of K_ж are not "
+            "measurements.",
         ),
     )
 

@@ -26,10 +26,10 @@ def stresses() -> Part:
         (
             f"As the paper says, the concentration factor grows with the rim ({first:.2f} at "
             f"{thin:g} modules, {last:.2f} at {thick:g}) while K_ж drives the rise on thin rims. "
-            f"The advice of {low:g} to {high:g} modules is safe but, on elastic stress alone, "
-            f"cautious: the stress factor at {low:g} is only {rises[_RIMS.index(low)]:.1%} over "
-            f"that at {thick:g}, passes 5% below {knee:.1f}, and is {rises[0]:.0%} over at "
-            f"{thin:g}.",
+            f"On elastic stress alone, the advice of {low:g} to {high:g} modules is cautious. "
+            f"Compared with a rim of {thick:g}, the stress factor is only "
+            f"{rises[_RIMS.index(low)]:.1%} higher at {low:g}, 5% higher at {knee:.1f}, and "
+            f"{rises[0]:.0%} higher at {thin:g}.",
             "The paper's K₀ and K_σ come from fatigue tests, which are lost and which elasticity "
             "cannot give. A steel that felt the notch fully would follow the stress factor. One "
             f"that did not feel it would follow K_ж, which at {low:g} modules is already "
