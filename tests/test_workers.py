@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from misbehaving import act, eventually, is_gone
+from worker_helpers import act, eventually, is_gone
 
 from photofem.explore.workers import Failure, Pool
 
@@ -58,9 +58,9 @@ def test_a_worker_has_one_thread_and_ignores_modules_in_the_working_folder(monke
 def test_a_stopped_parent_leaves_no_worker(stop, tmp_path, root):
     mark = tmp_path / "pid"
     script = (
-        "import signal, sys, misbehaving; from photofem.explore.workers import Pool\n"
+        "import signal, sys, worker_helpers; from photofem.explore.workers import Pool\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "with Pool(1) as pool: list(pool.run(misbehaving.stick, sys.argv[1:]))"
+        "with Pool(1) as pool: list(pool.run(worker_helpers.stick, sys.argv[1:]))"
     )
     with subprocess.Popen(
         [sys.executable, "-c", script, mark], cwd=root / "tests", stderr=subprocess.DEVNULL

@@ -79,8 +79,9 @@ def command(
         summary = sweep.summary
         if summary.refused == plan.count:
             raise InputError(f"{path}: no design is possible; {summary.first_reasons['failed']}")
-        with naming(path):
-            names = sweep.chosen(show or ()) if summary.units else []
+        is_shown = summary.units and (folder or not as_json)
+        with naming("--show"):
+            names = sweep.chosen(show or ()) if is_shown else []
         _print(sweep, names, reused, as_json)
         terminal.warn(summary.advice)
         if folder is not None:

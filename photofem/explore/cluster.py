@@ -35,7 +35,8 @@ class Cluster:
             raise InputError(
                 "--scheduler needs Dask. Install it: pip install 'dask[distributed]'"
             ) from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in ("distributed", "distributed.client"):  # we report what goes wrong ourselves
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self._client = Client(self._address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -47,14 +48,8 @@ class Cluster:
 
     def __exit__(self, *_: object) -> None:
         with suppress(Exception):  # the cluster may be gone, or may lack photofem
-            self._client.sync(
-                self._client.run,
-                _end_idle,
-                on_error="ignore",
-                asynchronous=True,
-                callback_timeout=5,
-            )
-        with suppress(OSError):
+            self._client.run(_end_idle, on_error="ignore", callback_timeout=5)
+        with suppress(Exception):
             self._client.close(timeout=5)
 
     def run(

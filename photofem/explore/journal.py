@@ -10,7 +10,6 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-import photofem
 from photofem.errors import InputError
 from photofem.explore.designs import Job, Outcome
 from photofem.explore.variables import Design
@@ -84,6 +83,6 @@ def _digest(data: object) -> str:
 def _solver() -> str:
     """Return a digest of the code that makes the numbers; it can change between releases."""
     code = hashlib.sha256()
-    for path in sorted(Path(photofem.__file__).parent.rglob("*.py")):
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         code.update(path.read_bytes())
     return _digest([code.hexdigest(), *map(version, ("scikit-fem", "gmsh", "numpy", "scipy"))])

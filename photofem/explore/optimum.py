@@ -126,26 +126,25 @@ def optimize(task: Task, runner: Runner, most_steps: int, advance: Callable[[], 
             raise InputError(f"the case as given cannot be solved{under}: {outcome.reason}")
     goals = [goal.bound_to(start) for goal in task.goals]
     tolerance = task.case.model.tolerance
-    tried: dict[str, tuple[Floats, Score]] = {}
+    tried: dict[str, Score] = {}
     troubles: dict[str, str] = {}
 
     def scores(points: Sequence[Floats]) -> list[Score | None]:
         designs = [task.design_at(point) for point in points]
         found: list[Score | None] = []
-        for point, design, outcomes in zip(points, designs, solve(designs), strict=True):
+        for design, outcomes in zip(designs, solve(designs), strict=True):
             if unusable := [q for goal in goals if not (q := goal.worst(outcomes)).is_good]:
                 troubles[show_design(design)] = unusable[0].note
                 found.append(None)
             else:
                 found.append(score := _score(goals, outcomes, start, tolerance))
-                tried[repr(design)] = point, score
+                tried[repr(design)] = score
         return found
 
-    settled = search(lambda point: not task.refusal(point), scores, task.start(), most_steps)
-    if not tried:
+    point, settled = search(lambda x: not task.refusal(x), scores, task.start(), most_steps)
+    if point is None:
         cause = next(iter(troubles.values()), "") or task.refusal(task.start())
         raise InputError(f"no design within the bounds gives a usable result: {cause}")
-    point = min(tried.values(), key=lambda pair: pair[1].rank)[0]
     design = task.design_at(point)
     [best] = solve([design])
     finer = {"model.tolerance": _finer_tolerance(tolerance, goals[0], best)}
@@ -162,7 +161,7 @@ def optimize(task: Task, runner: Runner, most_steps: int, advance: Callable[[], 
         conditions=task.conditions,
         start_outcomes=tuple(fine_start),
         outcomes=tuple(fine_best),
-        history=tuple(score.rank for _, score in tried.values()),
+        history=tuple(score.rank for score in tried.values()),
         finer_tolerance=finer["model.tolerance"],
         solves=len(solve.solved),
         settled=settled,

@@ -1,12 +1,16 @@
-"""Work for the pool's tests. It has a module of its own so that a worker can import it."""
+"""Helpers for the tests of pools and sweeps, in a module that a worker can import."""
 
+import csv
 import os
 import re
 import signal
+import sqlite3
 import time
+from contextlib import closing, suppress
 from pathlib import Path
 
 from photofem.errors import InputError
+from photofem.explore.workers import Failure
 
 
 def act(order):
@@ -53,3 +57,38 @@ def is_gone(pid):
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+class InProcess:
+    """Stands in for a pool, to spare a test the start of a worker. It notes what it is given."""
+
+    def __init__(self, *_):
+        self.items = []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        pass
+
+    def run(self, function, items):
+        for item in items:
+            self.items.append(item)
+            try:
+                yield item, function(item)
+            except InputError as error:
+                yield item, Failure(str(error), refused=True)
+
+
+def finished(journal):
+    """Return how many designs a running sweep has recorded."""
+    if not journal.exists():
+        return 0
+    with closing(sqlite3.connect(journal)) as connection, suppress(sqlite3.OperationalError):
+        return connection.execute("SELECT count(*) FROM outcomes").fetchone()[0]
+    return 0
+
+
+def read_csv(path):
+    with Path(path).open(encoding="utf-8-sig", newline="") as stream:
+        return list(csv.DictReader(stream))
