@@ -1,6 +1,5 @@
 """Cases on the user's own shape, whose [[supports]] and [[loads]] the user places."""
 
-import math
 from abc import abstractmethod
 from collections import Counter
 from dataclasses import replace
@@ -11,7 +10,7 @@ from pydantic import Field as Limits
 from pydantic import model_validator
 
 from photofem.cases.case import Sketch, StaticCase
-from photofem.cases.hot_spots import HotSpot, find_hot_spots, spot_readings
+from photofem.cases.hot_spots import HotSpot, find_hot_spots, is_marked, spot_readings
 from photofem.cases.places import EdgeChoices, Near, Place, edge_names, on_body
 from photofem.cases.schema import Force, Name, Pair, Pressure, Section
 from photofem.errors import InputError, show_point
@@ -111,15 +110,7 @@ class DrawnCase(StaticCase):
         """Where a first solve finds the highest stresses; nowhere, if the case has probes."""
         if self.probes:
             return []
-        problem = self.problem
-        touched = [name for item in (*problem.supports, *problem.edge_loads) for name in item.on]
-        ends = [
-            corner.point
-            for corner in problem.outline.corners
-            if corner.before.is_named(touched) or corner.after.is_named(touched)
-            if corner.angle < 1.01 * math.pi
-        ]
-        return find_hot_spots(self.converge(lambda _: {}).fields[0], [*problem.points, *ends])
+        return find_hot_spots(self.problem, self.converge(lambda _: {}).fields[0])
 
     def measure(self, field: Field) -> Readings:
         return spot_readings(self.hot_spots, field)
@@ -128,7 +119,7 @@ class DrawnCase(StaticCase):
         if self.probes:
             return super().warnings()
         listed = [spot.point for spot in self.hot_spots]
-        others = [s for s in self.singularities() if s.exponent < 0.999 and s.point not in listed]
+        others = [s for s in self.singularities() if is_marked(s) and s.point not in listed]
         places = labels.listed((show_point(s.point) for s in others), 4)
         return (
             *super().warnings(),
@@ -139,7 +130,8 @@ class DrawnCase(StaticCase):
     def sketch(self) -> Sketch:
         """Draw the body with only the names that the case uses."""
         problem = self.problem
-        used = {name for item in (*problem.supports, *problem.edge_loads) for name in item.on}
+        used = {name for support in problem.supports for name in support.on}
+        used |= {name for load in problem.edge_loads for name in load.on}
         used |= {name for probe in self.placed_probes for name in probe.edges}
         loops = (
             tuple(Edge(e.curve, tuple(name for name in e.names if name in used)) for e in loop)

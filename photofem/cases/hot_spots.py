@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import label
 
-from photofem.arrays import Floats, Ints, Point
+from photofem.arrays import Bools, Floats, Ints, Point
 from photofem.cases.probes import peak_measures, prefixed
 from photofem.fem.convergence import Readings
 from photofem.fem.field import Field
+from photofem.fem.problem import Problem
 from photofem.fem.quantity import Reading
 from photofem.fem.readings import find_peak
 from photofem.fem.singularities import Singularity
@@ -19,8 +20,8 @@ from photofem.geometry.curves import as_point, norm
 _MOST = 6
 _LOWEST = 0.3  # of the highest
 _DIP = 0.03  # two peaks are apart if the stress between them falls by this share
-_STAND_OFF = 0.05  # of a singular point's reach: where its stress is read, to rank it
-_SLIGHT = 0.999  # an exponent above this belongs to a kink that only widens an error bar
+_STAND_OFF = 0.05  # of a singular point's reach: its stress is read beyond this, to rank it
+_ALONG = np.linspace(0.02, 0.98, 17)  # where each side of an element is sampled
 
 
 @dataclass(frozen=True)
@@ -32,11 +33,6 @@ class HotSpot:
     compressive: bool
     radius: float = 0.0
     singular: Singularity | None = None
-
-    @property
-    def is_under_a_force(self) -> bool:
-        """Whether the spot is a loaded or a held point."""
-        return self.singular is not None and self.singular.exponent == 0
 
     def readings(self, field: Field) -> Readings:
         """Read the peak, where it is, and the gradient under a tension."""
@@ -63,66 +59,125 @@ def spot_readings(spots: Sequence[HotSpot], field: Field) -> Readings:
     return {name: reading for readings in each for name, reading in readings.items()}
 
 
+def is_marked(singularity: Singularity) -> bool:
+    """Say whether a point is more than a slight kink, which only widens an error bar."""
+    return not 0.999 < singularity.exponent < 1
+
+
 def _every_name(field: Field) -> set[str]:
     return {chain.edge.names[0] for chain in field.space.mesh.chains}
 
 
-def find_hot_spots(field: Field, held_or_loaded: Sequence[Point]) -> list[HotSpot]:
+def find_hot_spots(problem: Problem, field: Field) -> list[HotSpot]:
     """Return the highest peaks along the edges, in order.
 
-    Nearly every model is singular where a support ends or a point is loaded, which says little of
-    the part. Those points, `held_or_loaded`, count only where nothing else is as highly stressed.
+    Nearly every model is singular where a support ends, which says little of the part. Such a
+    point counts only if it outranks the rest, and a loaded point only if there is nothing else.
     """
-    sides, samples = field.along(_every_name(field), np.linspace(0.02, 0.98, 17))
-    points = samples.points.reshape(-1, 2)
-    stresses = np.array([measure(samples.stress).ravel() for measure in peak_measures(field)])
-    levels, compressive = stresses.max(axis=0), stresses[1] > stresses[0]
-    loops = np.repeat(_loop_numbers(sides.nodes), samples.points.shape[1])
-    singular, near = [], np.zeros(len(points), dtype=bool)
-    for s in (s for s in field.singularities if s.exponent < _SLIGHT or s.exponent == 1):
-        distances = norm(points - s.point)
-        near |= distances <= max(
-            _STAND_OFF * s.reach, distances.min() * (distances.min() < s.reach)
-        )
-        if (ring := np.flatnonzero(np.abs(distances / (_STAND_OFF * s.reach) - 2) <= 1)).size:
-            best = ring[levels[ring].argmax()]
-            singular.append(HotSpot(s.point, levels[best], bool(compressive[best]), singular=s))
-    tops = list(_local_peaks(np.where(near, np.inf, levels), loops))
-    spots = [
-        HotSpot(as_point(points[i]), levels[i], bool(compressive[i]), radius)
-        for i, radius in _windows(points, np.where(near, np.inf, levels), tops)
-    ]
-    given = [s for s in singular if any(_same(s, point) for point in held_or_loaded)]
-    spots += [s for s in singular if s not in given]
+    edges = _Edges.of(field)
+    smooth = edges.peaks()
+    singular = [spot for s in field.singularities if (spot := edges.singular_spot(s))]
+    imposed = [spot for spot in singular if _is_imposed(problem, spot.point)]
+    forced = [spot for spot in imposed if spot.singular and spot.singular.exponent == 0]
+    spots = [spot for spot in smooth if not _is_load_end(problem, field, spot)]
+    spots += [spot for spot in singular if spot not in imposed]
     highest = max((spot.level for spot in spots), default=0.0)
-    spots += [s for s in given if s.level > highest and not (spots and s.is_under_a_force)]
-    spots.sort(
-        key=lambda spot: (
-            -float(f"{spot.level:.3g}"),
-            spot.compressive,
-            np.round(spot.point, 2).tolist(),
-        )
-    )
+    spots += [spot for spot in imposed if spot.level > highest and spot not in forced]
+    spots = spots or smooth or forced
     lowest = _LOWEST * (highest or max((spot.level for spot in spots), default=0.0))
+    # Equal peaks keep their order from one solve to the next: tension first, then by position.
+    spots.sort(key=lambda s: (-float(f"{s.level:.3g}"), s.compressive, *np.round(s.point, 1)))
     return [spot for spot in spots if spot.level > lowest][:_MOST]
 
 
-def _same(spot: HotSpot, point: Point) -> bool:
-    return spot.singular is not None and math.dist(spot.point, point) < 1e-4 * spot.singular.reach
+def _is_imposed(problem: Problem, point: Point) -> bool:
+    """Say whether a support or a load, rather than the shape, makes a point singular."""
+    corners = (c.point for c in problem.outline.corners if c.angle < math.pi + 1e-3)
+    gap = 1e-6 * problem.outline.size
+    return any(math.dist(point, other) < gap for other in (*problem.points, *corners)) and not any(
+        math.dist(point, edge.curve.polyline[0]) < gap
+        for edge in getattr(problem.outline, "interfaces", ())
+    )
 
 
-def _loop_numbers(nodes: Ints) -> Ints:
-    """Number the loops of sides that follow one another, given each side's nodes."""
-    numbers, count, start = [], 0, None
-    for first, last in nodes[:, [0, -1]].tolist():
-        start = first if start is None else start
-        numbers.append(count)
-        if last == start:
-            count, start = count + 1, None
-    return np.array(numbers)
+def _is_load_end(problem: Problem, field: Field, spot: HotSpot) -> bool:
+    """Say whether a peak is only the load itself, overshooting where it stops abruptly.
+
+    At a square corner the stress is continuous, and a peak there is real.
+    """
+    mesh = field.space.mesh
+    size = mesh.sizes[np.argmin(norm(mesh.points[mesh.triangles].mean(axis=1) - spot.point))]
+    for load in problem.edge_loads:
+        lines = [edge.curve for edge in problem.outline.named(load.on)]
+        area = sum(c.length * problem.elasticity.width(c.polyline[:, 0]).mean() for c in lines)
+        traction = math.hypot(*load.traction) + abs(load.pressure) + math.hypot(*load.force) / area
+        if spot.level < 3 * traction and any(
+            corner.before.is_named(load.on) != corner.after.is_named(load.on)
+            and abs(math.degrees(corner.angle) - 90) > 1
+            and math.dist(corner.point, spot.point) < size / 2
+            for corner in problem.outline.corners
+        ):
+            return True
+    return False
 
 
-def _local_peaks(levels: Floats, loops: Ints) -> Iterator[int]:
+@dataclass(frozen=True)
+class _Edges:
+    """The larger principal stress, by size, at points along every loop of a field."""
+
+    points: Floats
+    levels: Floats
+    compressive: Bools
+    loops: Ints
+    singularities: tuple[Singularity, ...]
+
+    @classmethod
+    def of(cls, field: Field) -> "_Edges":
+        sides, samples = field.along(_every_name(field), _ALONG)
+        pull, push = (measure(samples.stress).ravel() for measure in peak_measures(field))
+        loops, count, start = [], 0, None
+        for first, last in sides.nodes[:, [0, -1]].tolist():
+            start = first if start is None else start
+            loops += [count] * len(_ALONG)
+            if last == start:
+                count, start = count + 1, None
+        points, marked = samples.points.reshape(-1, 2), filter(is_marked, field.singularities)
+        return cls(points, np.maximum(pull, push), push > pull, np.array(loops), tuple(marked))
+
+    def _spot(self, index: int, point: Point, radius: float, s: Singularity | None) -> HotSpot:
+        return HotSpot(point, float(self.levels[index]), bool(self.compressive[index]), radius, s)
+
+    def singular_spot(self, s: Singularity) -> HotSpot | None:
+        """Rank a singular point by the stress a little way off; None if it is on no edge."""
+        ring = np.flatnonzero(np.abs(norm(self.points - s.point) / (_STAND_OFF * s.reach) - 2) <= 1)
+        if not is_marked(s) or not len(ring):
+            return None
+        return self._spot(ring[self.levels[ring].argmax()], s.point, 0.0, s)
+
+    def peaks(self) -> list[HotSpot]:
+        """Return the finite peaks, each with half its distance to any other, or to higher stress."""
+        points, levels = self.points, self.levels.copy()
+        for s in self.singularities:
+            distances = norm(points - s.point)
+            nearest = 1.001 * distances.min() if distances.min() < s.reach else 0
+            levels[distances <= max(_STAND_OFF * s.reach, nearest)] = np.inf
+        spacing = norm(points - np.roll(points, 1, axis=0))
+
+        def clearance(top: int, others: list[int]) -> float:
+            above = levels > (1 + _DIP) * levels[top]
+            above[[other for other in others if other != top]] = True
+            distances = norm(points - points[top])
+            return float(distances[above].min(initial=4 * distances.max()))
+
+        kept: list[int] = []
+        for top in sorted(_crests(levels, self.loops), key=lambda i: -levels[i])[: 20 * _MOST]:
+            # The two sides of a border between materials peak at one place; keep the higher.
+            if clearance(top, kept) > 1.5 * spacing[[top, top - 1]].min():
+                kept.append(top)
+        return [self._spot(i, as_point(points[i]), clearance(i, kept) / 2, None) for i in kept]
+
+
+def _crests(levels: Floats, loops: Ints) -> Iterator[int]:
     """Yield the samples from which the stress dips, both ways, before it rises higher."""
     for loop in np.unique(loops):
         order = np.flatnonzero(loops == loop)
@@ -133,23 +188,3 @@ def _local_peaks(levels: Floats, loops: Ints) -> Iterator[int]:
             hills = label(values >= (1 - _DIP) * values[crest])[0]
             if np.argmax(np.where(hills == hills[crest], values, -np.inf)) == crest:
                 yield int(order[crest])
-
-
-def _windows(points: Floats, levels: Floats, tops: list[int]) -> Iterator[tuple[int, float]]:
-    """Yield each peak with half its distance to anything higher, or to another peak.
-
-    The two sides of a border between materials peak at one place; the lower is left out.
-    """
-    spacing = norm(points - np.roll(points, 1, axis=0))
-    kept: list[int] = []
-    for top in sorted(tops, key=lambda i: -levels[i])[: 20 * _MOST]:
-        distances = norm(points - points[top])
-        above = levels > (1 + _DIP) * levels[top]
-        above[kept] = True
-        if distances[above].min(initial=np.inf) > 1.5 * spacing[[top, top - 1]].min():
-            kept.append(top)
-    for top in kept:
-        above = levels > (1 + _DIP) * levels[top]
-        above[[other for other in kept if other != top]] = True
-        distances = norm(points - points[top])
-        yield top, float(distances[above].min(initial=4 * distances.max())) / 2

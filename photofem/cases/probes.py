@@ -96,7 +96,7 @@ def _compression_with_hoop(stress: Stress) -> Floats:
 
 
 def peak_measures(field: Field) -> tuple[Measure, Measure]:
-    """Return the largest tension and compression. In a round part, the hoop stress may be either."""
+    """Return the largest tension and compression; in a round part, the hoop stress counts."""
     if field.elasticity.axisymmetric:
         return _tension_with_hoop, _compression_with_hoop
     return tension, compression

@@ -27,6 +27,9 @@ def command(
     gap: Annotated[
         str | None, typer.Option("--gap", metavar="MM", help="Close a drawing's gaps up to this.")
     ] = None,
+    ignore_open: Annotated[
+        bool, typer.Option("--ignore-open", help="Take a drawing's open contours for marks.")
+    ] = False,
     out: Out = None,
     as_json: AsJson = False,
 ) -> None:
@@ -41,7 +44,7 @@ def command(
     from photofem.render.records import to_json
 
     folder = output_folder(out, as_json, _PICTURE)
-    given = {"layers": layers, "units": units, "gap": gap}
+    given = {"layers": layers, "units": units, "gap": gap, "ignore_open": ignore_open or None}
     found = inspect_file(path, {key: value for key, value in given.items() if value is not None})
     if not as_json:
         for table in inspection_tables(found):

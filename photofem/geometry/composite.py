@@ -24,7 +24,7 @@ class Composite(Outline):
     """An outline that `regions` fill, each with the material of that number in `materials`.
 
     `interfaces` holds each inner border twice, once from either side; they can be named like
-    edges. `landmarks` are named points. `doubt` is how far, in mm, the true edges may lie from these.
+    edges. `landmarks` are named points. The true edges may lie `doubt` mm from these.
     """
 
     regions: tuple[Outline, ...]

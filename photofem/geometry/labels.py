@@ -12,9 +12,10 @@ Loop = tuple[Edge, ...]
 
 
 def reading_order(points: Floats, size: float) -> list[int]:
-    """Return the indices of points from left to right, then upwards, whatever their round-off."""
-    x, y = np.round((points - points.min(axis=0)) / size, 5).T
-    return list(np.lexsort((y, x)).tolist())
+    """Return the indices of points from left to right, then upwards, whatever their rounding."""
+    across = np.argsort(points[:, 0])
+    columns = np.cumsum(np.diff(points[across, 0], prepend=-np.inf) > 1e-3 * size)
+    return list(across[np.lexsort((points[across, 1], columns))].tolist())
 
 
 def by_size(bodies: Sequence[Outline]) -> list[Outline]:

@@ -20,11 +20,12 @@ class DxfGeometry(FileGeometry):
     kind: Literal["dxf"]
     layers: Annotated[tuple[Name, ...], OneOrMore] = ()
     gap: LengthOrZero | None = None
+    ignore_open: bool = False
 
     def read(self) -> Drawing:
         """Read the file."""
         unit = None if self.units is None else (self.units, unit_factor(self.units, "mm"))
-        return read_drawing(self.file, unit, self.layers, self.gap)
+        return read_drawing(self.file, unit, self.layers, self.gap, ignore_open=self.ignore_open)
 
 
 class DxfCase(DrawnCase):

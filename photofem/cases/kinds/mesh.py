@@ -13,13 +13,12 @@ from photofem.cases.drawn import DrawnCase
 from photofem.cases.imported import FileGeometry
 from photofem.cases.result import Result
 from photofem.cases.sections import MaterialSection
+from photofem.cases.shape_error import widened
 from photofem.cases.units import unit_factor
 from photofem.errors import InputError, naming, suggest
 from photofem.fem.convergence import Mesher
 from photofem.fem.elasticity import Elasticity
 from photofem.fem.junctions import composite_singularities
-from photofem.fem.profiles import Profile
-from photofem.fem.quantity import Quantity
 from photofem.fem.singularities import Singularity
 from photofem.geometry.composite import Composite, mesh_composite
 from photofem.geometry.meshfile.body import MeshedBody, check_shape
@@ -28,7 +27,7 @@ from photofem.geometry.outline import Outline
 
 
 class MeshGeometry(FileGeometry):
-    """`boundary` says whether rows of nodes stand for smooth curves, or for the facets they make."""
+    """`boundary` says whether rows of nodes stand for smooth curves or for facets."""
 
     kind: Literal["mesh"]
     boundary: Literal["smooth", "faceted"] = "smooth"
@@ -131,49 +130,26 @@ class MeshCase(DrawnCase):
         return (*self.body.surface.notes, *self.body.describe_curves(), *general)
 
     def assessed(self, result: Result) -> Result:
-        """Where splines stand for the edges, solve on cruder ones too, and add the difference."""
-        if self.on_rival_curves:
-            return result
-        if self.shape.doubt:
-            rival = _RivalCase.model_construct(
-                self.model_fields_set, **{n: getattr(self, n) for n in MeshCase.model_fields}
-            )
-            vars(rival).update(body=self.body, hot_spots=self.hot_spots)
-            other, scale = rival.solve(), 0.1 * result.fields[0].typical_stress
-            result = replace(
-                result,
-                quantities={n: self._widened(n, q, other.get(n), scale) for n, q in result.items()},
-                profiles={n: _widened(p, other.profiles[n]) for n, p in result.profiles.items()},
-            )
-        return super().assessed(result)
+        """Where splines stand for edges, solve on their rivals too, and widen the errors."""
+        return super().assessed(
+            widened(result, self._solve_rival()) if self.shape.doubt else result
+        )
 
-    def _widened(self, name: str, own: Quantity, rival: Quantity | None, scale: float) -> Quantity:
-        if own.status == "exact" or own.value is None or rival is None:
-            return own
-        spread = abs(own.value - rival.value) if rival.value is not None else abs(own.value)
-        own = replace(own, error=own.bound + spread)
-        governs = name.endswith(".peak_stress") or (not self.probes and ".peak_" in name)
-        if (
-            governs
-            and own.is_good
-            and own.bound > self.model.tolerance * max(abs(own.number), scale)
-        ):
-            note = (
-                "the file's nodes fix the curve of an edge too loosely for the tolerance; the "
-                "error includes that. Mesh the edge more finely, use a drawing, or loosen "
-                "model.tolerance."
-            )
-            return replace(own, status="unconverged", note=note)
-        return own
+    def _solve_rival(self) -> Result | None:
+        keys = {name: getattr(self, name) for name in MeshCase.model_fields}
+        rival = _RivalCase.model_construct(self.model_fields_set, **keys)
+        vars(rival).update(body=self.body, hot_spots=self.hot_spots)  # found once, for both
+        try:
+            return rival.solve()
+        except InputError:
+            return None
 
 
 class _RivalCase(MeshCase):
     on_rival_curves: ClassVar[bool] = True
 
-
-def _widened(own: Profile, rival: Profile) -> Profile:
-    spreads = {c: np.nan_to_num(np.abs(own.values[c] - rival.values[c])) for c in own.values}
-    return replace(own, errors={c: own.errors[c] + spread for c, spread in spreads.items()})
+    def assessed(self, result: Result) -> Result:
+        return result
 
 
 CASE = MeshCase

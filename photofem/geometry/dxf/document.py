@@ -50,15 +50,27 @@ def open_document(data: bytes) -> Any:
             document = Drawing.load(binary_tags_loader(data))
         else:
             data = _escaped(data)
-            document = recover.read(io.BytesIO(data))[0]
-        if b"EOF" not in data[-1000:].upper():
-            raise ValueError("it stops before its end mark")
+            if not re.search(rb"(?is)SECTION\s+0*2\s+ENTITIES\s.*?\sENDSEC\s", data):
+                raise ValueError("it has no whole section of entities")
+            document = _read_text(data)
         document.modelspace()
     except Exception as error:  # a damaged file raises errors of every kind
         cause = str(error).strip().rstrip(".")[:120] or type(error).__name__
         raise InputError(f"this is not a readable DXF file ({cause}). Export it again.") from None
     if b"$INSUNITS" not in data:
         document.header["$INSUNITS"] = 0  # ezdxf supplies metres where there is no header
+    return document
+
+
+def _read_text(data: bytes) -> Any:
+    """Repair a file only if it needs it: the repair deletes each spline that it finds odd."""
+    try:
+        return Drawing.from_tags(recover.safe_tag_loader(io.BytesIO(data)))
+    except Exception:
+        document, audit = recover.read(io.BytesIO(data))
+    for fix in audit.fixes:
+        if fix.message.startswith("Removed SPLINE"):
+            raise ValueError("a spline is damaged")
     return document
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -116,8 +116,8 @@ class Drawing:
                 ]
                 message = (
                     f"a contour is open: there is a gap of {listed(gaps, 3)}. Close it in the "
-                    "drawing, choose the part's layers, or raise the gap that is closed "
-                    f"(now {self.gap:.3g} mm)."
+                    "drawing, choose the part's layers, raise the gap that is closed (now "
+                    f"{self.gap:.3g} mm), or set ignore_open if it is only a mark."
                 )
                 yield Fault(message, contour.gaps[0][0], hull)
 
@@ -146,6 +146,8 @@ def read_drawing(
     unit: tuple[str, float] | None = None,
     layers: Sequence[str] = (),
     gap: float | None = None,
+    *,
+    ignore_open: bool = False,
 ) -> Drawing:
     """Read a DXF file. `unit`, a name and a length in mm, replaces the file's; `gap` is in mm."""
     data = read_bytes(path, DRAWING_BYTES)
@@ -161,17 +163,19 @@ def read_drawing(
             )
         elif not unit and scale != 1:
             notes.append(f"the drawing's unit is {scale:g} mm ({name}); positions here are in mm.")
-        return _assemble(contents, gap, name, notes)
+        drawing = _assemble(contents, gap, name, notes)
+    return replace(drawing, contours=()) if ignore_open else drawing
 
 
 def _assemble(contents: Contents, gap: float | None, unit: str, notes: list[str]) -> Drawing:
     edges = [edge for edge in contents.edges if edge.curve.length > 0]
     ignored = [f"ignored: {contents.describe_ignored()}."] if contents.ignored else []
     if not edges:
-        raise InputError(
-            f"the model space has no curves to make a part of{''.join(f'; {i}' for i in ignored) or '.'} "
-            "Draw the part there with lines, arcs, polylines or splines, or choose its layers."
+        advice = (
+            "the model space has no curves to make a part of. Draw it there with lines, arcs, "
+            "polylines or splines, or choose its layers."
         )
+        raise InputError(" ".join([advice, *ignored]))
     diagonal = float(norm(np.ptp(np.concatenate([edge.curve.polyline for edge in edges]), axis=0)))
     size = min(diagonal, sum(edge.curve.length for edge in edges) / 2)  # far strays do not count
     speck = 3 * SMALLEST_FEATURE * size
@@ -184,16 +188,16 @@ def _assemble(contents: Contents, gap: float | None, unit: str, notes: list[str]
     frames = find_frames(
         [_polygon(loop) for loop in loops],
         [{name for edge in loop for name in edge.names} for loop in loops],
-        [shapely.linestrings(line) for line in unused],
+        unused,
         contents.texts,
     )
     on_loops = _shared_nodes(network, unclosed)
     notes += [*ignored, *_doubts(network, dividing, unclosed, gap)]
-    if frames:
+    if frames.loops:
         notes.append("a frame round the sheet is ignored. If it is the part, give body = [x, y].")
-        unused += [edge.curve.polyline for i in frames for edge in loops[i]]
-    contours = open_contours(unclosed, on_loops)
-    return Drawing(loops, frames, contours, unused, gap, unit, contents.layers, tuple(notes))
+        unused += [edge.curve.polyline for i in frames.loops for edge in loops[i]]
+    contours = [c for c in open_contours(unclosed, on_loops) if not frames.holds(c.hull)]
+    return Drawing(loops, frames.loops, contours, unused, gap, unit, contents.layers, tuple(notes))
 
 
 def _shared_nodes(whole: Network, part: Network) -> Any:

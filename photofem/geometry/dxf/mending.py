@@ -24,11 +24,12 @@ class _Bent(Curve):
     changes: Floats
 
     def points(self, t: Floats) -> Floats:
-        return self.curve.points(t) + t[..., None] ** _POWERS @ _HERMITE @ self.changes
+        shifts: Floats = t[..., None] ** _POWERS @ _HERMITE @ self.changes
+        return self.curve.points(t) + shifts
 
     def derivative(self, t: Floats) -> Floats:
-        slopes = _POWERS[1:] * t[..., None] ** _POWERS[:3]
-        return self.curve.derivative(t) + slopes @ _HERMITE[1:] @ self.changes
+        rates: Floats = (_POWERS[1:] * t[..., None] ** _POWERS[:3]) @ _HERMITE[1:] @ self.changes
+        return self.curve.derivative(t) + rates
 
     def breaks(self) -> Floats:
         return self.curve.breaks()

@@ -143,7 +143,7 @@ def _faces(network: Network) -> list[list[int]]:
     leaving: dict[int, list[int]] = defaultdict(list)
     for half, node in enumerate(network.nodes.ravel().tolist()):
         leaving[node].append(half)
-    following = {}
+    following: dict[int, int] = {}
     for halves in leaving.values():
         if len(halves) > 2:
             step = 0.05 * min(network.edges[half // 2].curve.length for half in halves)
@@ -160,7 +160,7 @@ def _faces(network: Network) -> list[list[int]]:
 
 
 def _bearing(curve: Curve, end: int, step: float) -> float:
-    """Return the direction of a short chord from an end: unlike a tangent, it tells a tangent apart."""
+    """Return the direction of a short chord from an end, which tells touching curves apart."""
     x, y = np.diff(curve.points(np.array([end, abs(end - step / curve.length)])), axis=0)[0]
     return math.atan2(y, x)
 

@@ -197,7 +197,7 @@ class _Model:
                 yield from self.elements.get(element, ())
         for row in keyword.rows:
             if "GENERATE" in keyword.options:
-                numbers = range(int(row[0]), int(row[1]) + 1, int([*row, 1][2]))
+                numbers = range(int(row[0]), int(row[1]) + 1, int([*row, "1"][2]))
                 known = self.nodes if keyword.name == "NSET" else self.elements
                 few = len(numbers) < len(known)
                 yield from (

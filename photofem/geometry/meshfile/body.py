@@ -9,11 +9,11 @@ from itertools import pairwise
 import numpy as np
 
 from photofem.arrays import Bools, Ints, Point
-from photofem.errors import InputError
+from photofem.errors import InputError, show_point
 from photofem.geometry.composite import Composite
 from photofem.geometry.curves import Arc, Curve, as_point, norm
 from photofem.geometry.labels import in_order, numbered
-from photofem.geometry.meshfile.fitting import Span, fit
+from photofem.geometry.meshfile.fitting import Span, coarse_place, fit
 from photofem.geometry.meshfile.surface import Surface
 from photofem.geometry.outline import Edge, Outline
 from photofem.geometry.validity import check_loops
@@ -114,8 +114,9 @@ class MeshedBody:
         for nodes in map(self._nodes, [*self.loops, *self._interfaces()]):
             if (nodes[0], nodes[1]) in found:
                 continue
+            pinned = np.isin(nodes, list(self._junctions))
             for span in fit(
-                points[nodes], midside[nodes], self.surface.rounding, smooth=self.smooth
+                points[nodes], midside[nodes], pinned, self.surface.rounding, smooth=self.smooth
             ):
                 row = (nodes + nodes[1:])[span.first : span.last + 1]
                 for (a, b), (s, t) in zip(pairwise(row), pairwise(span.parameters), strict=True):
@@ -220,7 +221,7 @@ class MeshedBody:
 
     @cached_property
     def doubt(self) -> float:
-        """The furthest, in mm, that a spline lies from its rival; 0 if the nodes prove every curve."""
+        """How far a spline lies from its rival at most; 0 if the nodes prove every curve."""
         gaps = [0.0]
         for span in self._spans:
             if span.rival is not None:
@@ -228,16 +229,20 @@ class MeshedBody:
                 gaps.append(float(norm(span.curve.points(t) - span.rival.points(t)).max()))
         return max(gaps)
 
-    def describe_curves(self) -> tuple[str, ...]:
-        """Say which rows of nodes were taken for curves."""
+    def describe_curves(self) -> Iterator[str]:
+        """Say which rows of nodes were taken for curves, and where there were too few to tell."""
         arcs = sum(isinstance(span.curve, Arc) for span in self._spans)
         splines = sum(span.rival is not None for span in self._spans)
-        if not arcs + splines or not self.smooth:
-            return ()
-        return (
-            f"rows of nodes are taken for smooth curves (arcs: {arcs}, splines: {splines}). If the "
-            'part truly has those facets, set boundary = "faceted".',
-        )
+        if self.smooth and arcs + splines:
+            yield (
+                f"rows of nodes are taken for smooth curves (arcs: {arcs}, splines: {splines}). "
+                'If the part truly has those facets, set boundary = "faceted".'
+            )
+        if self.smooth and (place := coarse_place(self._spans)):
+            yield (
+                f"the edge near {show_point(place)} has too few nodes to show its shape. If it is "
+                "a curve, the error bars may not cover it: mesh it more finely."
+            )
 
 
 def check_shape(shape: Composite) -> None:

@@ -14,7 +14,7 @@ _ORDERS = {
     3: {3: 1, 6: 2, 7: 2, 9: 3, 10: 3, 12: 4, 15: 4, 21: 5},
     4: {4: 1, 8: 2, 9: 2, 12: 3, 16: 3, 25: 4, 36: 5},
 }
-SOLID = "this is a mesh of solids ({}). Mesh a flat section of the part with triangles or quadrilaterals."
+SOLID = "this is a mesh of solids ({}). Mesh a flat section with triangles or quadrilaterals."
 
 
 @dataclass

@@ -4,14 +4,14 @@ Taken literally, a meshed hole is a polygon, and the stress at each of its corne
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from photofem.arrays import Bools, Floats
+from photofem.arrays import Bools, Floats, Point
 from photofem.geometry.curves import Arc, Curve, Line, as_point, cross, norm, turn
 from photofem.geometry.meshfile.interpolation import interpolate
 
@@ -37,32 +37,53 @@ class Span:
         return self.first + len(self.parameters) - 1
 
 
-def fit(points: Floats, midside: Bools, rounding: float, *, smooth: bool = True) -> list[Span]:
+def fit(
+    points: Floats, midside: Bools, pinned: Bools, rounding: float, *, smooth: bool = True
+) -> list[Span]:
     """Return curves through the points; in a closed row the last point repeats the first.
 
     There, a span may run on past the last node to the first ones. A `midside` node is never a
-    corner. Unless `smooth`, only straight runs and curved sides of cells are joined.
+    corner, and even a rival passes through a `pinned` one. Unless `smooth`, only straight runs
+    and curved sides of cells are joined.
 
     >>> angles = np.linspace(0, math.pi, 9)
     >>> arch = np.column_stack([np.cos(angles), np.sin(angles)])[[*range(9), 0]]
-    >>> [(s.first, type(s.curve).__name__) for s in fit(arch, np.zeros(10, bool), 1e-12)]
+    >>> none = np.zeros(10, bool)
+    >>> [(s.first, type(s.curve).__name__) for s in fit(arch, none, none, 1e-12)]
     [(0, 'Arc'), (8, 'Line')]
     """
     if (points[0] != points[-1]).any():
-        return _Row(points, midside, rounding, smooth).spans()
+        return _Row(points, midside, pinned, rounding, smooth).spans()
     count = len(points) - 1
     thrice = np.arange(3 * count + 1) % count
-    row = _Row(points[thrice], midside[thrice], rounding, smooth)
+    row = _Row(points[thrice], midside[thrice], pinned[thrice], rounding, smooth)
     if any(count <= cut < 2 * count for cut in row.cuts):
         middle = [span for span in row.spans() if count <= span.first < 2 * count]
         return [replace(span, first=span.first - count) for span in middle]
-    return [row.exact(0, count) or Span(0, *interpolate(points))]
+    return [row.exact(0, count) or Span(0, *interpolate(points, pinned))]
+
+
+def coarse_place(spans: Sequence[Span]) -> Point | None:
+    """Return a spline of few nodes, or a blunt corner that a coarse curve would show too."""
+    for span in spans:
+        if span.rival is not None and len(span.parameters) < 7:
+            return as_point(span.curve.points(np.array(0.5)))
+    for pair in pairwise([*spans, spans[0]]):
+        before, after = (span.curve for span in pair)
+        if (
+            sum(len(span.parameters) == 2 or span.rival is not None for span in pair) == 2
+            and norm(before.polyline[-1] - after.polyline[0]) < 1e-3 * before.length
+            and 0.01 < abs(turn(before.end_tangents[1], after.end_tangents[0])) < 1.4
+        ):
+            return as_point(after.polyline[0])
+    return None
 
 
 @dataclass(frozen=True)
 class _Row:
     points: Floats
     midside: Bools
+    pinned: Bools
     rounding: float
     smooth: bool
 
@@ -180,7 +201,12 @@ class _Row:
         curved = [(a, b) for a, b in rest if b - a > 3 or self.midside[a + 1 : b].any()]
         spans = [*known.values(), *self._facets(set(rest) - set(curved))]
         splines = [
-            Span(a, *interpolate(self.points[a : b + 1], self._beside(a, b, spans)))
+            Span(
+                a,
+                *interpolate(
+                    self.points[a : b + 1], self.pinned[a : b + 1], self._beside(a, b, spans)
+                ),
+            )
             for a, b in curved
         ]
         return sorted(spans + splines, key=lambda span: span.first)

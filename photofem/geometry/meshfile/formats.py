@@ -129,7 +129,7 @@ def _physical_tags(section: bytes, binary: bool, version: float) -> dict[tuple[i
 
 def _read_vtk(data: bytes, suffix: str) -> Cells:
     """VTK has no groups, so an array of whole numbers `part` gives `part_1`, `part_2` and so on."""
-    mesh = _through(meshio.vtu.read if suffix == ".vtu" else meshio.vtk.read, _as_plain(data))
+    mesh = _through(meshio.vtu.read if suffix == ".vtu" else _read_legacy_vtk, _as_plain(data))
     cells = Cells(mesh.points)
     for index, block in enumerate(mesh.cells):
         groups: dict[str, Any] = {}
@@ -141,6 +141,20 @@ def _read_vtk(data: bytes, suffix: str) -> Cells:
             marked = _labels(name, values).items()
             cells.node_sets |= {k: v for k, v in marked if not k.endswith(("_0", "_-1"))}
     return cells
+
+
+def _read_legacy_vtk(name: str) -> Any:
+    """Let VTK itself convert what meshio does not know: polydata, and gmsh's binary files."""
+    with contextlib.suppress(Exception):
+        return meshio.vtk.read(name)
+    import pyvista
+
+    with pyvista.VtkErrorCatcher(send_to_logging=False) as caught:
+        grid = pyvista.read(name, force_ext=".vtk").cast_to_unstructured_grid()
+    if caught.events:
+        raise ValueError
+    grid.save(f"{name}.vtu")
+    return meshio.vtu.read(f"{name}.vtu")
 
 
 def _labels(name: str, values: Any) -> dict[str, Any]:

@@ -44,7 +44,8 @@ class Surface:
                 f"{show_point(self.points[start[twice[0]]])}. Mend the mesh there."
             )
         found = order[np.minimum(np.searchsorted(keys, wanted, sorter=order), len(keys) - 1)]
-        return np.where(keys[found] == wanted, self.cell[found], -1)
+        cells: Ints = np.where(keys[found] == wanted, self.cell[found], -1)
+        return cells
 
     @property
     def corners(self) -> Floats:
@@ -107,11 +108,11 @@ class Surface:
         total, origin = 0.0, self.points[self.sides[loop[0], 0]]
         for side in loop:
             points = self.points[self.nodes_along(side)] - origin
-            chord = cross(points[0], points[-1])
-            bulge = cross(points[:-1], points[1:]).sum() - chord
+            chord = float(cross(points[0], points[-1]))
+            bulge = float(cross(points[:-1], points[1:]).sum()) - chord
             # A polygon of n chords misses 1/n² of a parabola's segment.
             total += chord + (bulge / (1 - (len(points) - 1) ** -2.0) if len(points) > 2 else 0)
-        return float(total) / 2
+        return total / 2
 
 
 def read_surface(path: Path, scale: float = 1.0) -> Surface:
@@ -162,7 +163,7 @@ def _tidy(cells: Cells, scale: float) -> Surface:
 
 
 def _flattened(points: Floats, used: Ints) -> tuple[Floats, list[str]]:
-    """Return the two coordinates that vary. Nodes that no cell uses keep their place if they can."""
+    """Return the two coordinates that vary. Nodes that no cell uses do not count."""
     if not (np.abs(points[used]) < 1e15).all():
         raise InputError("a node's coordinate is not a finite number. Export the mesh again.")
     extent = np.append(np.ptp(points[used], axis=0), 0)[:3]
