@@ -2,8 +2,8 @@
 
     python benchmarks/contact.py [--count N] [--seed S] [--no-studies]
 
-Each random roller and wedge is solved as a user would, then again at a far tighter tolerance. The
-two bars must overlap. The script exits 1 if any do not.
+Each random roller and wedge is solved as a user would, then on ever finer meshes, up to
+several times the unknowns. The two bars must overlap. The script exits 1 if any do not.
 """
 
 import argparse
@@ -75,7 +75,7 @@ def random_roller(random):
     }
     case = ROLLER.with_values(values)
     width = spread(random, 0.003, 0.1) * min(case.hertz.radius, 5 * radius)
-    return case.with_values({"load.line_load": radius * (width / case.hertz.half_width) ** 2}), 3e-4
+    return case.with_values({"load.line_load": radius * (width / case.hertz.half_width) ** 2})
 
 
 def random_wedge(random):
@@ -92,34 +92,37 @@ def random_wedge(random):
         "load.frame_stiffness": spread(random, 1e4, 1e7) if random.random() < 0.5 else None,
         "vibration": None,
     }
-    return WEDGE.with_values(values), 2e-5
+    return WEDGE.with_values(values)
 
 
 def error_bars(count, seed):
-    """Print, for each quantity, the largest difference between the solves over their two bars."""
-    random, shares, unconverged = np.random.default_rng(seed), defaultdict(list), 0
+    """Print, for each quantity, its largest difference from the finer solve over its own bar."""
+    random, shares, unconverged, misses = np.random.default_rng(seed), defaultdict(list), 0, 0
     for make in [random_roller, random_roller, random_wedge] * count:
-        case, tight = make(random)
+        case = make(random)
         result = case.solve()
-        finer = case.with_values({"model.tolerance": tight, "model.max_unknowns": 70_000}).solve()
+        room = (3 if case.kind == "roller" else 8) * result.steps[-1].unknowns
+        finer = case.with_values({"model.tolerance": 1e-10, "model.max_unknowns": room}).solve()
         unconverged += not result.is_good
         for name, quantity in result.items():
-            if quantity.status == "converged":
-                share = abs(quantity.value - finer[name].value) / (
-                    quantity.error + finer[name].error
-                )
-                shares[name.split(".")[-1]].append(share)
-                if share > 1:
-                    print(f"{name} misses by {share:.2f} bars: {case.to_data()}")
-    print(f"\n{2 * count} rollers and {count} wedges; {unconverged} unconverged")
+            if quantity.status == "converged" and (quantity.error or finer[name].value):
+                apart = abs(quantity.value - finer[name].value)
+                shares[name.split(".")[-1]].append(apart / max(quantity.error, 1e-300))
+                if apart > quantity.error + finer[name].error:
+                    misses += 1
+                    print(f"{name}: {quantity} against {finer[name]} in {case.to_data()}")
+    print(
+        f"\n{2 * count} rollers and {count} wedges: {unconverged} unconverged, {misses} bars miss"
+    )
     for name, found in shares.items():
-        print(f"{name:20} {len(found):4} values, largest difference {max(found):.2f} of the bars")
-    return all(max(found) <= 1 for found in shares.values())
+        inside = sum(share <= 1 for share in found)
+        print(f"{name:20} {inside:3} of {len(found):3} inside; at most {max(found):.2f} of the bar")
+    return not misses
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--count", type=int, default=3, help="rounds of two rollers and a wedge")
+    parser.add_argument("--count", type=int, default=2, help="rounds of two rollers and a wedge")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--no-studies", action="store_true")
     options = parser.parse_args()

@@ -65,14 +65,14 @@ class Touch:
             Beneath(fields[index + 1], facing, -normal, reach),
         )
 
-    def readings(self) -> Readings:
+    def readings(self, load_error: float) -> Readings:
         """Return the contact's quantities."""
         found = self.tractions
         shear, depth = self.support.max_shear()
         return {
             "half_width": found.half_width(found.zones),
             "peak_pressure": found.peak_pressure(),
-            "line_load": Reading(found.line_load, "N/mm"),
+            "line_load": Reading(found.line_load, "N/mm", load_error),
             "max_shear": shear,
             "max_shear_depth": depth,
             "roller_max_shear": self.roller.max_shear()[0],

@@ -1,6 +1,6 @@
 """An elastic wedge driven in, let go and pulled out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -65,17 +65,22 @@ class WedgeHistory:
         clamp, drive = self.clamping_force(self.driven), model.force(self.driven, RAM)
         held = self.clamping_force(self.unloading[-1]) if holds else 0.0
         release = -model.force(self.release, RAM) if holds else 0.0
+        # Letting go costs clamping force, by as much as the borders of the slip zones decide.
+        base = model.tractions(self.driven)[1].position
+        doubt = holds * abs(clamp - held) * float(np.diff(base).max() / np.ptp(base)) ** 2
         readings = {
             "clamping_force": Reading(clamp, "N"),
-            "held_force": Reading(held, "N", scale=clamp),
-            "release_force": Reading(release, "N", scale=0.1 * drive),
+            "held_force": Reading(held, "N", doubt, scale=clamp),
+            "release_force": Reading(release, "N", doubt * drive / clamp, scale=0.1 * drive),
             "travel": Reading(model.travel(self.driven, RAM), "mm", governs=False),
         }
         for contact, found in zip(
             model.assembly.contacts, model.tractions(self.shown), strict=True
         ):
-            stuck = found.half_width(found.stick_zones if holds else [])
-            readings[f"{contact.name}.stuck_length"] = stuck.times(2, "mm").passive()
+            stuck = found.half_width(found.stick_zones if holds else []).times(2, "mm")
+            # A stick zone can hide between two knots.
+            floor = max(stuck.floor, holds * float(np.diff(found.position).max()))
+            readings[f"{contact.name}.stuck_length"] = replace(stuck, floor=floor, governs=False)
         return readings
 
 
@@ -88,7 +93,7 @@ def _pull(model: ContactModel, start: Stage, stride: float) -> tuple[Stage, ...]
     stages = [start]
     while any(found.stuck.any() for found in model.tractions(stages[-1])) or len(stages) < 3:
         if len(stages) > _MOST_STEPS:
-            raise ContactNotConvergedError("The wedge did not come free however far it was drawn.")
+            raise ContactNotConvergedError("the wedge did not come free however far it was drawn.")
         stages.append(draw(stages[-1], stride * (1 + len(stages) / 2**model.order)))
     stages.append(draw(stages[-1], stride))
     index = max(int(np.argmin([model.force(stage, RAM) for stage in stages])) - 1, 0)

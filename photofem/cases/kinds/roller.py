@@ -143,14 +143,17 @@ class RollerCase(ContactCase):
         stage = model.step()
         fields = model.fields(stage)
         readings: Readings = {}
-        for index, found in enumerate(model.tractions(stage)):
+        contacts = model.tractions(stage)
+        # Two supports truly share alike: the cage takes the difference, which is the mesh's error.
+        uneven = abs(contacts[0].line_load - contacts[-1].line_load)
+        for index, found in enumerate(contacts):
             if found.pressure[[0, -1]].any():
                 raise InputError(
                     f"load.line_load = {self.load.line_load:g}: the contact spreads over the whole "
                     "seat. Lower the load, or give the roller more clearance."
                 )
             touch = Touch.of(model.assembly, index, found, fields)
-            readings |= prefixed(f"contact{index + 1}", touch.readings())
+            readings |= prefixed(f"contact{index + 1}", touch.readings(uneven))
         return stage, readings
 
     def solve(self) -> Result:

@@ -127,7 +127,7 @@ class WedgeCase(ContactCase):
         result = self.result_of(
             solve_contact(self.assembly, run, self._grading, self.model.accuracy)
         )
-        charts = history_charts(histories[0]) if result.fields else ()
+        charts = history_charts(histories[0]) if result.contacts else ()
         quantities = {**result.quantities, **self._formulas()}
         warnings = [*result.warnings, *self._warnings(result)]
         if shaken:
@@ -166,12 +166,12 @@ class WedgeCase(ContactCase):
         wedge, notes = self.statics, []
         if "thickness" not in self.model.model_fields_set:
             notes.append("there is no model.thickness, so 1 mm is assumed.")
-        if result.fields and not result["held_force"].value:
+        if result.contacts and not result["held_force"].value:
             notes.append(
                 f"the wedge pops out when let go: it locks only below {wedge.locking_angle:.4g}°."
                 + " There is no standing joint to shake." * (self.vibration is not None)
             )
-        if result.fields and result["travel"].number > 0.1 * self.geometry.length:
+        if result.contacts and result["travel"].number > 0.1 * self.geometry.length:
             notes.append(
                 "the wedge travels over a tenth of its length, but the model takes the travel as "
                 "small."

@@ -83,7 +83,7 @@ def advance(interface: Interface, before: State, loading: Loading) -> State:
         if (after := step.settle(guess)) is not None:
             return after
     raise ContactNotConvergedError(
-        "The contact did not converge: no pattern of open, stuck and slipping zones was found "
+        "the contact did not converge: no pattern of open, stuck and slipping zones was found "
         "to fit the load."
     )
 

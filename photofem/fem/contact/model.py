@@ -5,19 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import block_diag, qr
+from scipy.linalg import block_diag
 
-from photofem.arrays import Floats, Point
+from photofem.arrays import Bools, Floats, Point
 from photofem.errors import InputError
-from photofem.fem.assembly import nodal_forces
-from photofem.fem.contact.active_set import STUCK, Interface, Loading, State, advance, at_rest
-from photofem.fem.contact.mortar import Seam, Trace, couple
+from photofem.fem.contact.active_set import OPEN, STUCK, Interface, Loading, State, advance, at_rest
+from photofem.fem.contact.body import Body
+from photofem.fem.contact.mortar import Coupling, Seam, Trace, couple
 from photofem.fem.contact.tractions import Tractions
 from photofem.fem.field import Field
-from photofem.fem.problem import Problem, Support
-from photofem.fem.restraint import Restraint
-from photofem.fem.space import Space
-from photofem.fem.system import System
+from photofem.fem.problem import Problem
 from photofem.geometry.curves import as_point
 from photofem.geometry.mesh import Mesh
 
@@ -77,40 +74,12 @@ class Stage:
     load: float
 
 
-class _Body(System):
-    """A body pinned against its free motions. Those become unknowns, so the pins carry nothing."""
-
-    def __init__(self, problem: Problem, mesh: Mesh, order: int) -> None:
-        space = Space(mesh, order)
-        self.problem = problem
-        self.free_motions = Restraint(space, problem.supports, axisymmetric=False).free_motions
-        pins = []
-        if count := len(self.free_motions):
-            at_vertices = self.free_motions[:, : len(mesh.points)].reshape(count, -1)
-            for index in qr(at_vertices, mode="r", pivoting=True)[1][:count]:
-                point = as_point(mesh.points[index // 2])
-                pins.append(Support("pin", "y" if index % 2 else "x", at=point))
-        super().__init__(space, problem.elasticity, [*problem.supports, *pins])
-        self.loads = nodal_forces(space, problem.elasticity, problem.loads)
-
-    def compliance(self, motions: sparse.csr_array, loaded: Floats) -> Floats:
-        """Return B·K⁻¹·Bᵀ for motions B of boundary nodes, in the `loaded` columns only."""
-        count = self.space.outer_nodes
-        frames = sparse.bsr_array((self.restraint.frames, np.arange(count), np.arange(count + 1)))
-        framed = (motions[:, : 2 * count] @ frames).tocsc()[:, self._unknowns].tocsr()
-        columns = np.flatnonzero(loaded * abs(framed).sum(axis=1))
-        matrix = np.zeros((len(loaded), len(loaded)))
-        for batch in np.array_split(columns, 1 + len(columns) // 32):
-            matrix[:, batch] = framed @ self._factor.solve(framed[batch].toarray().T)
-        return matrix
-
-
 class ContactModel:
     """An assembly on given meshes, at one order."""
 
     def __init__(self, assembly: Assembly, meshes: Sequence[Mesh], order: int) -> None:
         self.assembly, self.order = assembly, order
-        self._bodies = [_Body(*pair, order) for pair in zip(assembly.bodies, meshes, strict=True)]
+        self._bodies = [Body(*pair, order) for pair in zip(assembly.bodies, meshes, strict=True)]
         self._couplings = [
             couple(contact.seam, *map(self._trace, contact.surfaces))
             for contact in assembly.contacts
@@ -119,6 +88,11 @@ class ContactModel:
         self._ends = np.cumsum(counts)[:-1]
         self._gap = np.concatenate([coupling.gap for coupling in self._couplings])
         friction = np.repeat([contact.friction for contact in assembly.contacts], counts)
+        # Friction where the supports already forbid slip would be indeterminate, and oscillate.
+        self._locked = np.concatenate(
+            list(map(self._cannot_slip, assembly.contacts, self._couplings))
+        )
+        friction = friction * ~self._locked
         loaded = np.r_[np.ones_like(friction), friction]
 
         self._motions = [self._knot_motions(index) for index in range(len(meshes))]
@@ -143,6 +117,18 @@ class ContactModel:
         body = self._bodies[surface[0]]
         body.problem.outline.named(surface[1])
         return Trace(body.space.nodes, body.space.sides.nodes[body.space.on(surface[1])])
+
+    def _cannot_slip(self, contact: Contact, coupling: Coupling) -> Bools:
+        """Say which knots are at an end of the contact that is held along it on both sides."""
+        locked = np.zeros(len(coupling.gap), dtype=bool)
+        for end, tangent in zip(
+            (0, -1), contact.seam.axes(coupling.position[[0, -1]])[1], strict=True
+        ):
+            point = as_point(coupling.points[end])
+            locked[end] = all(
+                self._bodies[body].is_held(point, tangent) for body, _ in contact.surfaces
+            )
+        return locked
 
     def _knot_motions(self, index: int) -> sparse.csr_array:
         """Return the map from one body's displacements to all openings, then all slips."""
@@ -214,7 +200,8 @@ class ContactModel:
     def tractions(self, stage: Stage) -> list[Tractions]:
         """Return the tractions along each contact."""
         state, thickness = stage.state, self.assembly.bodies[0].elasticity.thickness
-        rows = np.vstack([state.forces.reshape(2, -1), state.motion.reshape(2, -1), state.status])
+        unmoved = (state.status == STUCK) | (self._locked & (state.status != OPEN))
+        rows = np.vstack([state.forces.reshape(2, -1), state.motion[: len(unmoved)], unmoved])
         return [
             Tractions(
                 coupling.position,
@@ -222,12 +209,11 @@ class ContactModel:
                 normal / (coupling.length * thickness),
                 shear / (coupling.length * thickness),
                 gap,
-                slip,
-                status == STUCK,
+                stuck > 0,
                 contact.friction,
                 float(normal @ coupling.facing) / thickness,
             )
-            for contact, coupling, (normal, shear, gap, slip, status) in zip(
+            for contact, coupling, (normal, shear, gap, stuck) in zip(
                 self.assembly.contacts,
                 self._couplings,
                 np.split(rows, self._ends, axis=1),

@@ -10,8 +10,10 @@ from photofem.fem.contact.active_set import ContactNotConvergedError
 from photofem.fem.contact.model import Assembly, ContactModel, Stage
 from photofem.fem.contact.tractions import Tractions, Zone
 from photofem.fem.convergence import Accuracy, Readings, Solution, Step, assess
+from photofem.fem.field import Field
+from photofem.fem.problem import Problem
 from photofem.fem.quantity import Quantity
-from photofem.fem.space import count_unknowns
+from photofem.fem.space import Space, count_unknowns
 from photofem.geometry.mesh import Mesh, mesh_outline
 from photofem.geometry.sizing import Refinement
 
@@ -41,7 +43,7 @@ class Grading:
 
 @dataclass(frozen=True)
 class ContactSolution(Solution):
-    """A solution with the tractions along each contact. Both are empty if none was found."""
+    """A solution with the tractions along each contact. There are none if it failed."""
 
     tractions: tuple[Tractions, ...] = ()
 
@@ -53,9 +55,13 @@ def solve_contact(
     try:
         return _Refiner(assembly, history, grading, accuracy).run()
     except ContactNotConvergedError as error:
-        return ContactSolution(
-            {"contact": Quantity(None, None, "", "unconverged", str(error))}, (), ()
-        )
+        failure = Quantity(None, None, "", "unconverged", f"{error} The bodies are shown unloaded.")
+        return ContactSolution({"contact": failure}, tuple(map(_unloaded, assembly.bodies)), ())
+
+
+def _unloaded(body: Problem) -> Field:
+    space = Space(mesh_outline(body.outline), _SCOUT_ORDER)
+    return Field(space, body.elasticity, np.zeros_like(space.nodes))
 
 
 @dataclass(frozen=True)

@@ -31,8 +31,7 @@ class Tractions:
     shear: Floats
     """The friction on the first body, along the seam."""
     gap: Floats
-    slip: Floats
-    """How far the first body has moved along the second since before any load."""
+    """The mean gap round each knot."""
     stuck: Bools
     friction: float
     line_load: float
@@ -41,8 +40,10 @@ class Tractions:
     @property
     def centre(self) -> float:
         """The position of the pressure's resultant."""
-        moment = np.trapezoid(self.pressure * self.position, self.position)
-        return float(moment / np.trapezoid(self.pressure, self.position))
+        middles = (self.position[1:] + self.position[:-1]) / 2
+        spans, rises = np.diff(self.position), np.diff(self.pressure)
+        forces = spans * (self.pressure[:-1] + rises / 2)
+        return float((forces @ middles + rises @ spans**2 / 12) / forces.sum())
 
     @property
     def slipping(self) -> Bools:
@@ -125,5 +126,5 @@ def _border(position: Floats, level: Floats, inward: Ints, outward: int) -> Bord
         distance = np.linspace(position[fitted[0]], position[fitted[-1]], 100)
         roots = Legendre.fit(distance, np.interp(distance, position, level) ** 2, 2).roots()
         root = np.real(roots[np.argmin(np.abs(roots - guess))])
-        guess = np.clip(root, guess - spacing, guess + spacing)
+        guess = np.clip(root, max(guess - spacing, position[0]), min(guess + spacing, position[-1]))
     return Border(float(guess), spacing)

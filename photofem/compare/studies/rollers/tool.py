@@ -9,7 +9,7 @@ from photofem.cases.sections import NAMED_MATERIALS
 from photofem.theory import burnishing
 
 ROLLER_RADIUS, ROLLERS = 7.5, 5
-MODULUS = NAMED_MATERIALS["steel"][0].youngs_modulus
+MODULUS = NAMED_MATERIALS["steel"].youngs_modulus
 
 
 @dataclass(frozen=True)

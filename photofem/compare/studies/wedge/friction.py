@@ -15,6 +15,7 @@ from photofem.fem.convergence import Accuracy, Readings
 from photofem.fem.elasticity import Elasticity, Material
 from photofem.fem.problem import EdgeLoad, Problem, Support
 from photofem.fem.quantity import Reading
+from photofem.fem.readings import displacement_at
 from photofem.geometry.outline import Outline, Pen
 from photofem.theory.hertz import LineContact, contact_modulus
 
@@ -189,13 +190,10 @@ def block_on_floor() -> Findings:
 
     def history(model: ContactModel) -> tuple[Stage, Readings]:
         stage = model.step()
-        (found,) = model.tractions(stage)
-        return stage, {
-            f"{x:g}": Reading(float(np.interp(x, found.position, found.slip)), "mm")
-            for x in _FLOOR_SLIPS
-        }
+        (field,) = model.fields(stage)
+        return stage, {f"{x:g}": displacement_at(field, (x, 0), 0) for x in _FLOOR_SLIPS}
 
-    grading = Grading([[((x, 0), 2 if x else 0.3) for x in range(0, 41, 2)]], lambda _: [])
+    grading = Grading([[((x, 0), 2 if x else 0.1) for x in range(0, 41, 2)]], lambda _: [])
     found = solve_contact(assembly, history, grading, Accuracy()).quantities
     source, group = "code_aster SSNV128", "Block on a rigid floor"
     return Findings(

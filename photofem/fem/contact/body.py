@@ -1,0 +1,49 @@
+"""One body of a contact problem, factorised once."""
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import qr
+
+from photofem.arrays import Floats, Point
+from photofem.fem.assembly import nodal_forces
+from photofem.fem.problem import Problem, Support
+from photofem.fem.restraint import Restraint
+from photofem.fem.space import Space
+from photofem.fem.system import System
+from photofem.geometry.curves import as_point
+from photofem.geometry.mesh import Mesh
+
+
+class Body(System):
+    """A body pinned against its free motions. Those become unknowns, so the pins carry nothing."""
+
+    def __init__(self, problem: Problem, mesh: Mesh, order: int) -> None:
+        space = Space(mesh, order)
+        self.problem = problem
+        self._supported = Restraint(space, problem.supports, axisymmetric=False)
+        self.free_motions = self._supported.free_motions
+        pins = []
+        if count := len(self.free_motions):
+            at_vertices = self.free_motions[:, : len(mesh.points)].reshape(count, -1)
+            for index in qr(at_vertices, mode="r", pivoting=True)[1][:count]:
+                point = as_point(mesh.points[index // 2])
+                pins.append(Support("pin", "y" if index % 2 else "x", at=point))
+        super().__init__(space, problem.elasticity, [*problem.supports, *pins])
+        self.loads = nodal_forces(space, problem.elasticity, problem.loads)
+
+    def is_held(self, point: Point, direction: Floats) -> bool:
+        """Say whether the supports stop the vertex nearest a point from moving in a direction."""
+        vertex = self.space.vertex_at(point)
+        free = self._supported.frames[vertex, :, self._supported.held[vertex] :]
+        return bool(np.all(np.abs(direction @ free) < 1e-6))
+
+    def compliance(self, motions: sparse.csr_array, loaded: Floats) -> Floats:
+        """Return B·K⁻¹·Bᵀ for motions B of boundary nodes, in the `loaded` columns only."""
+        count = self.space.outer_nodes
+        frames = sparse.bsr_array((self.restraint.frames, np.arange(count), np.arange(count + 1)))
+        framed = (motions[:, : 2 * count] @ frames).tocsc()[:, self._unknowns].tocsr()
+        columns = np.flatnonzero(loaded * abs(framed).sum(axis=1))
+        matrix = np.zeros((len(loaded), len(loaded)))
+        for batch in np.array_split(columns, 1 + len(columns) // 32):
+            matrix[:, batch] = framed @ self._factor.solve(framed[batch].toarray().T)
+        return matrix
