@@ -30,6 +30,12 @@ class Quantity:
         """Return a closed form's value."""
         return cls(float(value), 0.0, unit, "exact")
 
+    def times(self, factor: float) -> "Quantity":
+        """Return the quantity multiplied by an exact number."""
+        if self.value is None:
+            return self
+        return replace(self, value=self.value * factor, error=self.bound * abs(factor))
+
     @property
     def is_good(self) -> bool:
         """Whether the value can be relied on, within its error."""

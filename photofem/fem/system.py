@@ -68,8 +68,9 @@ class System:
         dofs = number[self._cell_dofs]
         rows, columns = np.repeat(dofs, dofs.shape[1]), np.tile(dofs, dofs.shape[1]).ravel()
         matrix = sparse.csc_array((matrices.ravel(), (rows, columns)), shape=(size + 1, size + 1))
-        options = {"SymmetricMode": True}
-        return splu(matrix[:size, :size], "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
+        # The elements' own blocks make good supernodes: padding them out (`relax`) only costs time.
+        tuning = {"relax": 1, "panel_size": 6, "options": {"SymmetricMode": True}}
+        return splu(matrix[:size, :size], "MMD_AT_PLUS_A", diag_pivot_thresh=0, **tuning)
 
     def _gather(self, per_cell: Floats) -> Floats:
         size = 2 * self.space.outer_nodes

@@ -151,7 +151,8 @@ def _crowded(division: Division, scale: float) -> tuple[Floats, Floats]:
         dot(chords[own], chords[other]) < 0
     )
     wall = facing & ~(meeting & (edge[own] != edge[other]))
-    sizes = np.where(crossing, lengths[own] / 3, _WALL * scale * gaps)
+    # Long chords misjudge the gap between two curves, so the sizes come down step by step.
+    sizes = np.maximum(_WALL * scale * gaps, lengths[own] / 3)
     chosen = crossing | wall
     if (tiny := chosen & (sizes < SMALLEST_FEATURE * scale * division.outline.size)).any():
         raise _touching(near[tiny][0])

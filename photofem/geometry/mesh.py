@@ -1,7 +1,7 @@
 """A triangle mesh that remembers the exact curves along its edges."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +12,7 @@ from photofem.errors import InputError, show_point
 from photofem.geometry.curves import cross, norm, turn
 from photofem.geometry.division import Division, divide, shape_sizes
 from photofem.geometry.outline import Edge, Outline
-from photofem.geometry.sizing import Refinement
+from photofem.geometry.sizing import Refinement, SizeField
 from photofem.geometry.triangulation import triangulate
 from photofem.limits import SMALLEST_FEATURE
 
@@ -79,20 +79,32 @@ def mesh_outline(
     refinement = refinement or Refinement()
     outline = outline.split_at(vertices)
     inner, clearances = inner_vertices(outline, vertices)
-    field = shape_sizes(outline, refinement).limited(inner, clearances)
+
+    def attempt(field: SizeField) -> Mesh:
+        return fill(*divide(outline, field, refinement.scale), inner)
+
+    return mended(attempt, shape_sizes(outline, refinement).limited(inner, clearances))
+
+
+def mended(attempt: Callable[[SizeField], Mesh], field: SizeField) -> Mesh:
+    """Mesh again and again, with smaller elements wherever a triangle comes out spoilt."""
     for _ in range(12):
-        division, field = divide(outline, field, refinement.scale)
-        inside = field.limited(division.middles, 1.2 * norm(division.chords))
-        mesh = assemble(division, *triangulate(division, inside, inner))
-        spoilt = spoilt_triangles(mesh)
-        if not len(spoilt):
+        mesh = attempt(field)
+        if not len(spoilt := spoilt_triangles(mesh)):
             return mesh
-        centres = mesh.points[mesh.triangles[spoilt]].mean(axis=1)
-        field = field.limited(centres, mesh.sizes[spoilt] / 3)
+        corners = mesh.points[mesh.triangles[spoilt]]
+        middles = (corners + np.roll(corners, 1, axis=1)) / 2
+        field = field.limited(middles.reshape(-1, 2), np.repeat(mesh.sizes[spoilt] / 3, 3))
     raise InputError(
-        f"the outline cannot be meshed near {show_point(centres[0])}: it is too thin or too "
+        f"the outline cannot be meshed near {show_point(corners[0, 0])}: it is too thin or too "
         "sharply curved there. Blunt or widen it."
     )
+
+
+def fill(division: Division, field: SizeField, inner: Floats) -> Mesh:
+    """Return the mesh inside a divided outline, with the `inner` points as vertices."""
+    inside = field.limited(division.middles, 1.2 * norm(division.chords))
+    return assemble(division, *triangulate(division, inside, inner))
 
 
 def inner_vertices(outline: Outline, vertices: Sequence[Point]) -> tuple[Floats, Floats]:

@@ -33,10 +33,10 @@ _OPTIONS = {
     "Mesh.Smoothing": 1,
     "Mesh.SubdivisionAlgorithm": 0,
 }
-INSTALL_LIBRARIES = (
-    "sudo apt-get install -y libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libxrender1 "
-    "libxfixes3 libfontconfig1 libgomp1"
-)
+SYSTEM_LIBRARIES = (
+    "libglu1-mesa", "libgl1", "libopengl0", "libxcursor1", "libxft2", "libxinerama1", "libxrender1",
+    "libxfixes3", "libfontconfig1", "libgomp1",
+)  # fmt: skip
 
 
 def load_gmsh() -> Any:
@@ -45,7 +45,8 @@ def load_gmsh() -> Any:
         import gmsh
     except OSError as error:
         raise InputError(
-            f"gmsh cannot start: {error}. On Debian or Ubuntu, run:\n  {INSTALL_LIBRARIES}"
+            f"gmsh cannot start: {error}. On Debian or Ubuntu, run:\n"
+            f"  sudo apt-get install -y {' '.join(SYSTEM_LIBRARIES)}"
         ) from None
     return gmsh
 
