@@ -1,6 +1,8 @@
 """`photofem validate`."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -39,8 +41,8 @@ def command(
 
     done = {}
     with terminal.progress("Running the studies", len(chosen)) as advance:
-        for name in chosen:
-            done[name] = _run(name, folder is not None)
+        for name, outcome in _run_all(chosen, draw=folder is not None):
+            done[name] = outcome
             advance()
     studies, sections = zip(*(done[name] for name in chosen), strict=True)
     record = to_json(studies_record(studies))
@@ -57,6 +59,24 @@ def command(
             write_file(folder / name, content)
         terminal.say_written(folder, _FILES)
     raise typer.Exit(0 if all(study.is_sound for study in studies) else 1)
+
+
+def _run_all(names: list[str], draw: bool) -> Iterator[tuple[str, tuple["Study", "Markup | None"]]]:
+    """Yield the studies as they finish: one in this process, several side by side."""
+    from photofem.explore.workers import Failure, Pool
+
+    if len(names) == 1:
+        yield names[0], _run(names[0], draw)
+        return
+    with Pool() as pool:
+        # The later studies are the longer ones, and starting with them evens out the load.
+        for name, outcome in pool.run(
+            partial(_run, draw=draw), sorted(names, key=NAMES.index)[::-1]
+        ):
+            if isinstance(outcome, Failure):
+                fault = InputError if outcome.refused else RuntimeError
+                raise fault(f"study {name}: {outcome.trace or outcome.reason}")
+            yield name, outcome
 
 
 def _run(name: str, draw: bool) -> tuple["Study", "Markup | None"]:

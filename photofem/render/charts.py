@@ -77,18 +77,20 @@ def comparison_chart(title: str, checks: Sequence[Check]) -> Chart | None:
         return None
     x = np.arange(len(checks), dtype=float)
     computed = [np.nan if c.computed is None else c.computed for c in checks]
-    measured = any(c.u_measured for c in checks)
     series = (
         Series("computed", x - 0.12, computed, [2 * c.u_model for c in checks], "points"),
         Series(
-            "measured" if measured else "reference",
+            "reference",
             x + 0.12,
             [c.reference for c in checks],
             [2 * c.u_measured for c in checks],
             "hollow",
         ),
     )
-    caption = "Bars are two standard uncertainties."
+    caption = (
+        "Bars are two standard uncertainties. The verdict adds them in squares, so two bars may "
+        "overlap and still differ."
+    )
     return Chart(
         title, "", checks[0].unit, series, caption, categories=tuple(c.name for c in checks)
     )

@@ -117,7 +117,10 @@ def study_section(study: Study, more: Iterable[Markup] = ()) -> Markup:
         ]
     for exhibit in study.exhibits[:1]:
         if chart := convergence_chart(exhibit.result):
-            blocks += [page.heading("Convergence"), page.show(replace(chart, title=exhibit.title))]
+            blocks += [
+                page.heading("Convergence"),
+                page.show(replace(chart, title=f"Convergence: {exhibit.title}")),
+            ]
     if study.inputs:
         blocks += [
             page.heading("Inputs and assumptions"),
@@ -129,7 +132,7 @@ def study_section(study: Study, more: Iterable[Markup] = ()) -> Markup:
 def studies_report(title: str, studies: Sequence[Study], sections: Sequence[Markup]) -> str:
     """Return the page for studies, given their sections."""
     rows = [(s.name, s.title, s.conclusions[0], tally(s.checks)) for s in studies]
-    opening = (page.heading("Conclusions"), page.overview(rows))
-    return page.page(
-        title, [*(opening if len(rows) > 1 else ()), page.paragraph(HOW_TO_READ), *sections]
-    )
+    key = page.paragraph(HOW_TO_READ)
+    if len(rows) == 1:
+        return page.page(title, [*sections, key])
+    return page.page(title, [page.heading("Conclusions"), page.overview(rows), key, *sections])

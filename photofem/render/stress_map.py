@@ -11,6 +11,7 @@ from photofem.fem.field import Field
 from photofem.fem.stress import Stress
 from photofem.geometry.curves import cross
 from photofem.render.figures import INK, literal
+from photofem.render.pressure import small_contact
 from photofem.render.sketch import part_axes
 from photofem.render.surface import subdivision
 
@@ -64,13 +65,8 @@ def draw_stress(result: Result) -> Figure:
 def view_window(result: Result, points: Floats) -> Floats:
     """Return the corners of the view: the whole part, or a contact too small to see on it."""
     bounds = np.array([points.min(axis=0), points.max(axis=0)])
-    for contact in result.contacts[:1]:
-        if len(pressed := contact.points[contact.pressure > 0]) > 1:
-            span = float(np.ptp(pressed, axis=0).max())
-            if span < 0.1 * (bounds[1] - bounds[0]).max():
-                middle = (pressed.min(axis=0) + pressed.max(axis=0)) / 2
-                bounds = middle + span * np.array([[-2.0, -1.3], [2.0, 1.3]])
-    return bounds
+    near = small_contact(result.contacts, bounds)
+    return bounds if near is None else near
 
 
 def _seen_limit(points: Floats, mesh: Ints, values: Floats, bounds: Floats) -> float:

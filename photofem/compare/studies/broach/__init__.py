@@ -1,0 +1,1 @@
+"""What the two broach studies are made of."""

@@ -1,0 +1,40 @@
+"""Closed forms and chart fits for the textbook specimens."""
+
+
+def opposite_notches(ratio: float) -> float:
+    """Return Peterson's Kt on the net stress, for semicircular notches with 2r/H = `ratio`.
+
+    >>> round(opposite_notches(0.5), 3)
+    1.632
+    """
+    return 3.065 - 3.472 * ratio + 1.009 * ratio**2 + 0.405 * ratio**3
+
+
+def spherical_cavity(poisson_ratio: float) -> float:
+    """Return Kt at a spherical cavity in a body under tension: (27 - 15ν)/(14 - 10ν).
+
+    >>> spherical_cavity(0.2)
+    2.0
+    """
+    return (27 - 15 * poisson_ratio) / (14 - 10 * poisson_ratio)
+
+
+def lame_bore(
+    inner: float,
+    outer: float,
+    pressure: float,
+    modulus: float,
+    poisson_ratio: float,
+    *,
+    held_ends: bool,
+) -> tuple[float, float]:
+    """Return the hoop stress and the radial displacement at the bore of a tube under pressure.
+
+    σθ = p·(b² + a²)/(b² - a²), and u = a·(σθ + ν·p - ν·σz)/E. With `held_ends`, σz = ν·(σθ - p).
+
+    >>> lame_bore(1, 3, 8, 100, 0.25, held_ends=False)
+    (10.0, 0.12)
+    """
+    hoop = pressure * (outer**2 + inner**2) / (outer**2 - inner**2)
+    axial = poisson_ratio * (hoop - pressure) if held_ends else 0.0
+    return hoop, inner * (hoop + poisson_ratio * (pressure - axial)) / modulus
