@@ -113,6 +113,12 @@ def test_a_limit_is_met_with_the_error_bar_to_spare_under_every_condition(optimi
     assert constraint["holds"] and constraint["limit"] == 500 and len(record["conditions"]) == 2
 
 
+def test_a_varied_key_can_be_the_objective(optimize, formula):
+    arguments = ("--vary", "load.force=100:9000", "--subject-to", "stress<=500", "--json")
+    found = optimize("--maximize", "load.force", *arguments).json["objective"]["optimum"]
+    assert 2440 < found["value"] < 2500 and found["unit"] == "N"
+
+
 def test_constraints_that_cannot_be_met_are_reported(optimize, formula):
     outcome = optimize(*LIGHTEST, "--subject-to", "stress<=10")
     assert outcome.code == 1 and not outcome.json["feasible"]

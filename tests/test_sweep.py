@@ -188,6 +188,13 @@ def test_a_changed_drawing_makes_its_designs_stale(root, tmp_path, monkeypatch):
     assert "the worker has photofem 0.0" in job({}).reason
 
 
+def test_varied_files_are_found_beside_the_case(sweep, root, monkeypatch):
+    monkeypatch.setattr(Job, "__call__", lambda *_: designs.Outcome())
+    case = root / "examples" / "lever.toml"
+    [design] = sweep("--vary", "geometry.file=lever.dxf", "--json", case=case).json["designs"]
+    assert design["values"] == {"geometry.file": str(case.with_suffix(".dxf"))}
+
+
 def test_a_crashed_design_keeps_its_row_and_is_tried_again(sweep, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(Job, "__call__", lambda *_: workers.Failure("the worker crashed."))

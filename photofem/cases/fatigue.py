@@ -68,8 +68,8 @@ class FatigueSection(Section):
                 found |= {f"{place}.{key}": q for key, q in self._at(result, place).items()}
         if not found:
             raise InputError(
-                "fatigue: the case has no peak in tension to assess. Add a probe with peak_on, "
-                "or remove [fatigue]."
+                "fatigue: the case has no tensile peak with a relative_gradient to judge. Add a "
+                "probe with peak_on, or remove [fatigue]."
             )
         found[LEAST_SAFETY] = _least([q for n, q in found.items() if n.endswith(".safety_factor")])
         return replace(

@@ -11,7 +11,7 @@ from photofem.files import write_file
 
 _FILES = ("optimum.json", "report.html")
 _VARY = "A key and its bounds, as in geometry.back_radius=4:12. Repeatable."
-_MINIMIZE = "The quantity to lower. With * for any text, the worst of all that fit."
+_MINIMIZE = "The quantity, or varied key, to lower. With * for any text, the worst of all that fit."
 _SUBJECT_TO = (
     'A constraint, as in "fillet1.peak_stress<=9". The limit `start` is the value in the case as '
     "given. Repeatable."
@@ -46,7 +46,8 @@ def command(
     from photofem.cli import terminal
     from photofem.explore.designs import Plan
     from photofem.explore.goals import Goal
-    from photofem.explore.optimum import Task, optimize
+    from photofem.explore.optimum import optimize
+    from photofem.explore.task import Task
     from photofem.explore.variables import read_variables
     from photofem.explore.workers import Pool
     from photofem.render import optimum_report as report

@@ -1,109 +1,33 @@
 """The best design within bounds and constraints, confirmed on a finer solve."""
 
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from photofem.arrays import Floats
-from photofem.cases.case import Case
 from photofem.errors import InputError
-from photofem.explore.designs import Job, Outcome, Plan
+from photofem.explore.designs import Job, Outcome
 from photofem.explore.findings import Optimum, Standing
 from photofem.explore.goals import START, Goal
-from photofem.explore.search import RESOLUTION, Score, search
+from photofem.explore.search import Score, search
+from photofem.explore.task import Task
 from photofem.explore.variables import (
     Design,
-    Variable,
-    check_distinct,
-    plain_keys,
     show_design,
-    with_design,
 )
 from photofem.explore.workers import Runner
+from photofem.fem.quantity import Quantity
 
 _FINER = 10
-_FINEST = 1e-7
-_MOST_CONDITIONS = 200
-
-
-@dataclass(frozen=True)
-class Task:
-    """The variables to move, and the goals: the objective, then the constraints.
-
-    A design is judged by the worst that it does under all the `conditions`.
-    """
-
-    case: Case
-    variables: tuple[Variable, ...]
-    goals: tuple[Goal, ...]
-    conditions: Plan
-
-    def __post_init__(self) -> None:
-        check_distinct(self.case, (*self.variables, *self.conditions.variables))
-        for variable in self.variables:
-            if variable.span is None or variable.whole:
-                raise InputError(
-                    f"--vary {variable.key}: a search needs the bounds of a key that can take any "
-                    "number, as in geometry.depth=9:12. Try separate values with `photofem sweep`."
-                )
-            if variable.key == "model.tolerance":
-                raise InputError("--vary model.tolerance: this is not a part of the design.")
-        if self.conditions.count > _MOST_CONDITIONS:
-            raise InputError(
-                f"--over: {self.conditions.count} conditions. Allowed: up to {_MOST_CONDITIONS}."
-            )
-
-    def design_at(self, point: Floats) -> Design:
-        """Return the design at a point of the unit cube, rounded so that it can be typed."""
-        design = {}
-        for variable, fraction in zip(self.variables, point.tolist(), strict=True):
-            low, high = variable.at(0), variable.at(1)
-            value = round(variable.at(fraction), 4 - math.floor(math.log10(high - low)))
-            design[variable.key] = min(max(value, low), high) if 0 <= fraction <= 1 else value
-        return design
-
-    def own_value(self, variable: Variable) -> object:
-        """Return a variable's value in the case as given; a list where its items differ."""
-        values = [self.case.value_of(key) for key in plain_keys(self.case, variable.key)]
-        values = list(values[0]) if isinstance(values[0], tuple) else values
-        return values[0] if len(set(values)) == 1 else values
-
-    def start(self) -> Floats:
-        """Return the point of the cube that is nearest to the case as given."""
-        point = []
-        for variable in self.variables:
-            own, low, high = self.own_value(variable), variable.at(0), variable.at(1)
-            point.append((own - low) / (high - low) if isinstance(own, float) else 0.5)
-        return np.clip(point, 0, 1)
-
-    def refusal(self, point: Floats) -> str:
-        """Return why the design at a point is impossible under some condition, if it is."""
-        try:
-            for condition in self.conditions:
-                with_design(self.case, {**self.design_at(point), **condition})
-        except InputError as error:
-            return str(error)
-        return ""
-
-    def stops(self, point: Floats) -> dict[str, str]:
-        """Return, for each key that can go no further, what stops it."""
-        stops = {}
-        for variable, x, axis in zip(self.variables, point, np.eye(len(point)), strict=True):
-            near = 5 * RESOLUTION
-            if not near < x < 1 - near:
-                stops[variable.key] = f"the {'lower' if x < 0.5 else 'upper'} bound"
-            elif self.refusal(point + near * axis) or self.refusal(point - near * axis):
-                stops[variable.key] = "impossible shapes"
-        return stops
+_FINEST = 1e-6
 
 
 class _Solver:
     """Solves designs under every condition, each of them once."""
 
     def __init__(self, task: Task, runner: Runner, advance: Callable[[], None]) -> None:
-        self._job = Job.of(task.case, task.conditions.variables)
+        self._task, self._job = task, Job.of(task.case, task.conditions.variables)
         self._conditions, self._runner, self._advance = list(task.conditions), runner, advance
         self.solved: dict[str, Outcome] = {}
 
@@ -111,7 +35,11 @@ class _Solver:
         rows = [[{**design, **one} for one in self._conditions] for design in designs]
         missing = {repr(one): one for row in rows for one in row if repr(one) not in self.solved}
         for one, answer in self._runner.run(self._job, missing.values()):
-            self.solved[repr(one)] = Outcome.of(answer)
+            outcome = Outcome.of(answer)
+            quantities = {**self._task.as_quantities(one), **outcome.quantities}
+            self.solved[repr(one)] = (
+                replace(outcome, quantities=quantities) if outcome.quantities else outcome
+            )
             self._advance()
         return [[self.solved[repr(one)] for one in row] for row in rows]
 
@@ -147,7 +75,7 @@ def optimize(task: Task, runner: Runner, most_steps: int, advance: Callable[[], 
         raise InputError(f"no design within the bounds gives a usable result: {cause}")
     design = task.design_at(point)
     [best] = solve([design])
-    finer = {"model.tolerance": _finer_tolerance(tolerance, goals[0], best)}
+    finer = {"model.tolerance": _finer_tolerance(tolerance, [goal.worst(best) for goal in goals])}
     fine_start, fine_best = solve([finer, {**design, **finer}])
     fine_start, fine_best = _kept(fine_start, start), _kept(fine_best, best)
     return Optimum(
@@ -189,10 +117,9 @@ def _score(
     return Score(np.array(costs), np.array(margins))
 
 
-def _finer_tolerance(tolerance: float, objective: Goal, outcomes: Sequence[Outcome]) -> float:
+def _finer_tolerance(tolerance: float, found: Sequence[Quantity]) -> float:
     """Return a tolerance that the search's own solve did not happen to meet already."""
-    worst = objective.worst(outcomes)
-    reached = worst.bound / abs(worst.number) if worst.value and worst.error else tolerance
+    reached = max((q.bound / abs(q.number) for q in found if q.value), default=0) or tolerance
     return float(f"{min(tolerance / _FINER, max(reached / 2, _FINEST)):.2g}")
 
 

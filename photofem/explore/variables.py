@@ -1,5 +1,6 @@
 """The keys that a sweep or a search varies, read from text such as `geometry.depth=9:12:4`."""
 
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -68,6 +69,12 @@ def with_design(case: Case, design: Design) -> Case:
     return case.with_values(
         {plain: value for key, value in design.items() for plain in plain_keys(case, key)}
     )
+
+
+def design_record(design: Design) -> Design:
+    """Return a design as JSON can hold it, with a file's path as text."""
+    record: Design = json.loads(json.dumps(design, default=str))
+    return record
 
 
 def show_design(design: Design) -> str:

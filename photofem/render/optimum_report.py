@@ -7,7 +7,7 @@ from photofem.cases.case import Case
 from photofem.display import Chart, Series, Table, plus_minus
 from photofem.explore.designs import Outcome
 from photofem.explore.findings import Optimum
-from photofem.explore.variables import Variable, show_design, show_value, with_design
+from photofem.explore.variables import Variable, design_record, show_design, show_value, with_design
 from photofem.fem.quantity import Quantity
 from photofem.render.records import quantity_record
 
@@ -38,9 +38,11 @@ def optimum_record(optimum: Optimum) -> dict[str, Any]:
         "settled": optimum.settled,
         "solves": optimum.solves,
         "conditions": [
-            {"values": values, "quantities": {n: quantity_record(q) for n, q in found.items()}}
+            {
+                "values": design_record(values),
+                "quantities": {name: quantity_record(q) for name, q in outcome.quantities.items()},
+            }
             for values, outcome in zip(optimum.conditions, optimum.outcomes, strict=True)
-            for found in [outcome.quantities]
         ],
     }
 

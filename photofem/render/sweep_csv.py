@@ -10,7 +10,7 @@ from pathlib import Path
 from photofem.explore.sweep import Sweep
 from photofem.explore.variables import show_value
 
-_OUR_HEADER = re.compile(rb"(\xef\xbb\xbf)?design,([^\n]+,)status,reason[,\r\n]")
+_OUR_HEADER = re.compile(rb"(\xef\xbb\xbf)?(?=[^\n]*\.)design,[^\n]+,status,reason[,\r\n]")
 # Where the list separator is a semicolon, a spreadsheet starts a new cell after each one.
 _FORMULA = re.compile(r'(^|;)(?=[\s"]*[=+\-@])')
 
@@ -21,10 +21,9 @@ def is_our_csv(path: Path) -> bool:
         if not path.is_file():
             return False
         with path.open("rb") as stream:
-            found = _OUR_HEADER.match(stream.read(4096))
+            return _OUR_HEADER.match(stream.read(4096)) is not None
     except OSError:
         return False
-    return found is not None and b"." in found[2]
 
 
 def as_text(text: str) -> str:

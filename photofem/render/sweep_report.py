@@ -9,7 +9,7 @@ import numpy as np
 from photofem.cases.keys import flatten
 from photofem.display import Chart, Table, plus_minus
 from photofem.explore.sweep import Sweep
-from photofem.explore.variables import show_design, show_value
+from photofem.explore.variables import design_record, show_design, show_value
 from photofem.render.design_charts import Column
 from photofem.render.records import quantity_record
 
@@ -21,7 +21,7 @@ def sweep_record(sweep: Sweep, reused: int) -> dict[str, Any]:
     designs = [
         {
             "design": number,
-            "values": design,
+            "values": design_record(design),
             "status": outcome.status,
             "reason": outcome.reason,
             "quantities": {name: quantity_record(q) for name, q in outcome.quantities.items()},
