@@ -84,10 +84,10 @@ class ToothedCase(StaticCase):
         """Mesh finely the one fillet that is read; the others only lend their stiffness."""
         outline, scale = self.problem.outline, refinement.scale
         spots = [
-            (as_point(point), scale * edge.curve.length / 8)
+            (as_point(point), scale * edge.curve.length / 5)
             for edge in outline.edges
             if edge.is_named("fillet")
-            for point in edge.curve.points(np.linspace(0, 1, 11))
+            for point in edge.curve.points(np.linspace(0, 1, 6))
         ]
         return mesh_outline(outline, refinement.with_spots(spots))
 

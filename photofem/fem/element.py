@@ -4,9 +4,10 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import legendre
+from numpy.polynomial import legendre, polynomial
 from skfem.element import ElementH1
 from skfem.mapping import Mapping
+from skfem.quadrature import get_quadrature
 from skfem.refdom import RefTri
 
 from photofem.arrays import Floats
@@ -30,17 +31,24 @@ def gauss(count: int) -> tuple[Floats, Floats]:
     return (points + 1) / 2, weights / 2
 
 
+@cache
+def quadrature(order: int) -> tuple[Floats, Floats]:
+    """Return points, (2, n), and weights on the reference triangle, for elements of an order."""
+    points, weights = get_quadrature(RefTri, min(2 * order, 19))
+    return points, weights
+
+
 def side_shapes(order: int, s: Floats) -> tuple[Floats, Floats]:
     """Return the shape functions along a side, and their slopes: each (len(s), order + 1)."""
     values, slopes = _side_coefficients(order)
-    powers = legendre.legvander(2 * s - 1, order)
+    powers = (2 * s[..., None] - 1) ** np.arange(order + 1)
     return powers @ values, powers[..., :-1] @ slopes
 
 
 @cache
 def _side_coefficients(order: int) -> tuple[Floats, Floats]:
-    values = np.linalg.inv(legendre.legvander(2 * lobatto(order) - 1, order))
-    return values, 2 * legendre.legder(values)
+    values = np.linalg.inv(np.vander(2 * lobatto(order) - 1, increasing=True))
+    return values, 2 * polynomial.polyder(values)
 
 
 class Lagrange(ElementH1):  # type: ignore[misc]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from photofem.arrays import Bools, Floats, Ints, Point
+from photofem.errors import InputError, show_point
 from photofem.fem.elasticity import Elasticity
 from photofem.fem.element import VERTICES
 from photofem.fem.locate import Locator
@@ -84,12 +85,13 @@ class Field:
     def in_cells(self, cells: Ints, local: Floats) -> Samples:
         """Evaluate at element coordinates: `local` is (len(cells), points, 2) or (points, 2)."""
         shapes = self.space.element.shapes(local.reshape(-1, 2))
-        nodal = self._nodal[cells]
+        return self._evaluate(cells, shapes.reshape(*local.shape[:-1], *shapes.shape[1:]))
+
+    def _evaluate(self, cells: Ints, shapes: Floats) -> Samples:
+        nodal, (*batch, count, _, nodes) = self._nodal[cells], shapes.shape
         # Measuring from the first node keeps the digits of small elements far from the origin.
-        flat = shapes.reshape(*local.shape[:-2], 3 * local.shape[-2], shapes.shape[-1]) @ (
-            nodal - nodal[:, :1]
-        )
-        values, by_a, by_b = np.moveaxis(flat.reshape(len(cells), local.shape[-2], 3, 4), 2, 0)
+        flat = shapes.reshape(*batch, 3 * count, nodes) @ (nodal - nodal[:, :1])
+        values, by_a, by_b = flat.reshape(len(cells), count, 3, 4).transpose(2, 0, 1, 3)
         values = values + nodal[:, :1]
         area = cross(by_a, by_b)[..., None]
         by_x = (by_a[..., 2:] * by_b[..., 1:2] - by_b[..., 2:] * by_a[..., 1:2]) / area
@@ -124,17 +126,53 @@ class Field:
         blank = np.where(cells < 0, np.nan, 0)[:, None]
         return Samples(points, found.displacement + blank, Stress(found.stress.components + blank))
 
+    def around(self, point: Point) -> tuple[Ints, Samples]:
+        """Return the elements that hold a point, and what each of them finds there."""
+        if point not in self._around:
+            _, cells, local, depth = self.locator.candidates(np.array([point], dtype=float))
+            if not len(cells):
+                raise InputError(
+                    f"the point {show_point(point)} is outside the body. Move it inside."
+                )
+            if (regions := self.space.mesh.regions) is not None:
+                # The stress truly jumps between materials: their joint reads the first one's side.
+                touching = regions[cells[depth >= min(depth.max(), 0) - 1e-4]]
+                depth = np.where(regions[cells] == touching.min(), depth, -np.inf)
+            deepest = depth >= min(depth.max(), 0) - 1e-7
+            self._around[point] = (
+                cells[deepest],
+                self.in_cells(cells[deepest], local[deepest, None]),
+            )
+        return self._around[point]
+
+    @cached_property
+    def _around(self) -> dict[Point, tuple[Ints, Samples]]:
+        return {}
+
     def across(self, start: Point, end: Point, count: int = 101) -> Samples:
         """Evaluate at evenly spaced points of a straight section."""
         return self.at(np.linspace(start, end, count))
 
     def along(self, names: Names, s: Floats) -> tuple[Sides, Samples]:
         """Evaluate at fractions `s` of each element side on the named edges: (sides, len(s))."""
+        if (key := s.tobytes()) not in self._along_all:
+            self._along_all[key] = self._along_every_side(s)
         chosen = self.space.on(names)
-        sides = self.space.sides[chosen]
-        samples = self.in_cells(sides.cells, sides.local(s))
+        return self.space.sides[chosen], self._along_all[key][chosen]
+
+    @cached_property
+    def _along_all(self) -> dict[bytes, Samples]:
+        """All edges at once cost little more than one, and several peaks are usually sought."""
+        return {}
+
+    def _along_every_side(self, s: Floats) -> Samples:
+        sides, element = self.space.sides, self.space.element
+        # A side runs between two of three vertices, so nine small tables serve them all.
+        runs = VERTICES[:, None, None] + (VERTICES[:, None] - VERTICES[:, None, None]) * s[:, None]
+        tables = element.table(runs.reshape(-1, 2)).reshape(3, 3, len(s), 3, -1)
+        samples = self._evaluate(sides.cells, tables[sides.ends[:, 0], sides.ends[:, 1]])
         if self.free_sides is None:
-            return sides, samples
+            return samples
         # Change the strains across the edge until it carries nothing, as it truly does.
         stress, normals = samples.stress, self.space.side_frames(sides, s)[1]
         x, y = np.moveaxis(tangents := right_of(normals), -1, 0)
@@ -143,5 +181,5 @@ class Field:
         direct = stress.normal(tangents) - relief
         zz = (stress.zz - relief) * self._direct[3]
         freed = np.stack([direct * x * x, direct * y * y, direct * x * y, zz], axis=-1)
-        components = np.where(self.free_sides[chosen, None, None], freed, stress.components)
-        return sides, Samples(samples.points, samples.displacement, Stress(components))
+        components = np.where(self.free_sides[:, None, None], freed, stress.components)
+        return Samples(samples.points, samples.displacement, Stress(components))

@@ -7,8 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from photofem.arrays import Bools, Floats, Ints, Point
-from photofem.errors import InputError, show_point
+from photofem.arrays import Bools, Floats, Point
 from photofem.fem.element import lobatto, side_shapes
 from photofem.fem.field import Field
 from photofem.fem.quantity import Reading
@@ -162,23 +161,10 @@ def _allow_for(
     return replace(reading, floor=reading.floor + max(excess, 0))
 
 
-def _holders(field: Field, point: Point) -> tuple[Ints, Floats]:
-    """Return the elements that hold a point, and its coordinates in each."""
-    _, cells, local, depth = field.locator.candidates(np.array([point], dtype=float))
-    if not len(cells):
-        raise InputError(f"the point {show_point(point)} is outside the body. Move it inside.")
-    if (regions := field.space.mesh.regions) is not None:
-        # The stress truly jumps between materials: a point on the joint reads the first one's side.
-        touching = regions[cells[depth >= min(depth.max(), 0) - 1e-4]]
-        depth = np.where(regions[cells] == touching.min(), depth, -np.inf)
-    deepest = depth >= min(depth.max(), 0) - 1e-7
-    return cells[deepest], local[deepest, None]
-
-
 def stress_at(field: Field, point: Point, measure: Measure) -> Reading:
     """Return a measure of stress at a point of the body."""
-    cells, local = _holders(field, point)
-    stress = field.in_cells(cells, local).stress
+    cells, samples = field.around(point)
+    stress = samples.stress
     values, level = measure(stress), float(np.maximum(stress.first, -stress.second).max())
     scale = max(level, 0.1 * field.typical_stress)
     reading = Reading(
@@ -198,7 +184,7 @@ def stress_at(field: Field, point: Point, measure: Measure) -> Reading:
 
 def displacement_at(field: Field, point: Point, axis: int) -> Reading:
     """Return the displacement along x (0) or y (1) at a point of the body."""
-    moved = field.in_cells(*_holders(field, point)).displacement[0, 0]
+    moved = field.around(point)[1].displacement[0, 0]
     scale = max(float(norm(moved)), 0.01 * float(norm(field.displacement).max()))
     forces = (s for s in field.singularities if s.exponent == 0)
     under = next((s.advice for s in forces if _coincide(field, np.array(point), s)), "")

@@ -1,19 +1,25 @@
 """Nodes and curved elements of one order on a mesh."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 from skfem import CellBasis, MeshTri
 from skfem.assembly import Dofs
-from skfem.quadrature import get_quadrature
-from skfem.refdom import RefTri
 
 from photofem.arrays import Bools, Floats, Ints
 from photofem.errors import InputError, show_point
-from photofem.fem.element import VERTICES, CurvedMapping, Lagrange, lagrange, lobatto, side_shapes
-from photofem.geometry.curves import cross, dot, norm, right_of
+from photofem.fem.element import (
+    VERTICES,
+    CurvedMapping,
+    Lagrange,
+    lagrange,
+    lobatto,
+    quadrature,
+    side_shapes,
+)
+from photofem.geometry.curves import Line, cross, dot, norm, right_of
 from photofem.geometry.mesh import Mesh
 from photofem.geometry.outline import Names
 from photofem.limits import UNKNOWNS
@@ -22,6 +28,13 @@ from photofem.limits import UNKNOWNS
 def count_unknowns(mesh: Mesh, order: int) -> int:
     """Return about how many displacements a mesh has at an order, without building anything."""
     return order**2 * len(mesh.triangles) + order * len(mesh.segments)
+
+
+@lru_cache(maxsize=1)
+def _topology(mesh: Mesh) -> Any:
+    """Return scikit-fem's mesh, which the spaces of all orders share."""
+    points, triangles = mesh.points.T, np.sort(mesh.triangles, axis=1).T
+    return MeshTri(np.ascontiguousarray(points), np.ascontiguousarray(triangles))
 
 
 @dataclass(frozen=True)
@@ -33,17 +46,15 @@ class Sides:
     cells: Ints
     nodes: Ints
     """(sides, order + 1), from start to end, at the Gauss-Lobatto points."""
-    local_ends: Floats
-    """(sides, 2, 2): the start and the end in the element's own coordinates."""
+    ends: Ints
+    """(sides, 2): which of the element's three vertices are the start and the end."""
 
     def __getitem__(self, chosen: Bools | Ints) -> "Sides":
-        return Sides(
-            self.chain[chosen], self.cells[chosen], self.nodes[chosen], self.local_ends[chosen]
-        )
+        return Sides(self.chain[chosen], self.cells[chosen], self.nodes[chosen], self.ends[chosen])
 
     def local(self, s: Floats) -> Floats:
         """Return element coordinates, (sides, len(s), 2), at fractions `s` of each side."""
-        start, end = self.local_ends[:, None, 0], self.local_ends[:, None, 1]
+        start, end = VERTICES[self.ends[:, :1]], VERTICES[self.ends[:, 1:]]
         return start + (end - start) * s[:, None]
 
 
@@ -62,8 +73,7 @@ class Space:
                 "Leave out small details, or model one part of it."
             )
         self.mesh, self.order = mesh, order
-        topology = self._topology()
-        dofs = Dofs(topology, self.element)
+        self._dofs = dofs = Dofs(_topology(mesh), self.element)
         self.cells: Ints = np.ascontiguousarray(dofs.element_dofs.T)
         self.outer_nodes = int(dofs.N) - self.element.interior_dofs * len(self.cells)
         self.nodes = np.empty((dofs.N, 2))
@@ -84,9 +94,11 @@ class Space:
         """The positions of each element's nodes: (elements, nodes, 2)."""
         return self.nodes[self.cells]
 
-    def _topology(self) -> Any:
-        points, triangles = self.mesh.points.T, np.sort(self.mesh.triangles, axis=1).T
-        return MeshTri(np.ascontiguousarray(points), np.ascontiguousarray(triangles))
+    @cached_property
+    def curved(self) -> Bools:
+        """Say which elements have a side that is not straight."""
+        bent = np.array([not isinstance(chain.edge.curve, Line) for chain in self.mesh.chains])
+        return np.isin(np.arange(len(self.cells)), self.sides.cells[bent[self.sides.chain]])
 
     def _curve_sides(self) -> Sides:
         """Move the side nodes of every chain onto its curve."""
@@ -97,24 +109,20 @@ class Space:
         steps = np.arange(order - 1)
         steps = np.where((ends[:, 0] < ends[:, 1])[:, None], steps, steps[::-1])
         inner = self.cells[cells[:, None], 3 + side[:, None] * (order - 1) + steps]
-        fractions = lobatto(order)[1:-1]
-        self.nodes[inner] = np.concatenate(
-            [
-                c.edge.curve.points(
-                    c.edge.curve.between(c.parameters[:-1], c.parameters[1:], fractions)
-                )
-                for c in mesh.chains
-            ]
-        )
         chain = np.repeat(np.arange(len(mesh.chains)), [len(c.vertices) - 1 for c in mesh.chains])
+        for index, each in enumerate(mesh.chains):
+            if not isinstance(curve := each.edge.curve, Line):
+                t = curve.between(each.parameters[:-1], each.parameters[1:], lobatto(order)[1:-1])
+                self.nodes[inner[chain == index]] = curve.points(t)
         nodes = np.column_stack([mesh.segments[:, 0], inner, mesh.segments[:, 1]])
-        return Sides(chain, cells, nodes, VERTICES[ends])
+        return Sides(chain, cells, nodes, ends)
 
     def on(self, names: Names) -> Bools:
         """Say which of `sides` lie on the named edges."""
-        return np.array([chain.edge.is_named(names) for chain in self.mesh.chains])[
-            self.sides.chain
-        ]
+        chosen = np.zeros(len(self.mesh.chains), dtype=bool)
+        for name in [names] if isinstance(names, str) else names:
+            chosen[self.mesh.chains_named.get(name, [])] = True
+        return chosen[self.sides.chain]
 
     @property
     def on_boundary(self) -> Bools:
@@ -155,9 +163,9 @@ class Space:
         """Return the mesh vertex nearest to a point."""
         return int(np.argmin(norm(self.mesh.points - point)))
 
-    def basis(self, cells: slice = slice(None), element: Any = None) -> Any:
-        """Return scikit-fem's basis on a run of elements; `element` may be a vector of ours."""
-        local, weights = get_quadrature(RefTri, min(2 * self.order, 19))
+    def basis(self, cells: Ints | slice = slice(None), element: Any = None) -> Any:
+        """Return scikit-fem's basis on some elements; `element` may be a vector of ours."""
+        local, weights = quadrature(self.order)
         mapping = CurvedMapping(self.element, self.cell_nodes[cells], local.T)
         a, b, c = np.moveaxis(self.cell_nodes[cells, :3], 1, 0)
         shrunk = mapping.detDF(local) / cross(b - a, c - a)[:, None]
@@ -167,10 +175,11 @@ class Space:
                 f"an element near {place} is turned inside out. Smooth the edge there."
             )
         return CellBasis(
-            self._topology(),
+            self._dofs.topo,
             element or self.element,
             mapping,
             quadrature=(local, weights),
             elements=np.arange(len(self.cells))[cells],
+            dofs=None if element else self._dofs,
             disable_doflocs=True,
         )

@@ -63,14 +63,12 @@ class System:
             _block_diagonal(f[nodes[turned]]) for f in (restraint.frames, restraint.test_frames)
         )
         matrices[turned] = test.transpose(0, 2, 1) @ matrices[turned] @ trial
-        number = np.full(2 * self.space.outer_nodes, size, dtype=np.int32)
+        number = np.full(2 * self.space.outer_nodes, -1, dtype=np.int32)
         number[self._unknowns] = np.arange(size)
-        dofs = number[self._cell_dofs]
-        rows, columns = np.repeat(dofs, dofs.shape[1]), np.tile(dofs, dofs.shape[1]).ravel()
-        matrix = sparse.csc_array((matrices.ravel(), (rows, columns)), shape=(size + 1, size + 1))
+        matrix = _summed(matrices, number[self._cell_dofs], size)
         # The elements' own blocks make good supernodes: padding them out (`relax`) only costs time.
-        tuning = {"relax": 1, "panel_size": 6, "options": {"SymmetricMode": True}}
-        return splu(matrix[:size, :size], "MMD_AT_PLUS_A", diag_pivot_thresh=0, **tuning)
+        tuning = {"relax": 1, "panel_size": 4, "options": {"SymmetricMode": True, "Equil": False}}
+        return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, **tuning)
 
     def _gather(self, per_cell: Floats) -> Floats:
         size = 2 * self.space.outer_nodes
@@ -110,6 +108,23 @@ def _condense(matrices: Floats, outer: int) -> tuple[Floats, Floats, Floats]:
     inverse = np.linalg.inv(matrices[:, outer:, outer:])
     response = inverse @ matrices[:, outer:, :outer]
     return matrices[:, :outer, :outer] - matrices[:, :outer, outer:] @ response, inverse, response
+
+
+def _summed(matrices: Floats, dofs: Ints, size: int) -> Any:
+    """Add up element matrices, less the rows and columns numbered -1. It overwrites them.
+
+    A sparse product does the adding with no sorting, in half the time of the usual triplets.
+    """
+    used, width = dofs >= 0, dofs.shape[1]
+    touched = np.flatnonzero(~used.all(axis=1))
+    matrices[touched] *= used[touched, None]
+    columns = np.repeat(np.maximum(dofs, 0), width, axis=0).ravel()
+    starts = np.arange(0, matrices.size + 1, width, dtype=np.int32)
+    rows = sparse.csr_array((matrices.ravel(), columns, starts), shape=(dofs.size, size))
+    places = dofs[used], np.flatnonzero(used).astype(np.int32)
+    return (
+        sparse.csr_array((np.ones(len(places[0])), places), shape=(size, dofs.size)) @ rows
+    ).tocsc()
 
 
 def _block_diagonal(blocks: Floats) -> Floats:

@@ -26,7 +26,7 @@ class Chain:
     parameters: Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Mesh:
     """Anticlockwise triangles. A side that lies on a chain follows that chain's curve.
 
@@ -49,6 +49,15 @@ class Mesh:
     def extent(self) -> float:
         """The diagonal of the bounding box."""
         return float(norm(np.ptp(self.points, axis=0)))
+
+    @cached_property
+    def chains_named(self) -> dict[str, list[int]]:
+        """The indices of the chains that have each name."""
+        found: dict[str, list[int]] = {}
+        for index, chain in enumerate(self.chains):
+            for name in chain.edge.names:
+                found.setdefault(name, []).append(index)
+        return found
 
     @cached_property
     def segments(self) -> Ints:
@@ -90,7 +99,7 @@ def mended(attempt: Callable[[SizeField], Mesh], field: SizeField) -> Mesh:
     """Mesh again and again, with smaller elements wherever a triangle comes out spoilt."""
     for _ in range(12):
         mesh = attempt(field)
-        if not len(spoilt := spoilt_triangles(mesh)):
+        if not len(spoilt := _spoilt_triangles(mesh)):
             return mesh
         corners = mesh.points[mesh.triangles[spoilt]]
         middles = (corners + np.roll(corners, 1, axis=1)) / 2
@@ -104,7 +113,7 @@ def mended(attempt: Callable[[SizeField], Mesh], field: SizeField) -> Mesh:
 def fill(division: Division, field: SizeField, inner: Floats) -> Mesh:
     """Return the mesh inside a divided outline, with the `inner` points as vertices."""
     inside = field.limited(division.middles, 1.2 * norm(division.chords))
-    return assemble(division, *triangulate(division, inside, inner))
+    return _assemble(division, *triangulate(division, inside, inner))
 
 
 def inner_vertices(outline: Outline, vertices: Sequence[Point]) -> tuple[Floats, Floats]:
@@ -118,7 +127,7 @@ def inner_vertices(outline: Outline, vertices: Sequence[Point]) -> tuple[Floats,
     return np.array(list(inner), dtype=float).reshape(-1, 2), np.array(list(inner.values()))
 
 
-def assemble(division: Division, points: Floats, triangles: Ints) -> Mesh:
+def _assemble(division: Division, points: Floats, triangles: Ints) -> Mesh:
     """Return the mesh of a triangulated division."""
     a, b, c = np.moveaxis(points[triangles], 1, 0)
     triangles = np.where((cross(b - a, c - a) > 0)[:, None], triangles, triangles[:, ::-1])
@@ -129,7 +138,7 @@ def assemble(division: Division, points: Floats, triangles: Ints) -> Mesh:
     return Mesh(points, triangles, tuple(chains))
 
 
-def spoilt_triangles(mesh: Mesh) -> Ints:
+def _spoilt_triangles(mesh: Mesh) -> Ints:
     """Return the triangles that are flat, or that a curved side pinches or opens out flat."""
     cells, first = mesh.left_of(mesh.segments)
     if (cells < 0).any():
