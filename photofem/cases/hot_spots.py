@@ -155,7 +155,7 @@ class _Edges:
         return self._spot(ring[self.levels[ring].argmax()], s.point, 0.0, s)
 
     def peaks(self) -> list[HotSpot]:
-        """Return the finite peaks, each with half its distance to any other, or to higher stress."""
+        """Return the finite peaks; each reaches halfway to another, or to higher stress."""
         points, levels = self.points, self.levels.copy()
         for s in self.singularities:
             distances = norm(points - s.point)

@@ -7,14 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from photofem.arrays import Floats, Point
-from photofem.errors import InputError, show_point
-from photofem.geometry.curves import norm
 from photofem.geometry.division import Division, divide, shape_sizes
 from photofem.geometry.graphs import clusters
-from photofem.geometry.mesh import Chain, Mesh, assemble, inner_vertices, spoilt_triangles
+from photofem.geometry.mesh import Chain, Mesh, fill, inner_vertices, mended
 from photofem.geometry.outline import Edge, Names, Outline
-from photofem.geometry.sizing import Refinement
-from photofem.geometry.triangulation import triangulate
+from photofem.geometry.sizing import Refinement, SizeField
 
 _SAME_POINT = 2e-8  # of the diagonal: below the smallest element
 
@@ -58,24 +55,16 @@ def mesh_composite(body: Composite, refinement: Refinement, vertices: Sequence[P
     regions = [region.split_at(vertices) for region in body.regions]
     inner = [inner_vertices(r, [p for p in vertices if not r.snap(p)[1]]) for r in regions]
     borders = Outline((*body.loops, *(loop for region in regions for loop in region.loops)))
-    field = shape_sizes(borders, refinement).limited(*map(np.concatenate, zip(*inner, strict=True)))
-    for _ in range(12):
+    sizes = shape_sizes(borders, refinement).limited(*map(np.concatenate, zip(*inner, strict=True)))
+
+    def attempt(field: SizeField) -> Mesh:
         for region in regions:
             field = divide(region, field, refinement.scale)[1]
         divisions = _matched([divide(r, field, refinement.scale)[0] for r in regions], body.size)
-        meshes = []
-        for division, (points, _) in zip(divisions, inner, strict=True):
-            inside = field.limited(division.middles, 1.2 * norm(division.chords))
-            meshes.append(assemble(division, *triangulate(division, inside, points)))
-        spoilt = np.concatenate([m.points[m.triangles[spoilt_triangles(m)]] for m in meshes])
-        if not len(spoilt):
-            return _stitched(meshes, body)
-        sizes = norm(spoilt - np.roll(spoilt, 1, axis=1)).max(axis=1)
-        field = field.limited(spoilt.mean(axis=1), sizes / 3)
-    raise InputError(
-        f"a region cannot be meshed near {show_point(spoilt[0, 0])}: it is too thin or too "
-        "sharply curved there. Blunt or widen it."
-    )
+        pairs = zip(divisions, inner, strict=True)
+        return _stitched([fill(division, field, points) for division, (points, _) in pairs], body)
+
+    return mended(attempt, sizes)
 
 
 def _matched(divisions: Sequence[Division], size: float) -> list[Division]:

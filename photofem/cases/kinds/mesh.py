@@ -9,6 +9,7 @@ import shapely
 from pydantic import Field as Limits
 
 from photofem.arrays import Bools, Ints
+from photofem.cases.case import Sketch
 from photofem.cases.drawn import DrawnCase
 from photofem.cases.imported import FileGeometry
 from photofem.cases.result import Result
@@ -19,6 +20,7 @@ from photofem.errors import InputError, naming, suggest
 from photofem.fem.convergence import Mesher
 from photofem.fem.elasticity import Elasticity
 from photofem.fem.junctions import composite_singularities
+from photofem.fem.problem import Problem
 from photofem.fem.singularities import Singularity
 from photofem.geometry.composite import Composite, mesh_composite
 from photofem.geometry.meshfile.body import MeshedBody, check_shape
@@ -122,6 +124,11 @@ class MeshCase(DrawnCase):
 
     def singularities(self) -> tuple[Singularity, ...]:
         return composite_singularities(self.problem, self.shape)
+
+    def sketch(self) -> Sketch:
+        """Draw the regions too."""
+        regions = (Problem(region, self.elasticity) for region in self.shape.regions)
+        return Sketch((*super().sketch().bodies, *(regions if self.shape.interfaces else ())))
 
     def warnings(self) -> tuple[str, ...]:
         general = super().warnings()

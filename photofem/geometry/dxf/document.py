@@ -80,7 +80,7 @@ def _escaped(data: bytes) -> bytes:
     encoding = toencoding(page[1].decode().upper()) if page else "cp1252"
     if encoding != "cp1252" and "\ufffd" in data.decode(errors="replace"):
         data = data.decode(encoding, errors="replace").encode()
-    text = decode(data).strip("\x1a \n") + "\n"
+    text = "".join(f"{line.rstrip()}\n" for line in decode(data).strip("\x1a \n").split("\n"))
     return re.sub(r"[^\0-\x7f]", lambda c: f"\\U+{min(ord(c[0]), 0xFFFD):04X}", text).encode()
 
 

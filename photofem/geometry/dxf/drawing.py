@@ -13,7 +13,7 @@ import shapely
 from photofem.arrays import Floats, Point
 from photofem.errors import InputError, naming, show_point
 from photofem.files import read_bytes
-from photofem.geometry.curves import norm
+from photofem.geometry.curves import Line, norm, turn
 from photofem.geometry.dxf.document import Contents, open_document, stated_unit
 from photofem.geometry.dxf.frames import find_frames
 from photofem.geometry.dxf.mending import mended
@@ -193,6 +193,7 @@ def _assemble(contents: Contents, gap: float | None, unit: str, notes: list[str]
     )
     on_loops = _shared_nodes(network, unclosed)
     notes += [*ignored, *_doubts(network, dividing, unclosed, gap)]
+    notes += _facets(loops)
     if frames.loops:
         notes.append("a frame round the sheet is ignored. If it is the part, give body = [x, y].")
         unused += [edge.curve.polyline for i in frames.loops for edge in loops[i]]
@@ -204,6 +205,22 @@ def _shared_nodes(whole: Network, part: Network) -> Any:
     """Return the nodes at which the whole has edges that the part has not."""
     every = np.bincount(whole.nodes.ravel())
     return np.flatnonzero(every > np.bincount(part.nodes.ravel(), minlength=len(every)))
+
+
+def _facets(loops: Sequence[Sequence[Edge]]) -> list[str]:
+    """Point out the first run of eight lines that each turn a little from the last."""
+    for loop in loops:
+        tangents = np.array([edge.curve.end_tangents[0] for edge in loop])
+        turns = np.abs(turn(tangents[:-1], tangents[1:]))
+        straight = np.array([isinstance(edge.curve, Line) for edge in loop])
+        facet = (turns > 1e-4) & (turns < 0.4) & straight[:-1] & straight[1:]
+        if (first := facet.tobytes().find(bytes([1] * 7))) >= 0:
+            return [
+                f"near {show_point(loop[first + 1].curve.polyline[0])} a curve seems to be drawn "
+                "as short lines. They stay lines, with a singular corner at each hollow joint: "
+                "export true arcs and splines to get a peak there."
+            ]
+    return []
 
 
 def _doubts(network: Network, dividing: Network, unclosed: Network, gap: float) -> Iterator[str]:

@@ -4,6 +4,8 @@ import contextlib
 import io
 import re
 import struct
+import subprocess
+import sys
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -19,19 +21,24 @@ from photofem.geometry.meshfile.abaqus import read_abaqus
 from photofem.geometry.meshfile.cells import Cells
 from photofem.limits import MESH_BYTES
 
-SUFFIXES = (".msh", ".inp", ".vtk", ".vtu")
+_SUFFIXES = (".msh", ".inp", ".vtk", ".vtu")
 _MOST_LABELS = 200  # an array with more distinct values holds data, not groups
 _UNNAMED = ("point", "curve", "surface", "volume")
+_CONVERT = """
+import sys, pyvista
+with pyvista.VtkErrorCatcher(raise_errors=True):
+    grid = pyvista.read(sys.argv[1], force_ext=".vtk").cast_to_unstructured_grid()
+grid.save(sys.argv[1] + ".vtu")
+"""
 
 
 def read_cells(path: Path) -> Cells:
     """Read a mesh file by its suffix. Nothing in it is run, so a gmsh script is refused."""
-    if (suffix := path.suffix.lower()) not in SUFFIXES:
-        advice = "Mesh it in gmsh and save the .msh file." if suffix == ".geo" else ""
-        raise InputError(
-            f"{path}: this is not a mesh file that photofem reads. "
-            f"{advice or 'Allowed: ' + ', '.join(SUFFIXES) + '.'}"
-        )
+    if (suffix := path.suffix.lower()) not in _SUFFIXES:
+        advice = f"A mesh ends in {', '.join(_SUFFIXES)}; a drawing, for kind dxf, in .dxf."
+        if suffix == ".geo":
+            advice = "Mesh it in gmsh and save the .msh file."
+        raise InputError(f"{path}: this is not a mesh file that photofem reads. {advice}")
     data = read_bytes(path, MESH_BYTES)
     try:
         if suffix == ".inp":
@@ -51,7 +58,7 @@ def _as_plain(data: bytes) -> bytes:
     """Return a text file as UTF-8 with plain newlines, and a binary one as it is."""
     if re.search(rb"\$MeshFormat\s+\S+ 1 |\nBINARY|<AppendedData", data):
         return data
-    return decode(data).lstrip().encode()
+    return "\n".join(line.rstrip() for line in decode(data).lstrip().split("\n")).encode()
 
 
 def _through(reader: Callable[[str], Any], data: bytes) -> Any:
@@ -68,9 +75,9 @@ def _through(reader: Callable[[str], Any], data: bytes) -> Any:
 
 def _cut(data: bytes, section: str) -> tuple[bytes, bytes]:
     """Return a gmsh file without a section, and that section's content."""
-    before, _, rest = data.partition(f"${section}\n".encode())
+    before, _, rest = data.partition(f"${section}".encode())
     content, _, after = rest.partition(f"$End{section}".encode())
-    return before + after.lstrip(), content
+    return before + after.lstrip(), content.partition(b"\n")[2]
 
 
 def _read_gmsh(data: bytes) -> Cells:
@@ -147,13 +154,9 @@ def _read_legacy_vtk(name: str) -> Any:
     """Let VTK itself convert what meshio does not know: polydata, and gmsh's binary files."""
     with contextlib.suppress(Exception):
         return meshio.vtk.read(name)
-    import pyvista
-
-    with pyvista.VtkErrorCatcher(send_to_logging=False) as caught:
-        grid = pyvista.read(name, force_ext=".vtk").cast_to_unstructured_grid()
-    if caught.events:
+    # VTK may crash on a damaged file, so it gets a process of its own.
+    if subprocess.run([sys.executable, "-P", "-c", _CONVERT, name], capture_output=True).returncode:
         raise ValueError
-    grid.save(f"{name}.vtu")
     return meshio.vtu.read(f"{name}.vtu")
 
 

@@ -53,8 +53,8 @@ class Surface:
         first = np.flatnonzero(np.diff(self.cell, prepend=-1))[:, None]
         last = np.append(first[1:], len(self.cell))[:, None] - 1
         sides = np.minimum(first + np.arange(4), last)
-        # A cell that was turned over lists its sides backwards, which draws the same polygon.
-        return self.points[self.sides[sides, 0]]
+        corners: Floats = self.points[self.sides[sides, 0]]
+        return corners
 
     def pieces(self, kinds: Ints | None = None) -> Ints:
         """Label the cells so that neighbours share a label, if they are of the same kind."""
