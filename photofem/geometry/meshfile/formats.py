@@ -26,9 +26,10 @@ _MOST_LABELS = 200  # an array with more distinct values holds data, not groups
 _UNNAMED = ("point", "curve", "surface", "volume")
 _CONVERT = """
 import sys, pyvista
-with pyvista.VtkErrorCatcher(raise_errors=True):
+with pyvista.VtkErrorCatcher() as caught:
     grid = pyvista.read(sys.argv[1], force_ext=".vtk").cast_to_unstructured_grid()
 grid.save(sys.argv[1] + ".vtu")
+sys.exit(bool(caught.events))
 """
 
 
