@@ -347,7 +347,8 @@ def test_several_bodies_and_a_crack(tmp_path):
         ("a.msh", "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Nodes\n1 2", "cut short"),
         (
             "a.vtk",
-            "# vtk DataFile Version 2.0\na\nASCII\nDATASET POLYDATA\nPOINTS 9 float\n1 2",
+            "# vtk DataFile Version 2.0\na\nASCII\nDATASET POLYDATA\nPOINTS 3 float\n"
+            "0 0 0 1 0 0 0 1 0\nPOLYGONS 2 8\n3 0 1 2\n3 0",
             "cut short",
         ),
         ("a.vtu", "<VTKFile", "not a readable"),
