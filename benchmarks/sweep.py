@@ -1,6 +1,6 @@
 """Time a sweep of 200 broach designs on one process and on two.
 
-    python benchmarks/sweep.py             # about two minutes
+    python benchmarks/sweep.py             # about a minute
     python benchmarks/sweep.py --memory    # also 2,000 designs, for their memory
 
 Each run is the whole command in a new folder: start-up, solves, sweep.csv and charts. It needs

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+
 from photofem.cases.case import Case
 from photofem.cases.loading import build_case
 from photofem.errors import InputError
@@ -55,9 +57,10 @@ class Plan:
             for values in itertools.product(*(variable.values for variable in self.variables)):
                 yield dict(zip(keys, values, strict=True))
             return
-        from scipy.stats.qmc import LatinHypercube
-
-        for point in LatinHypercube(len(keys), seed=self.seed).random(self.samples):
+        # scipy has this too, but importing it would hold every worker back for half a second.
+        random = np.random.default_rng(self.seed)
+        slices = np.transpose([random.permutation(self.samples) for _ in keys])
+        for point in (slices + random.random(slices.shape)) / self.samples:
             yield {v.key: v.at(x) for v, x in zip(self.variables, point.tolist(), strict=True)}
 
 
