@@ -5,6 +5,7 @@ DRAWING_BYTES = 50_000_000
 DRAWN_CURVES = 50_000
 """Entities and curves in a drawing, with its blocks expanded."""
 MESH_BYTES = 200_000_000
+NODE_NUMBER = 50_000_000
 TEETH = 200
 EDGES = 5_000
 PROBES = 1_000

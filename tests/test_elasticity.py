@@ -10,9 +10,9 @@ from skfem.helpers import ddot, sym_grad, trace
 from photofem.fem.assembly import element_stiffness
 from photofem.fem.elasticity import Elasticity, Material
 from photofem.fem.problem import BodyLoad, EdgeLoad, Problem, Support
-from photofem.fem.singularities import corner_exponent
 from photofem.fem.space import Space
 from photofem.fem.statics import solve_field
+from photofem.fem.williams import wedge_exponent
 from photofem.geometry.curves import Arc
 from photofem.geometry.mesh import mesh_outline
 from photofem.geometry.outline import Edge, Outline, Pen
@@ -111,5 +111,5 @@ CLAMPED, ROLLER = (0.0, math.pi / 2), (math.pi / 2,)
     ],
 )
 def test_corner_exponents_are_williamss(degrees, first, last, exponent):
-    found = corner_exponent(math.radians(degrees), first, last, 1.5)
+    found = wedge_exponent(((math.radians(degrees), 1.5, 1),), (first, last))
     assert found == pytest.approx(exponent, abs=2e-4)

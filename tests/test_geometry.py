@@ -114,3 +114,8 @@ def test_missing_system_libraries_give_the_install_command(monkeypatch):
     ):
         m.setattr(builtins, "__import__", refuse)
         load_gmsh()
+
+
+def test_a_wall_too_thin_for_its_length_is_refused():
+    with pytest.raises(InputError, match="limit of 20000 element sides"):
+        mesh_outline(Outline.of(loop((0, 0), (100, 0), (100, 3e-4), (0, 3e-4))))

@@ -11,7 +11,7 @@ import pytest
 import pyvista
 
 import photofem
-from photofem.fem.junctions import wedge_exponent
+from photofem.fem.williams import wedge_exponent
 from photofem.geometry.meshfile.body import MeshedBody
 from photofem.geometry.meshfile.surface import read_surface
 
@@ -368,3 +368,19 @@ def test_bad_files_are_refused(cli, tmp_path, name, content, cause):
     assert name in outcome.err
     assert cause in outcome.err
     assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.parametrize(
+    "nodes",
+    [
+        "2.2 0 8\n$EndMeshFormat\n$Nodes\n1\n2000000000 0 0 0",
+        "4.1 0 8\n$EndMeshFormat\n$Nodes\n1 1 1 2000000000",
+    ],
+    ids=["2.2", "4.1"],
+)
+def test_huge_node_numbers_are_refused_before_memory_is_spent(cli, tmp_path, nodes):
+    (tmp_path / "a.msh").write_text(
+        f"$MeshFormat\n{nodes}\n$EndNodes\n$Elements\n0\n$EndElements\n"
+    )
+    run = cli("inspect", "a.msh")
+    assert run.code == 2 and "Renumber" in run.err

@@ -1,5 +1,6 @@
 """From a case file, or its tables, to a case of the right kind."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from importlib import import_module
@@ -68,7 +69,7 @@ def solve(case: Case) -> Result:
 
 def _parse(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(re.sub(r"(?<==)\xa0+|\xa0+(?==)", " ", text))  # as pasted from a page
     except RecursionError:
         raise InputError("brackets are nested too deeply for a case file.") from None
     except ValueError as error:

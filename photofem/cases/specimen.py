@@ -93,8 +93,10 @@ class SpecimenCase(StaticCase):
     def marks(self) -> tuple[Dimension | Callout, ...]:
         x, y = self.geometry.width / 2, self.geometry.full_length / 2
         curve = self.problem.outline.named(self.geometry.feature)[0].curve
-        px, py = curve.polyline[len(curve.polyline) // 2].tolist()
         radius = curve.radius if isinstance(curve, Arc) else math.nan
+        px, py = curve.polyline[
+            len(curve.polyline) // (8 if curve.length > 4 * radius else 2)
+        ].tolist()
         return (
             Dimension((-x, -0.7 * y), (x, -0.7 * y), f"{2 * x:g}"),
             Dimension((-x, -y), (-x, y), f"{2 * y:g}", 0.6 * x),

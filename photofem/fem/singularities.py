@@ -2,15 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
-from numpy.polynomial import legendre
-from scipy.linalg import eigvals, null_space
 
 from photofem.arrays import Floats, Point
 from photofem.errors import show_point
 from photofem.fem.problem import EdgeLoad, Problem
+from photofem.fem.williams import wedge_exponent
 from photofem.geometry.curves import cross, norm, right_of
 from photofem.geometry.outline import Corner, Edge
 
@@ -78,7 +76,7 @@ def _at_corner(problem: Problem, corner: Corner) -> Singularity | None:
             for side in held
         )
         lame, shear = problem.elasticity.materials[0].lame(problem.elasticity.state)
-        exponent = corner_exponent(round(corner.angle, 7), first, last, lame / shear)
+        exponent = wedge_exponent(((round(corner.angle, 7), lame / shear, 1.0),), (first, last))
     if exponent < 1:
         if held[0] or held[1]:
             cause = f"where a support ends or turns, at {place}"
@@ -131,52 +129,3 @@ def _traction(problem: Problem, edge: Edge, point: Point, tangent: Floats) -> Fl
         load.tractions(np.array([point]), right_of(tangent)[None], area(load))[0] for load in loads
     ]
     return sum(each, start=np.zeros(2))
-
-
-@lru_cache(maxsize=4096)
-def corner_exponent(
-    angle: float, first: tuple[float, ...], last: tuple[float, ...], lame_ratio: float
-) -> float:
-    """Return Williams's smallest exponent of a wedge, or 1 if the stress stays finite.
-
-    Displacements r^s·U(θ) that satisfy equilibrium and both faces' conditions solve the quadratic
-    eigenproblem (s²·A + s·(Bᵀ - B) - C)·U = 0, here in Legendre polynomials of θ. `first` and
-    `last` are the directions held on the faces θ = 0 and θ = `angle`; `lame_ratio` is λ/μ.
-
-    >>> round(corner_exponent(1.5 * math.pi, (), (), 1.5), 4)
-    0.5445
-    """
-    degree = 16
-    nodes, weights = legendre.leggauss(2 * degree)
-    values = legendre.legvander(nodes, degree)
-    slopes = values[:, :-1] @ legendre.legder(np.eye(degree + 1)) * 2 / angle
-    cosine, sine, zero = np.cos((nodes + 1) * angle / 2), np.sin((nodes + 1) * angle / 2), 0 * nodes
-
-    def strains(x: Floats, y: Floats, shapes: Floats) -> Floats:
-        rows = np.einsum("icq,qn->qicn", np.array([[x, zero], [zero, y], [y, x]]), shapes)
-        return np.reshape(rows, (len(nodes), 3, -1))
-
-    radial, round_about = strains(cosine, sine, values), strains(-sine, cosine, slopes)
-    law = lame_ratio * np.outer([1, 1, 0], [1, 1, 0]) + np.diag([2, 2, 1])
-    ends = legendre.legvander(np.array([-1.0, 1.0]), degree)
-    fixed = [
-        np.kron([math.cos(direction), math.sin(direction)], end)
-        for end, directions in zip(ends, (first, last), strict=True)
-        for direction in directions
-    ]
-    free = null_space(np.array(fixed), rcond=1e-4) if fixed else np.eye(2 * degree + 2)
-
-    def product(left: Floats, right: Floats) -> Floats:
-        weighted = (left @ free * weights[:, None, None]).reshape(-1, free.shape[1])
-        matrix: Floats = weighted.T @ (law @ right @ free).reshape(weighted.shape)
-        return matrix
-
-    a, b, c = (
-        product(radial, radial),
-        product(round_about, radial),
-        product(round_about, round_about),
-    )
-    companion = np.block([[0 * a, np.eye(len(a))], [np.linalg.solve(a, np.hstack([c, b - b.T]))]])
-    exponents = eigvals(companion).real
-    singular = exponents[(exponents > 1e-3) & (exponents < 1 - 1e-6)]
-    return float(singular.min(initial=1.0))

@@ -153,9 +153,11 @@ def _crowded(division: Division, scale: float) -> tuple[Floats, Floats]:
     wall = facing & ~(meeting & (edge[own] != edge[other]))
     # Long chords misjudge the gap between two curves, so the sizes come down step by step.
     sizes = np.maximum(_WALL * scale * gaps, lengths[own] / 3)
-    chosen = crossing | wall
-    if (tiny := chosen & (sizes < SMALLEST_FEATURE * scale * division.outline.size)).any():
-        raise _touching(near[tiny][0])
+    chosen = np.flatnonzero(crossing | wall)
+    chosen = chosen[np.argsort(gaps[chosen], kind="stable")]
+    chosen = chosen[np.unique(own[chosen], return_index=True)[1]]  # each segment's narrowest
+    if (tiny := sizes[chosen] < SMALLEST_FEATURE * scale * division.outline.size).any():
+        raise _touching(near[chosen][tiny][0])
     # A long wall gets a source at each segment's middle too, or it would be graded point by point.
     middles = division.middles[own[chosen]]
     return (

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from photofem.arrays import Floats, Point
@@ -46,12 +49,18 @@ class SizeField:
 
     def at(self, points: Floats) -> Floats:
         """Return the size at each point."""
-        block = 1 + 4_000_000 // (1 + len(self.sizes))
-        return np.concatenate(
-            [
-                (self.growth * cdist(points[i : i + block], self.points) + self.sizes).min(
-                    axis=1, initial=self.largest
-                )
-                for i in range(0, len(points), block)
-            ]
-        )
+        if len(points) * len(self.sizes) < 1_000_000:
+            sizes: Floats = self.growth * cdist(points, self.points) + self.sizes
+            return np.minimum.reduce(sizes, axis=1, initial=self.largest)
+        sizes = np.full(len(points), self.largest)
+        for own, tree in self._classes:
+            distances, nearest = tree.query(points)
+            sizes = np.minimum(sizes, own[nearest] + self.growth * distances)
+        return sizes
+
+    @cached_property
+    def _classes(self) -> list[tuple[Floats, Any]]:
+        """Sources of about one size, among which only the nearest matters."""
+        ranks = np.floor(3 * np.log2(self.sizes))
+        members = (ranks == rank for rank in np.unique(ranks))
+        return [(self.sizes[chosen], KDTree(self.points[chosen])) for chosen in members]

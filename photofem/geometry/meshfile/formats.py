@@ -19,7 +19,7 @@ from photofem.errors import InputError
 from photofem.files import decode, read_bytes
 from photofem.geometry.meshfile.abaqus import read_abaqus
 from photofem.geometry.meshfile.cells import Cells
-from photofem.limits import MESH_BYTES
+from photofem.limits import MESH_BYTES, NODE_NUMBER
 
 _SUFFIXES = (".msh", ".inp", ".vtk", ".vtu")
 _MOST_LABELS = 200  # an array with more distinct values holds data, not groups
@@ -97,6 +97,8 @@ def _read_gmsh(data: bytes) -> Cells:
         data, entities = _cut(data, "Entities")
         physicals = _physical_tags(entities, binary, version) if entities else {}
         data = re.sub(rb"(?<=\$MeshFormat\n)4 ", b"4.0 ", data, count=1)
+    if _highest_node(data, binary, version) > NODE_NUMBER:
+        raise InputError(f"node numbers pass the limit of {NODE_NUMBER:,}. Renumber them in gmsh.")
     mesh = _through(meshio.gmsh.read, data)
     cells = Cells(mesh.points)
     for index, block in enumerate(mesh.cells):
@@ -113,6 +115,14 @@ def _read_gmsh(data: bytes) -> Cells:
         }
         cells.add_block(block.type, block.data, groups)
     return cells
+
+
+def _highest_node(data: bytes, binary: bool, version: float) -> int:
+    """Return the highest node number, if it is large: meshio makes a table of that length."""
+    nodes = _cut(data, "Nodes")[1]
+    if version > 4:
+        return int(struct.unpack("=4Q", nodes[:32])[3] if binary else nodes.split(maxsplit=4)[3])
+    return 0 if binary else max(map(int, re.findall(rb"\n *(\d{8,}) ", nodes)), default=0)
 
 
 def _physical_tags(section: bytes, binary: bool, version: float) -> dict[tuple[int, int], Any]:
