@@ -5,7 +5,8 @@
     result["fillet1.peak_stress"]      # .value, .error, .unit, .status
     photofem.view(result)
 
-The names in `__all__` are the public interface. The subpackages may change between releases.
+The public interface is the names in `__all__`, and the formulas of `photofem.theory` that the
+manual names. The rest may change between releases.
 """
 
 from importlib import import_module

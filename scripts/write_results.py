@@ -1,31 +1,16 @@
 """Write the validation record in results/: README.md, results.json and a small figure per study."""
 
-import io
 import sys
 from pathlib import Path
 
-from PIL import Image
-from PIL.PngImagePlugin import PngInfo
-
 from photofem.compare.studies import NAMES, run_study
-from photofem.files import SIGNATURE, write_file
+from photofem.files import write_file
 from photofem.render.charts import comparison_chart, draw_chart
-from photofem.render.figures import to_png
+from photofem.render.figures import to_small_png
 from photofem.render.markdown import record_markdown, study_markdown
 from photofem.render.records import studies_record, to_json
 
 FOLDER = Path(__file__).resolve().parent.parent / "results"
-
-
-def small_png(chart):
-    """Return the chart in 64 colours, which keeps the repository light."""
-    buffer, signature = io.BytesIO(), PngInfo()
-    signature.add_text("Software", SIGNATURE)
-    image = Image.open(io.BytesIO(to_png(draw_chart(chart), dpi=90))).convert("RGB")
-    image.quantize(64, Image.Quantize.FASTOCTREE).save(
-        buffer, "png", optimize=True, pnginfo=signature
-    )
-    return buffer.getvalue()
 
 
 def main():
@@ -34,7 +19,7 @@ def main():
         print(f"Running {name}", file=sys.stderr)
         studies.append(study := run_study(name))
         if chart := comparison_chart(*next(iter(study.groups.items()))):
-            write_file(FOLDER / f"{name}.png", small_png(chart))
+            write_file(FOLDER / f"{name}.png", to_small_png(draw_chart(chart)))
         sections.append(study_markdown(study, f"{name}.png" if chart else ""))
     write_file(FOLDER / "results.json", to_json(studies_record(studies)))
     write_file(FOLDER / "README.md", record_markdown(sections))

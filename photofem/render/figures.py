@@ -4,6 +4,8 @@ import io
 import warnings
 
 from matplotlib.figure import Figure
+from PIL import Image, ImageOps
+from PIL.PngImagePlugin import PngInfo
 
 from photofem.files import SIGNATURE
 
@@ -28,4 +30,16 @@ def to_png(figure: Figure, dpi: int = 110) -> bytes:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": SIGNATURE})
+    return buffer.getvalue()
+
+
+def to_small_png(figure: Figure) -> bytes:
+    """Return a signed PNG in 64 colours and with no empty margin, light enough to commit."""
+    image = Image.open(io.BytesIO(to_png(figure, dpi=80))).convert("RGB")
+    drawn = ImageOps.expand(image.crop(ImageOps.invert(image).getbbox()), 8, "white")
+    buffer, signature = io.BytesIO(), PngInfo()
+    signature.add_text("Software", SIGNATURE)
+    drawn.quantize(64, Image.Quantize.MAXCOVERAGE).save(
+        buffer, "png", optimize=True, pnginfo=signature
+    )
     return buffer.getvalue()

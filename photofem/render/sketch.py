@@ -60,6 +60,7 @@ def draw_sketch(sketch: Sketch) -> Figure:
     if not sketch.marks:
         _name_edges(axes, sketch.bodies[0].outline, size)
     axes.update_datalim(bounds + np.array([[-0.05], [0.05]]) * size)
+    axes.update_datalim(axes.dataLim.padded(0.02 * size).get_points())
     axes.autoscale_view()
     return axes.figure  # type: ignore[return-value]
 
