@@ -178,5 +178,5 @@ def test_a_rigid_cylinder_is_found_from_a_mesh_that_knows_nothing_of_its_width()
 def test_a_border_is_located_between_knots(width):
     x = np.linspace(-1.5, 1.5, 61)
     pressure = np.sqrt(np.maximum(1 - (x / width) ** 2, 0))
-    found = Tractions(x, np.c_[x, 0 * x], pressure, 0 * x, 0 * x, x > 9, 0, 1)
+    found = Tractions(x, (np.c_[x, 0 * x],), pressure, 0 * x, 0 * x, x > 9, 0, 1)
     assert found.half_width(found.zones).value == pytest.approx(width, abs=0.1 * (x[1] - x[0]))

@@ -43,6 +43,20 @@ def test_a_wedge_without_friction_pops_out_and_is_not_shaken():
     assert not any(name.startswith("vibration") for name in result)
 
 
+def test_a_thin_wedge_that_bends_and_lifts_is_followed_to_its_release():
+    values = {
+        "geometry.height": 0.81,
+        "load.friction": 1,
+        "load.base_friction": 1,
+        "load.frame_stiffness": None,
+    }
+    result = STILL.with_values(
+        values | {"material.poisson_ratio": 0, "model.tolerance": 0.02}
+    ).solve()
+    assert result.is_good
+    assert 0 < result["release_force"].value < result["statics.release_force"].value
+
+
 def test_gross_slip_is_reported_as_such():
     result = CASE.with_values({"vibration.amplitude": 2500}).solve()
     assert (result["vibration.gross_slip"].value, result["vibration.holds"].value) == (1, 0)

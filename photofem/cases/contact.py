@@ -40,7 +40,7 @@ class ContactCase(Case):
     def result_of(self, solution: ContactSolution) -> Result:
         """Return a solution's quantities, fields and contact lines."""
         lines = tuple(
-            ContactLine(contact.name, found.points, found.pressure, found.shear, found.slipping)
+            ContactLine(contact.name, found.points[0], found.pressure, found.shear, found.slipping)
             for contact, found in zip(self.assembly.contacts, solution.tractions, strict=False)
         )
         assumed = "material" not in self.model_fields_set

@@ -56,7 +56,7 @@ class Touch:
     ) -> "Touch":
         """Return contact `index` of a roller's assembly, whose support is body `index` + 1."""
         point = found.point_at(found.centre)
-        facing = assembly.bodies[index + 1].outline.snap(point)[0]
+        facing = assembly.bodies[index + 1].outline.snap(found.point_at(found.centre, 1))[0]
         normal: Floats = assembly.contacts[index].seam.axes(np.array([found.centre]))[0][0]
         reach = min(2 * found.half_width(found.zones).value, float(np.hypot(*point)))
         return cls(
@@ -75,5 +75,5 @@ class Touch:
             "line_load": Reading(found.line_load, "N/mm", load_error),
             "max_shear": shear,
             "max_shear_depth": depth,
-            "roller_max_shear": self.roller.max_shear()[0],
+            "roller_max_shear": self.roller.max_shear()[0].passive(),
         }

@@ -38,7 +38,9 @@ def history_charts(history: WedgeHistory) -> tuple[Chart, ...]:
     for index, contact in enumerate(model.assembly.contacts):
         faces = {label: model.tractions(stage)[index] for label, stage in moments.items()}
         along = "distance from the head, mm"
-        pressures = tuple(Series(label, f.points[:, 0], f.pressure) for label, f in faces.items())
+        pressures = tuple(
+            Series(label, f.points[0][:, 0], f.pressure) for label, f in faces.items()
+        )
         charts.append(
             Chart(
                 f"Pressure on the {contact.name}", along, "pressure, MPa", pressures, _AT_THE_ENDS
@@ -48,7 +50,7 @@ def history_charts(history: WedgeHistory) -> tuple[Chart, ...]:
             continue
         outward = -np.sign(contact.seam.normal[1])
         used = tuple(
-            Series(label, f.points[on, 0], outward * f.shear[on] / (f.friction * f.pressure[on]))
+            Series(label, f.points[0][on, 0], outward * f.shear[on] / (f.friction * f.pressure[on]))
             for label, f in faces.items()
             for on in [f.pressure > 0]
         )

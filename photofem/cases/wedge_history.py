@@ -67,7 +67,8 @@ class WedgeHistory:
         release = -model.force(self.release, RAM) if holds else 0.0
         # Letting go costs clamping force, by as much as the borders of the slip zones decide.
         base = model.tractions(self.driven)[1].position
-        doubt = holds * abs(clamp - held) * float(np.diff(base).max() / np.ptp(base)) ** 2
+        coarseness = float(np.diff(base).max() / np.ptp(base)) ** 2
+        doubt = abs(clamp - held) * coarseness if holds else _LOOSE * clamp
         readings = {
             "clamping_force": Reading(clamp, "N"),
             "held_force": Reading(held, "N", doubt, scale=clamp),

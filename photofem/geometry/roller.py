@@ -15,7 +15,7 @@ LOADED_ANGLE = math.radians(30)
 _SEAT_ANGLE = math.radians(88)  # the furthest that a concave seat reaches up each side
 _WRAP_ANGLE = math.radians(85)  # and the furthest that it may touch
 _LARGEST_ROLL = 6  # roller radii; of a larger single support, only a block is modelled
-_RADIUS_RATIOS = (1e-2, 1e6)
+_SMALLEST_SUPPORT, _LARGEST_SUPPORT = 0.01, {1: 1e6, 2: 100}  # roller radii, by supports
 _LEAST_CLEARANCE = 1e-5
 _DOWN = -math.pi / 2
 
@@ -42,11 +42,11 @@ class RollerSet:
                 "for "
                 f"this concave seat. Allowed: at least {(1 + _LEAST_CLEARANCE) * radius:.7g} mm."
             )
-        least, most = (ratio * radius for ratio in _RADIUS_RATIOS)
+        least, most = _SMALLEST_SUPPORT * radius, _LARGEST_SUPPORT[self.supports] * radius
         if other < least or most < other < math.inf:
             raise InputError(
                 f"geometry.support_radius = {other:g}: out of proportion to the roller. "
-                f'Allowed: {least:g} to {most:g} mm; beyond that, set support = "flat".'
+                f"Allowed: {least:g} to {most:g} mm."
             )
         if self.supports == 2 and self.gap >= 2 * radius:
             raise InputError(

@@ -14,7 +14,7 @@ from photofem.cases.probes import prefixed
 from photofem.cases.result import Result
 from photofem.cases.roller_readings import RollerMaterial, Touch
 from photofem.cases.schema import Length, LengthOrZero, Number, Section
-from photofem.display import Callout, Chart, Dimension, Series
+from photofem.display import Callout, Chart, Series
 from photofem.errors import InputError
 from photofem.fem.contact.model import Assembly, Contact, ContactModel, Stage
 from photofem.fem.contact.mortar import Seam
@@ -200,37 +200,23 @@ class RollerCase(ContactCase):
         return Chart("Contact pressure", "distance from the middle, mm", "pressure, MPa", series)
 
     def sketch(self) -> Sketch:
-        part = self.geometry.part
-        radius = part.radius
-        marks: list[Dimension | Callout] = [
+        part, (roller, *supports) = self.geometry.part, self.assembly.bodies
+        radius, outline = part.radius, supports[-1].outline
+        marks = [
             Callout((0.8 * radius, 0.6 * radius), (1.5 * radius, 1.2 * radius), f"R{radius:g}")
         ]
         if part.support_radius < math.inf:
-            outline = self.assembly.bodies[-1].outline
-            x, y = outline.bounds[1]
-            point = (
-                outline.snap((0.8 * x, y + radius))[0]
+            right, top = outline.bounds[1]
+            near = (
+                (0.8 * right, top + radius)
                 if part.support_radius > 0
-                else outline.snap((0.75 * radius, -0.65 * radius))[0]
+                else (0.7 * radius, -0.7 * radius)
             )
-            marks.append(
-                Callout(
-                    point,
-                    (max(x, 1.5 * radius), y + 0.5 * radius),
-                    f"R{abs(part.support_radius):g}",
-                )
-            )
-        if part.supports == 2 and part.gap:
-            level = float(self.assembly.bodies[1].outline.bounds[:, 1].mean())
-            marks.append(
-                Dimension(
-                    (-part.gap / 2, level),
-                    (part.gap / 2, level),
-                    f"gap {part.gap:g}",
-                    -1.15 * part.support_radius,
-                )
-            )
-        roller, *supports = self.assembly.bodies
+            place = (max(right, 1.5 * radius), top + 0.5 * radius)
+            marks.append(Callout(outline.snap(near)[0], place, f"R{abs(part.support_radius):.5g}"))
+        if part.supports == 2:
+            low, high = outline.bounds[:, 1]
+            marks.append(Callout((0, (low + high) / 2), (0, low), f"gap {part.gap:g}"))
         force = EdgeLoad("load", force=(0, -self.load.line_load * self.model.thickness))
         return Sketch((replace(roller, supports=(), loads=(force,)), *supports), tuple(marks))
 

@@ -27,6 +27,7 @@ from photofem.geometry.wedge import wedge_outlines
 from photofem.theory.wedge import Wedge
 
 _Friction = Annotated[float, Number(least=0, most=1)]
+_SOFTEST = 1e-6
 _PROPORTIONS = (0.02, 5)  # of the length
 
 
@@ -84,6 +85,7 @@ class WedgeCase(ContactCase):
                     f"geometry.{key} = {value:g}: out of proportion to the length. Allowed: "
                     f"{least:g} to {most:g} mm."
                 )
+        self._check_stiffnesses()
         wedge, *jaws = wedge_outlines(shape.length, shape.head, shape.height, shape.jaw_height)
         law = self.elasticity_of(self.jaw_material)
         bodies = [Problem(wedge, self.elasticity, (Support("ram", "x", "head"),))]
@@ -102,17 +104,30 @@ class WedgeCase(ContactCase):
         )
         slides = [Slide(0, (1, 0))]
         if load.frame_stiffness:
-            self._check_frame(load.frame_stiffness)
             slides.append(Slide(1, (0, 1), load.frame_stiffness))
         return Assembly(tuple(bodies), contacts, tuple(slides))
 
-    def _check_frame(self, stiffness: float) -> None:
-        least = 1e-6 * self.material.elastic.youngs_modulus * self.model.thickness
-        if stiffness < least:
-            raise InputError(
-                f"load.frame_stiffness = {stiffness:g}: too soft beside the wedge to solve. "
-                f"Allowed: at least {least:.3g} N/mm."
-            )
+    def _check_stiffnesses(self) -> None:
+        """Refuse a support so soft that the wedge's own strain would be lost in round-off."""
+        least = _SOFTEST * self.material.elastic.youngs_modulus
+        limits = {
+            "jaw_material.youngs_modulus": (
+                (self.jaw_material or self.material).elastic.youngs_modulus,
+                least,
+                "MPa",
+            ),
+            "load.frame_stiffness": (
+                self.load.frame_stiffness or math.inf,
+                least * self.model.thickness,
+                "N/mm",
+            ),
+        }
+        for key, (value, limit, unit) in limits.items():
+            if value < limit:
+                raise InputError(
+                    f"{key} = {value:g}: too soft beside the wedge to solve. Allowed: at least "
+                    f"{limit:.3g} {unit}."
+                )
 
     def solve(self) -> Result:
         shaken = None
@@ -167,10 +182,12 @@ class WedgeCase(ContactCase):
         if "thickness" not in self.model.model_fields_set:
             notes.append("there is no model.thickness, so 1 mm is assumed.")
         if result.contacts and not result["held_force"].value:
-            notes.append(
-                f"the wedge pops out when let go: it locks only below {wedge.locking_angle:.4g}°."
-                + " There is no standing joint to shake." * (self.vibration is not None)
-            )
+            cause = f"it locks only below {wedge.locking_angle:.4g}°"
+            if wedge.self_locking:
+                cause = "its faces never slid in, so it springs back"
+            notes.append(f"the wedge pops out when let go: {cause}.")
+        if self.vibration and not wedge.self_locking:
+            notes.append("there is no standing joint to shake.")
         if result.contacts and result["travel"].number > 0.1 * self.geometry.length:
             notes.append(
                 "the wedge travels over a tenth of its length, but the model takes the travel as "

@@ -67,13 +67,15 @@ class State:
     motion: Floats
     amplitudes: Floats
     status: Ints
+    greatest: Floats
+    """The largest forces so far, which set the size of round-off once they are gone."""
 
 
 def at_rest(interface: Interface, gap: Floats) -> State:
     """Return the state before any load."""
     free, still = np.r_[gap, np.zeros_like(gap)], np.zeros_like(interface.springs)
     status = np.where(interface.friction > 0, STUCK, FORWARD)
-    return State(np.zeros_like(free), free, still, status)
+    return State(np.zeros_like(free), free, still, status, np.zeros_like(free))
 
 
 def advance(interface: Interface, before: State, loading: Loading) -> State:
@@ -159,7 +161,9 @@ class _Step:
         forces[count + closed] += drag * forces[closed]
         amplitudes[loose] += unknowns[len(rows) :]
         motion = self.loading.free + compliance @ forces + modes @ amplitudes
-        return State(forces, motion, amplitudes, status)
+        return State(
+            forces, motion, amplitudes, status, np.maximum(self.before.greatest, np.abs(forces))
+        )
 
     def _correct(self, state: State) -> Ints:
         """Return the guess with a new status for each knot that breaks an inequality."""
@@ -171,8 +175,7 @@ class _Step:
         landing = np.where(np.abs(slip) < -friction * gap, STUCK, sliding)
         is_open, is_stuck = status == OPEN, status == STUCK
         excess = np.abs(shear) - friction * normal
-        earlier = self.before.forces[: self.count] * self.scale
-        noise = _ROUND_OFF * max(np.abs(normal).max(), earlier.max())
+        noise = _ROUND_OFF * (state.greatest[: self.count] * self.scale).max()
         reversed_ = ~is_open & ~is_stuck & (friction > 0) & (status * slip < -noise)
         if reversed_.any() and not self._balances(state):
             # Friction drags a loose body back: it is stopped by the knot that had slipped least.
@@ -192,7 +195,7 @@ class _Step:
         """Say whether every body is held by more than the tether."""
         modes, applied = self.interface.modes, self.loading.applied
         left = modes.T @ state.forces + applied - self.interface.springs * state.amplitudes
-        carried = np.abs(modes.T) @ (np.abs(state.forces) + np.abs(self.before.forces))
+        carried = np.abs(modes.T) @ state.greatest
         size = ((carried + np.abs(applied))[self.loose] / self.mode_scale).max(initial=0)
         return bool(np.all(np.abs(left[self.loose]) / self.mode_scale <= 1e-8 * size))
 

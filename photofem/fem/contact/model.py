@@ -124,7 +124,7 @@ class ContactModel:
         for end, tangent in zip(
             (0, -1), contact.seam.axes(coupling.position[[0, -1]])[1], strict=True
         ):
-            point = as_point(coupling.points[end])
+            point = as_point(coupling.points[0][end])
             locked[end] = all(
                 self._bodies[body].is_held(point, tangent) for body, _ in contact.surfaces
             )

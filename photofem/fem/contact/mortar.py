@@ -68,8 +68,8 @@ class Coupling:
     """The constraints of one contact, at the knots of its tractions."""
 
     position: Floats
-    points: Floats
-    """Where the knots lie on the first body."""
+    points: tuple[Floats, ...]
+    """Per body: where the knots lie on it."""
     length: Floats
     """The integral of each knot's hat function: its force per unit traction and thickness."""
     facing: Floats
@@ -142,7 +142,8 @@ def couple(seam: Seam, first: Trace, second: Trace | None = None) -> Coupling:
         ]
         motions.append(sparse.csr_array(sparse.vstack(along)))
     facing = mean @ np.cos(seam.curvature * position)
-    return Coupling(knots, sides[0].sample(knots)[2], length, facing, gap, tuple(motions))
+    places = tuple(side.sample(knots)[2] for side in sides)
+    return Coupling(knots, places, length, facing, gap, tuple(motions))
 
 
 def _knots(sides: list[_Projection]) -> Floats:

@@ -52,8 +52,9 @@ def _lemke(matrix: Floats, offset: Floats) -> Floats | None:
         table[row] = solved
         leaving = basic[row]
         basic[row], others[column] = others[column], leaving
-        if leaving == 2 * size:
-            values = np.zeros(2 * size)
+        # Many unknowns reach zero along with the helper, so round-off may pick one of them instead.
+        if table[basic == 2 * size, -1].sum() <= 1e-11 * -offset.min():
+            values = np.zeros(2 * size + 1)
             values[basic] = table[:, -1]
             return values[:size]
         column = int(np.argmax(others == (leaving + size) % (2 * size)))

@@ -109,18 +109,16 @@ class _Refiner:
 
     def _mesh(self, tractions: Sequence[Tractions], scale: float, fineness: float) -> list[Mesh]:
         """Mesh every body, with elements of `fineness` times a zone's length at its borders."""
-        bodies = self.assembly.bodies
         spots = [[(point, scale * size) for point, size in own] for own in self.grading.spots]
         for contact, found in zip(self.assembly.contacts, tractions, strict=False):
             for zone in self.grading.zones(found):
                 for border in (border for border in zone if border.spacing):
-                    point = found.point_at(border.position)
                     size = max(fineness * _length(zone), border.spacing / 20)
-                    for body, _ in contact.surfaces:
-                        spots[body].append((bodies[body].outline.snap(point)[0], size))
+                    for side, (body, _) in enumerate(contact.surfaces):
+                        spots[body].append((found.point_at(border.position, side), size))
         return [
             mesh_outline(body.outline, Refinement(scale, tuple(own)), body.points)
-            for body, own in zip(bodies, spots, strict=True)
+            for body, own in zip(self.assembly.bodies, spots, strict=True)
         ]
 
     def _affordable(self, meshes: Sequence[Mesh]) -> bool:

@@ -26,7 +26,8 @@ class Tractions:
     """One contact at one instant, at its knots; the tractions are linear between them."""
 
     position: Floats
-    points: Floats
+    points: tuple[Floats, ...]
+    """Where the knots lie on the first body, and on the second if there is one."""
     pressure: Floats
     shear: Floats
     """The friction on the first body, along the seam."""
@@ -61,9 +62,11 @@ class Tractions:
         reserve = self.friction * self.pressure - np.abs(self.shear)
         return _zones(self.position, reserve, self.stuck)
 
-    def point_at(self, position: float) -> Point:
-        """Return the point of the first body's surface at a position along the seam."""
-        return as_point(np.array([np.interp(position, self.position, x) for x in self.points.T]))
+    def point_at(self, position: float, side: int = 0) -> Point:
+        """Return the point of either body's surface at a position along the seam."""
+        return as_point(
+            np.array([np.interp(position, self.position, x) for x in self.points[side].T])
+        )
 
     def half_width(self, zones: list[Zone]) -> Reading:
         """Return half the length of some zones. Each border is trusted to half a knot spacing."""

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.optimize import brentq
 
 from photofem.compare.checks import Check, validate, verify
 from photofem.compare.studies.rollers import figures, verification
@@ -40,7 +41,7 @@ def run() -> Study:
         _conclusions(main, large, solver),
         (*claims, *formulas, *_split_checks([main[0], small[1], main[1], large[1]]), *solver),
         tuple(
-            Exhibit(f"The roller on {'its ' * (layout.supports == 1)}{layout.name}", layout.result)
+            Exhibit(f"the roller on {'its ' * (layout.supports == 1)}{layout.name}", layout.result)
             for layout in main
         ),
         (
@@ -132,6 +133,10 @@ def _conclusions(main: Pair, large: Pair, solver: list[Check]) -> tuple[str, ...
     force, stress = (_solved_saving(key, main).number for key in _CLAIMS)
     needed = math.degrees(math.acos(0.5 / (1 - _CLAIMS["line_load"][1] / 100)))
     printed = saving("peak_pressure", main[0].bore_radius, printed=True)
+    low, high = (
+        brentq(lambda bore, aim: saving("peak_pressure", bore, printed=True) - aim, 40, 100, (aim,))
+        for aim in (26, 24)
+    )
 
     def worst(*starts: str) -> float:
         rows = [c for c in solver if c.source == "Hertz" and c.name.startswith(starts)]
@@ -146,8 +151,9 @@ def _conclusions(main: Pair, large: Pair, solver: list[Check]) -> tuple[str, ...
         f"{_solved_saving('line_load', large).number:.1f}%.",
         "No two rolls save 24% of the stress in this bore: the best size, with no gap, saves "
         f"{_best_stress_saving(main[0]):.0f}%. Formulas (1) and (3) as printed give "
-        f"{printed:.1f}%, so the claim most likely comes from the sign in (1), which treats a "
-        "support as a ring round the roller.",
+        f"{printed:.1f}%, and 24 to 26% in bores of Ø{2 * low:.0f} to {2 * high:.0f} mm. So the "
+        "claim most likely comes from the sign in (1), which treats a support as a ring round "
+        "the roller.",
         "From a/R = 0.002 to 0.03, the solver's width and peak pressure are within "
         f"{worst('Half-width', 'Peak'):.2%} of Hertz's. The shear beneath feels the body's shape "
         f"in proportion to a/R: it departs from Hertz's by up to {worst('Largest'):.1%}, in a "

@@ -55,9 +55,10 @@ def run() -> Study:
             _shaking_conclusion(joint, force, runs),
         ),
         checks,
-        (Exhibit("The wedge, driven in and let go", main),),
+        (Exhibit("the wedge, driven in and let go", main),),
         (
             _statics_table(angles),
+            *main.charts,
             *known[1].charts,
             *known[2].charts,
             shaking.loop_chart(),
