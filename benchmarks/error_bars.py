@@ -71,7 +71,8 @@ def main(shapes=200, first=1000):
     for family, values in sorted(ratios.items()):
         inside = np.mean(np.array(values) <= 1)
         print(
-            f"| {family} | {len(values)} | {inside:.1%} | {np.median(values):.3f} | {max(values):.2f} |"
+            f"| {family} | {len(values)} | {inside:.1%} | {np.median(values):.3f} | "
+            f"{max(values):.2f} |"
         )
     return all(np.mean(np.array(values) <= 1) >= 0.95 for values in ratios.values())
 

@@ -88,7 +88,8 @@ def seconds(job):
 def main():
     ngsolve.SetNumThreads(1)
     print(
-        "| Problem | Solver | Time, s | photofem's time over it | True error |\n|---|---|---|---|---|"
+        "| Problem | Solver | Time, s | photofem's time over it | True error "
+        "|\n|---|---|---|---|---|"
     )
     for title, (build, data, names, edges, sizes) in PROBLEMS.items():
         fine, (truth, _) = ours(build, data, names, 1e-5)

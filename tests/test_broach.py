@@ -86,3 +86,10 @@ def test_a_shoulders_factor_falls_towards_one_as_its_fillet_grows():
         ].value
 
     assert factor(1) > factor(5) > factor(20) > 1.05 > factor(200) > 1
+
+
+def test_a_peak_that_leaves_the_fillet_is_pointed_out(case):
+    assert not case.solve().warnings
+    thin = case.with_values({"geometry.regrind": 7}).solve()
+    assert thin["rake1.peak_stress"].value > 1.1 * thin["fillet1.peak_stress"].value
+    assert "rake face" in thin.warnings[0]

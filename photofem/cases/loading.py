@@ -26,7 +26,8 @@ def build_case(data: Mapping[str, Any], folder: str | PathLike[str] = ".") -> Ca
         raise InputError("a case is a dictionary of tables. To read a file, use load_case.")
     if data.get("format", 1) != 1:
         raise InputError(
-            f"format = {data['format']!r}: this photofem reads format 1. Upgrade it, or correct the key."
+            f"format = {data['format']!r}: this photofem reads format 1. Upgrade it, or correct "
+            "the key."
         )
     geometry = data.get("geometry")
     if not isinstance(geometry, Mapping) or "kind" not in geometry:

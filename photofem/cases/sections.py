@@ -38,7 +38,8 @@ class MaterialSection(Section):
     def _is_complete(self) -> Self:
         if self.name is None and None in (self.youngs_modulus, self.poisson_ratio):
             raise ValueError(
-                f"give both youngs_modulus and poisson_ratio, or a name: {', '.join(NAMED_MATERIALS)}."
+                "give both youngs_modulus and poisson_ratio, or a name: "
+                f"{', '.join(NAMED_MATERIALS)}."
             )
         return self
 

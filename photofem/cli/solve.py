@@ -34,7 +34,11 @@ def command(
         from photofem.render.vtu import to_vtu
 
         with terminal.progress("Drawing the report"):
-            contents = (record, to_vtu(result), solve_report(result, path.name))
+            contents: tuple[str | bytes, ...] = (
+                record,
+                to_vtu(result),
+                solve_report(result, path.name),
+            )
         for name, content in zip(_FILES, contents, strict=True):
             write_file(folder / name, content)
         terminal.say_written(folder, _FILES)

@@ -6,9 +6,9 @@ SPELL_OUT = "photofem.spell"
 """The handler for characters that a console's encoding lacks."""
 
 _SPELLINGS = {
-    "±": "+/-", "²": "2", "°": " deg", "µ": "u", "·": "*", "×": "x", "≥": ">=", "≤": "<=", "…": "...",
+    "±": "+/-", "²": "2", "°": " deg", "µ": "u", "·": "*", "×": "x", "≥": ">=", "≤": "<=",
     "α": "alpha", "β": "beta", "σ": "sigma", "φ": "phi", "ν": "nu", "Δ": "delta ", "ж": "zh",
-    "Н": "N", "П": "P", "а": "a", "б": "b",
+    "Н": "N", "П": "P", "а": "a", "б": "b", "…": "...",
 }  # fmt: skip
 
 

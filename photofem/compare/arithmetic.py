@@ -38,7 +38,8 @@ def findings(sums: Sequence[Sum]) -> list[str]:
         f"Of {len(sums)} printed numbers recomputed from the paper's other numbers, {len(wrong)} "
         f"are off by more than {_SLACK:.1%} and by more than their own rounding.",
         *(
-            f"{item.what[0].upper()}{item.what[1:]}: printed {item.printed:g}, recomputed {item.recomputed:.4g}."
+            f"{item.what[0].upper()}{item.what[1:]}: printed {item.printed:g}, recomputed "
+            f"{item.recomputed:.4g}."
             for item in wrong
         ),
     ]

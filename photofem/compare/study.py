@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from photofem.cases.result import Result
-from photofem.compare.checks import Check
+from photofem.compare.checks import Check, Verdict
 from photofem.display import Chart, Table
 
 
@@ -62,7 +62,7 @@ class Study:
 def tally(checks: Iterable[Check]) -> str:
     """Count the verdicts in words, such as "5 agree, 1 differs"."""
     counts = Counter(check.verdict for check in checks)
-    plurals = {
+    plurals: dict[Verdict, str] = {
         "agrees": "agree",
         "differs": "differ",
         "inconclusive": "inconclusive",
@@ -71,4 +71,4 @@ def tally(checks: Iterable[Check]) -> str:
     }
     return ", ".join(
         f"{n} {one if n == 1 else many}" for one, many in plurals.items() if (n := counts[one])
-    )  # type: ignore[index]
+    )

@@ -96,7 +96,7 @@ def nodal_forces(space: Space, elasticity: Elasticity, loads: Iterable[Load]) ->
 
 
 def inertia(space: Space, elasticity: Elasticity, motions: Floats) -> Floats:
-    """Return the nodal forces ∫ φ·motion dV of each motion, (motions, nodes, 2), at unit density."""
+    """Return the nodal forces ∫ φ·motion dV of each motion: (motions, nodes, 2)."""
     _, values, volumes = _integration(space, elasticity)
     forces = np.zeros_like(motions)
     for force, motion in zip(forces, motions, strict=True):

@@ -11,7 +11,7 @@ from photofem.arrays import Point
 from photofem.errors import InputError
 from photofem.fem.field import Field
 from photofem.fem.problem import Problem
-from photofem.fem.quantity import Quantity, Reading, error_bound
+from photofem.fem.quantity import Quantity, Reading, Status, error_bound
 from photofem.fem.singularities import POLLUTION, Singularity, find_singularities
 from photofem.fem.space import count_unknowns
 from photofem.fem.statics import solve_field
@@ -164,10 +164,11 @@ def _quantity(reading: Reading, error: float, missed: bool, last: Step) -> Quant
     note = reading.doubt
     if missed and not note:
         note = (
-            f"the tolerance was not met with {last.unknowns:,} unknowns on mesh {last.mesh}. Loosen "
-            "model.tolerance, raise model.max_unknowns, or read further from sharp corners and loads."
+            f"the tolerance was not met with {last.unknowns:,} unknowns on mesh {last.mesh}. "
+            "Loosen model.tolerance, raise model.max_unknowns, or read further from sharp corners "
+            "and loads."
         )
-    status = "unconverged" if note else "converged"
+    status: Status = "unconverged" if note else "converged"
     return Quantity(reading.value, error, reading.unit, status, note, reading.at)
 
 

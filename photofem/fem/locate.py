@@ -33,9 +33,8 @@ class Locator:
         targets, nodes = points[which] - nodes[:, 0], nodes - nodes[:, :1]
         local = _divide(targets, nodes[:, 1], nodes[:, 2])
         near = _depth(local) > -0.5
-        which, cells, nodes, targets, local = (
-            a[near] for a in (which, cells, nodes, targets, local)
-        )
+        which, cells = which[near], cells[near]
+        nodes, targets, local = nodes[near], targets[near], local[near]
         moving = np.arange(len(local))
         for _ in range(12):
             mapped = self._space.element.shapes(local[moving]) @ nodes[moving]

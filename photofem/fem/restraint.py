@@ -88,8 +88,8 @@ class Restraint:
         if np.linalg.norm(drive) * math.sqrt(len(forces)) <= 1e-5 * norm(forces).sum():
             return
         raise InputError(
-            f"supports: the loads do not balance, and the body is free to {self._name_motion(forces)}. "
-            "Add a support that stops this, or balance the loads."
+            "supports: the loads do not balance, and the body is free to "
+            f"{self._name_motion(forces)}. Add a support that stops this, or balance the loads."
         )
 
     def _name_motion(self, forces: Floats) -> str:
@@ -110,7 +110,8 @@ class Restraint:
         return f"rotate about {show_point(pivot)}" if len(self.free_motions) == 1 else "rotate"
 
     def _free_slides(self) -> list[tuple[str, Floats]]:
-        axes = list(zip("xy", np.eye(2), strict=True))[len(self._motions) == 1 :]
+        axes: list[tuple[str, Floats]] = [("x", np.eye(2)[0]), ("y", np.eye(2)[1])]
+        axes = axes[len(self._motions) == 1 :]
         if len(self._directions):
             slide = right_of(self._directions[0])
             axes = [pair for pair in axes if abs(cross(pair[1], slide)) < 1e-9]
@@ -141,7 +142,8 @@ def _independent(table: Floats) -> Floats:
     others = np.flatnonzero(np.abs(cross(table[first[group], 2:4], table[:, 2:4])) > _PARALLEL)
     second = others[np.unique(table[others, 0], return_index=True)[1]]
     kept = table[np.concatenate([first, second])]
-    return kept[np.argsort(kept[:, 0], kind="stable")]
+    by_node: Floats = kept[np.argsort(kept[:, 0], kind="stable")]
+    return by_node
 
 
 def _rigid_motions(points: Floats, axisymmetric: bool) -> Floats:

@@ -55,7 +55,8 @@ class Sides:
     def local(self, s: Floats) -> Floats:
         """Return element coordinates, (sides, len(s), 2), at fractions `s` of each side."""
         start, end = VERTICES[self.ends[:, :1]], VERTICES[self.ends[:, 1:]]
-        return start + (end - start) * s[:, None]
+        local: Floats = start + (end - start) * s[:, None]
+        return local
 
 
 class Space:

@@ -34,7 +34,9 @@ def solve_field(
         if support.at is not None and norm(total) > noticeable:
             pins.append(point_force(support.at, problem.outline.size, "support"))
     redundant = system.restraint.points_are_redundant(residual, noticeable)
-    touched = [space.on(item.on) for item in (*problem.supports, *problem.edge_loads)]
+    touched = [space.on(s.on) for s in problem.supports] + [
+        space.on(e.on) for e in problem.edge_loads
+    ]
     return Field(
         space,
         problem.elasticity,

@@ -25,13 +25,15 @@ class System:
         self.space = space
         self.restraint = Restraint(space, supports, axisymmetric=elasticity.axisymmetric)
         outer = 6 * space.order
-        self._cell_dofs = (2 * space.cells[:, :, None] + np.arange(2, dtype=np.int32)).reshape(
-            len(space.cells), -1
-        )[:, :outer]
+        dofs = np.arange(space.nodes.size, dtype=np.int32).reshape(-1, 2)
+        self._cell_dofs: Ints = dofs[space.cells[:, : outer // 2]].reshape(-1, outer)
         batches = [
             _condense(element_stiffness(space, elasticity, slice(i, i + _BATCH)), outer)
             for i in range(0, len(space.cells), _BATCH)
         ]
+        self._matrices: Floats
+        self._inner_inverse: Floats
+        self._inner_response: Floats
         self._matrices, self._inner_inverse, self._inner_response = map(
             np.concatenate, zip(*batches, strict=True)
         )
@@ -41,7 +43,7 @@ class System:
         self._weights = motions = self.restraint.free_motions
         if len(motions):
             masses = inertia(space, elasticity, motions)
-            mixing = np.linalg.inv(np.tensordot(masses, motions, [(1, 2), (1, 2)]))
+            mixing = np.linalg.inv(np.einsum("mni,kni->mk", masses, motions))
             self._weights = np.tensordot(mixing, masses, 1)
 
     def _choose_unknowns(self) -> Ints:
@@ -72,7 +74,8 @@ class System:
 
     def _gather(self, per_cell: Floats) -> Floats:
         size = 2 * self.space.outer_nodes
-        return np.bincount(self._cell_dofs.ravel(), per_cell.ravel(), size).reshape(-1, 2)
+        sums: Any = np.bincount(self._cell_dofs.ravel(), per_cell.ravel(), size)
+        return np.reshape(sums, (-1, 2))
 
     def _inner(self, forces: Floats) -> Floats:
         return forces[self.space.outer_nodes :].reshape(len(self.space.cells), -1, 1)
@@ -98,9 +101,9 @@ class System:
         outer = restraint.start + np.einsum("nij,nj->ni", restraint.frames, framed.reshape(-1, 2))
         inner = self._inner_inverse @ self._inner(forces)
         inner -= self._inner_response @ outer.ravel()[self._cell_dofs][..., None]
-        displacement = np.concatenate([outer, inner.reshape(-1, 2)])
-        floating: Floats = np.tensordot(np.tensordot(self._weights, displacement, 2), motions, 1)
-        return displacement - floating
+        displacement: Floats = np.concatenate([outer, inner.reshape(-1, 2)])
+        displacement -= np.tensordot(np.tensordot(self._weights, displacement, 2), motions, 1)
+        return displacement
 
 
 def _condense(matrices: Floats, outer: int) -> tuple[Floats, Floats, Floats]:

@@ -37,7 +37,8 @@ def unit(vectors: Floats) -> Floats:
 
 def right_of(vectors: Floats) -> Floats:
     """Turn vectors a quarter turn clockwise: from an outline's tangent to its outward normal."""
-    return vectors[..., ::-1] * np.array([1.0, -1.0])
+    turned: Floats = vectors[..., ::-1] * np.array([1.0, -1.0])
+    return turned
 
 
 def turn(a: Floats, b: Floats) -> Floats:
@@ -142,7 +143,9 @@ class Curve(ABC):
         t = np.array(low + shares[best] * (high - low))
         for _ in range(4):
             velocity = self.derivative(t)
-            step = dot(target - self.points(t), velocity) / max(dot(velocity, velocity), 1e-300)
+            step = dot(target - self.points(t), velocity) / np.maximum(
+                dot(velocity, velocity), 1e-300
+            )
             trial = np.clip(t + step, 0, 1)
             if norm(target - self.points(trial)) < norm(target - self.points(t)):
                 t = trial
@@ -237,7 +240,8 @@ class Arc(_EvenCurve):
 
     def points(self, t: Floats) -> Floats:
         spokes = self.radius * np.exp(1j * (self.start_angle + self.sweep * t))
-        return np.asarray(spokes)[..., None].view(float) + self.center
+        points: Floats = np.asarray(spokes)[..., None].view(float) + self.center
+        return points
 
     def derivative(self, t: Floats) -> Floats:
         spokes = self.radius * np.exp(1j * (self.start_angle + self.sweep * t))

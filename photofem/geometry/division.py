@@ -124,11 +124,13 @@ def _divide_curve(curve: Curve, field: SizeField, room: int) -> Floats:
     if coarse.any() or count[-1] + len(breaks) > room:
         raise InputError(
             f"the outline needs more than the limit of {BOUNDARY_SEGMENTS} element sides, near "
-            f"{show_point(points[np.argmin(sizes)])}. Thicken thin walls, or leave out tiny details."
+            f"{show_point(points[np.argmin(sizes)])}. Thicken thin walls, or leave out tiny "
+            "details."
         )
     stops = np.interp([0, *breaks, 1], t, count)
     marks = [np.linspace(a, b, 1 + max(1, math.ceil(b - a - 0.1)))[1:] for a, b in pairwise(stops)]
-    return np.interp(np.concatenate([[0], *marks]), count, t)
+    parameters: Floats = np.interp(np.concatenate([[0], *marks]), count, t)
+    return parameters
 
 
 def _crowded(division: Division, scale: float) -> tuple[Floats, Floats]:
@@ -168,6 +170,6 @@ def _crowded(division: Division, scale: float) -> tuple[Floats, Floats]:
 
 def _touching(point: Floats) -> InputError:
     return InputError(
-        f"two edges touch, or come within a millionth of the part's size, near {show_point(point)}. "
-        "Move them apart."
+        "two edges touch, or come within a millionth of the part's size, near "
+        f"{show_point(point)}. Move them apart."
     )

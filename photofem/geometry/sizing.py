@@ -50,12 +50,14 @@ class SizeField:
     def at(self, points: Floats) -> Floats:
         """Return the size at each point."""
         if len(points) * len(self.sizes) < 1_000_000:
-            sizes: Floats = self.growth * cdist(points, self.points) + self.sizes
-            return np.minimum.reduce(sizes, axis=1, initial=self.largest)
+            allowed = self.growth * cdist(points, self.points) + self.sizes
+            sizes: Floats = allowed.min(axis=1, initial=self.largest)
+            return sizes
         sizes = np.full(len(points), self.largest)
         for own, tree in self._classes:
-            distances, nearest = tree.query(points)
-            sizes = np.minimum(sizes, own[nearest] + self.growth * distances)
+            open_ = np.flatnonzero(sizes > own.min())
+            distances, nearest = tree.query(points[open_], eps=0.02)
+            sizes[open_] = np.minimum(sizes[open_], own[nearest] + self.growth * distances)
         return sizes
 
     @cached_property

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,7 +16,7 @@ from photofem.fem.convergence import ORDERS
 from photofem.fem.profiles import Profile
 from photofem.render.figures import COLOURS, literal, new_figure
 
-_STYLES = {
+_STYLES: dict[str, dict[str, Any]] = {
     "line": {"linestyle": "-"},
     "dashed": {"linestyle": "--"},
     "points": {"linestyle": "", "marker": "o"},
@@ -37,7 +38,9 @@ def draw_chart(chart: Chart) -> Figure:
         labels = [
             literal(textwrap.shorten(label, 40, placeholder="…")) for label in chart.categories
         ]
-        slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+        slant: dict[str, Any] = (
+            {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+        )
         axes.set_xticks(range(len(labels)), labels, fontsize=8, **slant)
         axes.set_xlim(-0.6, len(labels) - 0.4)
     axes.grid(alpha=0.25)
@@ -137,8 +140,9 @@ def convergence_chart(result: Result) -> Chart | None:
             )
         )
     caption = (
-        "Dots: how far each coarser solve is from the last, joined where they share a mesh. Squares: the error bound claimed for "
-        f"the last. The tolerance is {100 * result.case.model.tolerance:g}%."
+        "Dots: how far each coarser solve is from the last, joined where they share a mesh. "
+        "Squares: the error bound claimed for the last. The tolerance is "
+        f"{100 * result.case.model.tolerance:g}%."
     )
     return (
         Chart("Convergence", "unknowns", "% of the final value", tuple(series), caption, True, True)

@@ -19,7 +19,7 @@ def place_labels(
     that passes under a label.
     """
     bins = np.ceil((area[1] - area[0]) / _CELL).astype(int)
-    cover = np.histogram2d(*points.T, bins=bins, range=area.T, weights=weights)[0]
+    cover = np.histogramdd(points, bins.tolist(), area.T.tolist(), weights=weights)[0]
     summed = np.pad(np.minimum(cover, 3 * _CELL**2).cumsum(0).cumsum(1), ((1, 0), (1, 0)))
     directions = np.tile(np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]), (len(_GAPS), 1))
     gaps = _GAPS.repeat(len(_ANGLES))
@@ -41,7 +41,7 @@ def place_labels(
         paths = np.linspace(anchor, np.clip(anchor, low, high), 12, axis=1)
         under = ((paths[:, :, None] > boxes[:, 0]) & (paths[:, :, None] < boxes[:, 1])).all(axis=3)
         over = ((leaders > low[:, None]) & (leaders < high[:, None])).all(axis=2)
-        crossed = under.any(axis=(1, 2)) | over.any(axis=1)
+        crossed = np.any(under, axis=(1, 2)) | over.any(axis=1)
         choice = np.argmin(hidden + 6 * gaps[free] + size.prod() * crossed)
         best, leaders = low[choice], np.concatenate([leaders, paths[choice]])
         corners.append(best)

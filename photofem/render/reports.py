@@ -88,7 +88,8 @@ def _headlines(result: Result) -> list[str]:
         ]
     return [
         *lines,
-        f"The mesh meets the tolerance of {100 * result.case.model.tolerance:g}%. Each ± bounds the error of the mesh, not that of the inputs.",
+        f"The mesh meets the tolerance of {100 * result.case.model.tolerance:g}%. Each ± bounds "
+        "the error of the mesh, not that of the inputs.",
     ]
 
 

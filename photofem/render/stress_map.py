@@ -40,7 +40,14 @@ def draw_stress(result: Result) -> Figure:
     limit = max((abs(q.value) for q in peaks.values() if q.value), default=0.0)
     limit = max(limit, _seen_limit(points, mesh, values, bounds))
     colours = axes.tripcolor(
-        *points.T, mesh, values, shading="gouraud", cmap="RdBu_r", vmin=-limit, vmax=limit
+        points[:, 0],
+        points[:, 1],
+        values,
+        triangles=mesh,
+        shading="gouraud",
+        cmap="RdBu_r",
+        vmin=-limit,
+        vmax=limit,
     )
     for field in result.fields:
         draw_boundary(axes, field)

@@ -93,7 +93,10 @@ def case_table(result: Result) -> Table:
         for key, value in keys.items()
         if value != [] and key != "format"
     )
-    caption = "In mm, N, MPa and degrees. The material is linear, isotropic and elastic, and displacements are small."
+    caption = (
+        "In mm, N, MPa and degrees. The material is linear, isotropic and elastic, and "
+        "displacements are small."
+    )
     return Table("Inputs and assumptions", ("key", "value", "origin"), rows, caption)
 
 

@@ -1,4 +1,4 @@
-"""The kinds of case. Kind `a-b` is the module `a_b.py`, with `CASE`, and its template `a_b.toml`."""
+"""The kinds of case. Kind `a-b` is the module `a_b.py`, with `CASE`, and `a_b.toml`."""
 
 from importlib.resources import files
 

@@ -178,8 +178,7 @@ class BroachCase(StaticCase):
             readings[f"back{tooth + 1}.peak_compression"] = back.passive()
             if (area := self.geometry.part.chip_space(tooth)) is not None:
                 readings[f"gullet{tooth + 1}.chip_space"] = Reading(area, "mm²", exact=True)
-            if self.fatigue is not None and self.tool is None:
-                readings |= prefixed(f"rake{tooth + 1}", self._measure_rake(field, tooth))
+            readings |= prefixed(f"rake{tooth + 1}", self._measure_rake(field, tooth))
         return readings
 
     def _rake_face(self, tooth: int) -> tuple[Point, float]:
@@ -190,22 +189,32 @@ class BroachCase(StaticCase):
 
     def _measure_rake(self, field: Field, tooth: int) -> Readings:
         """Read the straight rake face, to which the peak moves on a tooth ground very thin."""
-        if (face := self._rake_face(tooth))[1] <= 0:
+        taken = any(probe.name == f"rake{tooth + 1}" for probe in self.probes)
+        if taken or (face := self._rake_face(tooth))[1] <= 0:
             return {}
         peak = find_peak(field, f"rake{tooth + 1}", within=face)
-        if not peak.is_tension:
-            return {}
-        return {"peak_stress": peak.stress.passive(), "relative_gradient": peak.relative_gradient()}
+        found = {"peak_stress": peak.stress.passive()} if peak.is_tension else {}
+        if found and self.fatigue is not None:
+            found["relative_gradient"] = peak.relative_gradient()
+        return found
 
     def _without_plain_rakes(self, result: Result) -> Result:
-        """Drop the readings of each rake face whose stress only rises towards its fillet."""
-        kept, probes = dict(result.quantities), {probe.name for probe in self.probes}
+        """Keep a rake face's peak if it passes its fillet's or, for fatigue, stands by itself."""
+        kept, warnings = dict(result.quantities), list(result.warnings)
         for tooth in range(len(self.cutting)):
             name, (foot, length) = f"rake{tooth + 1}", self._rake_face(tooth)
-            peak = None if name in probes else kept.get(f"{name}.peak_stress")
-            if peak and peak.at and math.dist(peak.at, foot) < 0.1 * length:
-                del kept[f"{name}.peak_stress"], kept[f"{name}.relative_gradient"]
-        return replace(result, quantities=kept)
+            peak = kept.get(f"{name}.peak_stress")
+            if peak is None or any(probe.name == name for probe in self.probes):
+                continue
+            fillet = kept[f"fillet{tooth + 1}.peak_stress"]
+            if peak.number - peak.bound > fillet.number + fillet.bound:
+                warnings.append(
+                    f"tooth {tooth + 1} is stressed most on its rake face: see {name}.peak_stress."
+                )
+            elif self.fatigue is None or math.dist(peak.at or foot, foot) < 0.1 * length:
+                del kept[f"{name}.peak_stress"]
+                kept.pop(f"{name}.relative_gradient", None)
+        return replace(result, quantities=kept, warnings=tuple(warnings))
 
     def _measure_fillet(self, field: Field, tooth: int) -> Readings:
         part, peak = self.geometry.part, find_peak(field, f"fillet{tooth + 1}")

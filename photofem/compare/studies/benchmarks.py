@@ -170,10 +170,11 @@ def run() -> Study:
         "Benchmarks of the solver",
         "Exact solutions, published benchmarks, and NGSolve 6.2 on its own meshes.",
         conclusions=(
-            f"The solver passes {sum(c.verdict == 'passes' for c in checks)} of {len(checks)} checks. Of the {len(tight)} "
-            f"held to 0.2%, the furthest from its reference is {abs(worst.difference / worst.reference):.2%} off ({worst.name}).",
-            "The others are held to the precision of their sources. Published values that are not exact "
-            "are quoted at second hand, from other solvers' test decks.",
+            f"The solver passes {sum(c.verdict == 'passes' for c in checks)} of {len(checks)} "
+            f"checks. Of the {len(tight)} held to 0.2%, the furthest from its reference is "
+            f"{abs(worst.difference / worst.reference):.2%} off ({worst.name}).",
+            "The others are held to the precision of their sources. Published values that are not "
+            "exact are quoted at second hand, from other solvers' test decks.",
         ),
         checks=checks,
         exhibits=(Exhibit("NAFEMS LE1", membrane),),

@@ -55,7 +55,10 @@ def _root_scatter(model: Model, tooth: int) -> float:
 
 def _tooth_checks(model: Model, tooth: int) -> Iterator[Check]:
     row = {key: values[tooth] for key, values in model.printed.items()}
-    note = "The depth and the back angle were fitted to these lengths, so they are no independent test."
+    note = (
+        "The depth and the back angle were fitted to these lengths, so they are no independent "
+        "test."
+    )
     for key in ("arm", "section"):
         yield model.check(
             tooth, key, row[key], _LENGTH, _table(model), "Arm and section", note=note
@@ -85,7 +88,10 @@ def _tooth_checks(model: Model, tooth: int) -> Iterator[Check]:
         "Factor on the body, with one tooth's force",
     )
     factor = row["peak"] / sum(model.printed["body_nominal"][tooth:])
-    note = "The reference is the printed peak over the printed nominal stresses of all the teeth that the gullet pulls."
+    note = (
+        "The reference is the printed peak over the printed nominal stresses of all the teeth that "
+        "the gullet pulls."
+    )
     yield model.check(
         tooth,
         "pull_concentration",
@@ -144,7 +150,10 @@ def _rig_checks(new: Model) -> list[Check]:
 
 def _inputs() -> tuple[Input, ...]:
     low, high = FRICTION_RANGE
-    fitted = f"least squares on the 12 printed arms and sections; rms misfit {FIT.table['rms_misfit']:.2f} mm"
+    fitted = (
+        "least squares on the 12 printed arms and sections; rms misfit "
+        f"{FIT.table['rms_misfit']:.2f} mm"
+    )
     return (
         Input(
             "fillet radii; land", "3, 4, 5 mm; 7.5 mm new and 3.75 mm reground", "published", "text"
@@ -216,9 +225,11 @@ def run() -> Study:
             peaks.headline(rows),
             peaks.common_cause(rows),
             peaks.trend_conclusion(trends, new),
-            f"The factors on the root's nominal stress: {tally(c for c in teeth if c.group == 'Factor on the root')}. "
-            f"The section that fits worst ({section.name.partition(':')[0]}) is printed as {section.reference:g} mm "
-            f"and computed as {section.computed:.1f} mm: one shape does not describe all six teeth equally well.",
+            "The factors on the root's nominal stress: "
+            f"{tally(c for c in teeth if c.group == 'Factor on the root')}. The section that fits "
+            f"worst ({section.name.partition(':')[0]}) is printed as {section.reference:g} mm and "
+            f"computed as {section.computed:.1f} mm: one shape does not describe all six teeth "
+            "equally well.",
             rig.balance_conclusion(balance),
             profiles.gradient_conclusion(gradients),
         ),
@@ -236,8 +247,9 @@ def run() -> Study:
         ),
         findings=(
             *findings(sums),
-            f"Table 3's nominal stress counts one tooth's force, though the first gullet carries all three. With the "
-            f"whole pull, the first new tooth's factor is {whole:.1f} and not {own:.1f}.",
+            "Table 3's nominal stress counts one tooth's force, though the first gullet carries "
+            f"all three. With the whole pull, the first new tooth's factor is {whole:.1f} and not "
+            f"{own:.1f}.",
         ),
         inputs=_inputs(),
     )

@@ -78,7 +78,10 @@ def _tooth_checks(model: Model, tooth: int) -> Iterator[Check]:
     )
     nominal = sum(model.printed["body_nominal"][tooth:]) * KGF_CM2
     factor = model.printed["peak"][tooth] * KGF_CM2 / nominal
-    note = "The reference is the printed peak over the printed nominal stresses of all the pairs that the gullet pulls."
+    note = (
+        "The reference is the printed peak over the printed nominal stresses of all the pairs that "
+        "the gullet pulls."
+    )
     yield model.check(
         tooth,
         "pull_concentration",
@@ -141,13 +144,17 @@ def _findings() -> tuple[str, ...]:
     misprint = 10 * _TEXT["fringe_value_misprint"] / _TEXT["thickness"]
     return (
         *findings(list(round_sums())),
-        f"One model has one core, but table 1's nominal stresses give the new one {statistics.fmean(cores['31 new']):.1f} mm "
-        f"at 31° and {statistics.fmean(cores['42 new']):.1f} mm at 42°.",
-        "Table 1's nominal stress counts one pair of teeth, though the first gullet carries all three.",
+        "One model has one core, but table 1's nominal stresses give the new one "
+        f"{statistics.fmean(cores['31 new']):.1f} mm at 31° and "
+        f"{statistics.fmean(cores['42 new']):.1f} mm at 42°.",
+        "Table 1's nominal stress counts one pair of teeth, though the first gullet carries all "
+        "three.",
         f"Table 2 has a concentration factor of {lowest:g}: a peak below its nominal stress.",
-        f"The fringe value appears once as {_TEXT['fringe_value_misprint']:g} kgf/cm, which would give {misprint:.1f} kgf/cm² "
-        f"a fringe; the printed {_TEXT['fringe_stress']:g} belongs to {_TEXT['fringe_value']:g}.",
-        f"The gradient's example has {_TEXT['gradient_example_order']:g} fringes; the highest in table 2 is {highest:.1f}.",
+        f"The fringe value appears once as {_TEXT['fringe_value_misprint']:g} kgf/cm, which would "
+        f"give {misprint:.1f} kgf/cm² a fringe; the printed {_TEXT['fringe_stress']:g} belongs to "
+        f"{_TEXT['fringe_value']:g}.",
+        f"The gradient's example has {_TEXT['gradient_example_order']:g} fringes; the highest in "
+        f"table 2 is {highest:.1f}.",
     )
 
 
@@ -216,9 +223,10 @@ def run() -> Study:
         conclusions=(
             peaks.headline(rows),
             peaks.common_cause(rows),
-            f"The bands are wide because the two sides of a symmetric pair read up to {apart:.2f} times apart, "
-            f"a scatter of ±{_SIDE / fringe:.2f} fringe, and because no dimension of the tooth is printed. With the "
-            f"keyway study's ±{READING:g} fringe and dynamometers in place of that scatter, the count would be: {tally(careful)}.",
+            f"The bands are wide because the two sides of a symmetric pair read up to {apart:.2f} "
+            f"times apart, a scatter of ±{_SIDE / fringe:.2f} fringe, and because no dimension of "
+            f"the tooth is printed. With the keyway study's ±{READING:g} fringe and dynamometers "
+            f"in place of that scatter, the count would be: {tally(careful)}.",
             peaks.trend_conclusion(trends, models[0]),
             rig.balance_conclusion(balance) + " The paper gives one pull for both angles.",
             profiles.gradient_conclusion(gradients),

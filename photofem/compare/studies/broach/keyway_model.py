@@ -12,7 +12,7 @@ RAKE_ANGLE = 15.0
 ASSUMED_TOOTH = {"back_radius": (7.0, 2.0), "clearance_angle": (3.0, 2.0)}
 """Each value, and half of its range."""
 FIT = Fit("keyway", ASSUMED_TOOTH)
-# The rig's readings give anything from the printed friction to the friction disc over the teeth's sum.
+# The rig's readings give anything from the printed friction up to the friction disc over ΣPy.
 FRICTION_RANGE = (
     PAPER["text"]["friction"],
     PAPER["rig"]["friction"] / PAPER["rig"]["sum_vertical"],

@@ -111,7 +111,8 @@ class Fit:
                 "order of the teeth",
                 "r = 3, 4, 5 mm from the shank",
                 "assumed",
-                "the keyway paper calls r = 3 its first tooth; the reverse order is solved apart, and is not in u",
+                "the keyway paper calls r = 3 its first tooth; the reverse order is solved apart, "
+                "and is not in u",
             ),
         ]
 
@@ -179,7 +180,7 @@ class Model:
         what: str = "",
         note: str = "",
     ) -> Check:
-        """Compare a fillet's quantity with a printed one. `u_force` is relative, and adds to u_input."""
+        """Compare a fillet's quantity with a printed one. The relative `u_force` joins u_input."""
         computed = self.quantity(tooth, name)
         u_input = math.hypot(self.spread.of(f"fillet{tooth + 1}.{name}"), u_force * computed.number)
         label = f"{self.label(tooth)}: {what or name.replace('_', ' ')}"

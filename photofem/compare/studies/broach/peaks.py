@@ -26,7 +26,8 @@ def headline(peaks: Peaks) -> str:
         "inconclusive": "Too uncertain to tell",
     }
     sentences = [
-        f"{sum(c.verdict == 'agrees' for c in checks)} of {len(checks)} measured fillet peaks are confirmed."
+        f"{sum(c.verdict == 'agrees' for c in checks)} of {len(checks)} measured fillet peaks are "
+        "confirmed."
     ]
     for verdict, word in words.items():
         radii = {
@@ -53,9 +54,10 @@ def common_cause(peaks: Peaks) -> str:
     alike = sum(abs(check.difference / check.reference - median) < 0.05 for check in checks)
     close = sum(abs(abs(check.difference) / (2 * check.uncertainty) - 1) < 0.1 for check in checks)
     return (
-        f"The median difference is {median:+.0%}, and {alike} of the {len(checks)} peaks lie within 5 "
-        f"points of it. That suggests a common cause, such as the tooth forces or the fringe value; "
-        f"nothing was adjusted for it. {close} verdicts are close calls, within a tenth of the band's edge."
+        f"The median difference is {median:+.0%}, and {alike} of the {len(checks)} peaks lie "
+        "within 5 points of it. That suggests a common cause, such as the tooth forces or the "
+        f"fringe value; nothing was adjusted for it. {close} verdicts are close calls, within a "
+        "tenth of the band's edge."
     )
 
 
@@ -96,7 +98,10 @@ def budget_table(models: Sequence[Model]) -> Table:
         )
         for key in models[0].spread.ends
     )
-    caption = "Standard uncertainty of the r = 3 peak from each input. A fit's axes move its dimensions together."
+    caption = (
+        "Standard uncertainty of the r = 3 peak from each input. A fit's axes move its dimensions "
+        "together."
+    )
     return Table(
         "Where the model's uncertainty comes from",
         ("input", *(m.name for m in models)),
@@ -174,7 +179,10 @@ def trend_conclusion(checks: Sequence[Check], new: Model) -> str:
     def span(word: str) -> str:
         chosen = [check for check in checks if word in check.group]
         computed, measured = [c.computed or math.nan for c in chosen], [c.reference for c in chosen]
-        return f"{min(computed):.2f} to {max(computed):.2f} times (measured: {min(measured):.2f} to {max(measured):.2f})"
+        return (
+            f"{min(computed):.2f} to {max(computed):.2f} times (measured: {min(measured):.2f} to "
+            f"{max(measured):.2f})"
+        )
 
     turned = new.case.with_values(
         {"geometry.fillet_radii": RADII[::-1], "load.angle": new.case.load.angle[::-1]}
@@ -183,8 +191,9 @@ def trend_conclusion(checks: Sequence[Check], new: Model) -> str:
     last = turned["fillet3.peak_stress"].number / small - 1
     return (
         f"Regrinding raises the peak {span('regrinding')}. From r = 5 to r = 3 it rises "
-        f"{span('radius')}, partly because the first gullet carries the pull of all teeth: with both in first "
-        f"place, the ratio is {small / large:.2f} (model {new.name}). In last place, the r = 3 peak would change by {last:+.0%}."
+        f"{span('radius')}, partly because the first gullet carries the pull of all teeth: with "
+        f"both in first place, the ratio is {small / large:.2f} (model {new.name}). In last place, "
+        f"the r = 3 peak would change by {last:+.0%}."
     )
 
 

@@ -117,7 +117,10 @@ def contour_chart(model: Model, result: Result) -> Chart:
         from_tip = np.hypot(*(points - model.case.geometry.part.tip(tooth)).T)
         along = np.asarray(line.x)[np.argmin(from_tip)] - np.asarray(line.x)
         series.append(replace(line, x=along, y=np.where(from_tip < 2, np.nan, line.y)))
-    caption = "Tension is positive. The last 2 mm on each side of the tip depend on how the load is spread, and are left out."
+    caption = (
+        "Tension is positive. The last 2 mm on each side of the tip depend on how the load is "
+        "spread, and are left out."
+    )
     x_label = "distance from the tip, mm (fillet on the left, back on the right)"
     return Chart(
         f"Stress along the contour: {model.name}", x_label, "fringes", tuple(series), caption
@@ -140,7 +143,10 @@ def root_chart(model: Model, result: Result) -> Chart:
     front = model.quantity(0, "root_nominal_stress").number
     beam: Floats = np.linspace(front, 2 * mean - front, len(fringes.x)) / model.fringe_stress
     ratio = np.trapezoid(fringes.y, fringes.x) / np.trapezoid(np.abs(beam), fringes.x)
-    caption = f"The area under the fringe order is {ratio:.2f} times the area under the size of the cantilever's stress."
+    caption = (
+        f"The area under the fringe order is {ratio:.2f} times the area under the size of the "
+        "cantilever's stress."
+    )
     series = (
         fringes,
         direct,

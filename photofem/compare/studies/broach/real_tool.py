@@ -37,12 +37,12 @@ def flat_against_round(models: Sequence[Model]) -> tuple[Table, str]:
         "flat is off by",
     )
     caption = (
-        "Each factor is the peak over its own body's nominal stress: the whole pull over the core's "
-        "area, and the cantilever formula with the tip's circumference for the thickness."
+        "Each factor is the peak over its own body's nominal stress: the whole pull over the "
+        "core's area, and the cantilever formula with the tip's circumference for the thickness."
     )
     core, root = (f"{min(found):+.0%} to {max(found):+.0%}" for found in excess.values())
     conclusion = (
-        f"The flat model's factors do not carry over to the round tool. Against an axisymmetric solve "
-        f"they are off by {core} on the core's nominal stress, and by {root} on the root's."
+        "The flat model's factors do not carry over to the round tool. Against an axisymmetric "
+        f"solve they are off by {core} on the core's nominal stress, and by {root} on the root's."
     )
     return Table("The flat model against the round tool", columns, tuple(rows), caption), conclusion
