@@ -3,7 +3,8 @@
     python benchmarks/contact.py [--count N] [--seed S] [--no-studies]
 
 Each random roller and wedge is solved as a user would, then on ever finer meshes, up to
-several times the unknowns. The two bars must overlap. The script exits 1 if any do not.
+several times the unknowns. A load on a support is held against statics.
+The two bars must overlap. The script exits 1 if any do not.
 """
 
 import argparse
@@ -106,7 +107,8 @@ def error_bars(count, seed):
         unconverged += not result.is_good
         for name, quantity in result.items():
             if quantity.status == "converged" and (quantity.error or finer[name].value):
-                apart = abs(quantity.value - finer[name].value)
+                best = case.hertz.line_load if name.endswith("line_load") else finer[name].value
+                apart = abs(quantity.value - best)
                 shares[name.split(".")[-1]].append(apart / max(quantity.error, 1e-300))
                 if apart > quantity.error + finer[name].error:
                     misses += 1

@@ -86,6 +86,7 @@ def test_bad_input_exits_2_with_the_cause(cli, tmp_path, setting, words):
 def test_the_study(study):
     found = study("wedge")
     assert found.is_sound
+    assert not any("{" in item.value for item in found.inputs)
     assert "holds at 15.32° and pops out at 15.42°" in found.conclusions[0]
     slips = [1000 * check.computed for check in found.groups["Block on a rigid floor"]]
     assert slips == pytest.approx([28.602, 27.225, 22.868, 19.807, 15.414], abs=0.01)

@@ -206,13 +206,13 @@ def _inputs(case: WedgeCase) -> tuple[Input, ...]:
     assert given is not None
     values = {
         "Wedge": f"steel, {shape.length:g} mm long, {shape.height:g} mm at the tip, "
-        "{case.model.thickness:g} mm thick, α = {shape.angle:g}°",
+        f"{case.model.thickness:g} mm thick, α = {shape.angle:g}°",
         "Friction": f"{load.friction:g} on the inclined face, {load.base_friction:g} on the base",
         "Driving force": f"{load.force:g} N",
         "Frame": f"{load.frame_stiffness:g} N/mm; also rigid",
         "Moving mass": f"{given.mass:g} kg",
         "Faces": f"Δp = {given.slip_displacement:g} mm, approach {given.approach:g} mm, j = "
-        "{given.exponent:g}",
+        f"{given.exponent:g}",
     }
     assumed = (
         Input(name, value, "assumed", "the paper gives no numbers")
