@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 from photofem.errors import InputError
-from photofem.geometry.triangulation import SYSTEM_LIBRARIES, load_gmsh
+from photofem.geometry.gmsh_session import SYSTEM_LIBRARIES, load_gmsh
 
 try:
     load_gmsh()

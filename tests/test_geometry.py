@@ -2,6 +2,7 @@
 
 import builtins
 import math
+import os
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -10,9 +11,9 @@ import pytest
 from photofem.errors import InputError
 from photofem.fem.space import Space
 from photofem.geometry.curves import Arc, EllipticArc
+from photofem.geometry.gmsh_session import load_gmsh, running_gmsh
 from photofem.geometry.mesh import mesh_outline
 from photofem.geometry.outline import Edge, Outline, Pen
-from photofem.geometry.triangulation import load_gmsh
 
 
 def circle(radius, centre=(0, 0)):
@@ -84,9 +85,7 @@ def test_asked_points_become_vertices():
 
 def test_a_callers_own_gmsh_model_is_left_intact():
     expected = len(mesh_outline(Outline.of(SQUARE)).triangles)
-    gmsh = load_gmsh()
-    gmsh.initialize(readConfigFiles=False, interruptible=False)
-    try:
+    with running_gmsh() as gmsh:
         gmsh.model.add("theirs")
         gmsh.model.occ.addDisk(0, 0, 0, 1, 1)
         gmsh.model.occ.synchronize()
@@ -94,8 +93,15 @@ def test_a_callers_own_gmsh_model_is_left_intact():
         assert len(mesh_outline(Outline.of(SQUARE)).triangles) == expected
         assert (gmsh.model.getCurrent(), gmsh.model.getEntities(2)) == ("theirs", [(2, 1)])
         assert gmsh.option.getNumber("Mesh.ElementOrder") == 2
-    finally:
-        gmsh.finalize()
+
+
+def test_a_broken_pipe_after_meshing_is_an_exception_and_not_the_end():
+    mesh_outline(Outline.of(SQUARE))
+    reader, writer = os.pipe()
+    os.close(reader)
+    with pytest.raises(BrokenPipeError):
+        os.write(writer, b"x")
+    os.close(writer)
 
 
 def test_threads_get_the_same_mesh():

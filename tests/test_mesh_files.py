@@ -12,6 +12,7 @@ import pyvista
 
 import photofem
 from photofem.fem.williams import wedge_exponent
+from photofem.geometry.gmsh_session import running_gmsh
 from photofem.geometry.meshfile.body import MeshedBody
 from photofem.geometry.meshfile.surface import read_surface
 
@@ -22,8 +23,7 @@ SYMMETRY = [{"on": "left", "fix": "x"}, {"on": "bottom", "fix": "y"}]
 @contextmanager
 def meshing(path, size, **options):
     """Lends gmsh's shapes, then names the surfaces and the edges on the axes, and meshes them."""
-    gmsh.initialize(readConfigFiles=False, interruptible=False)
-    try:
+    with running_gmsh():
         gmsh.option.setNumber("General.Terminal", 0)
         yield gmsh.model.occ
         gmsh.model.occ.synchronize()
@@ -38,8 +38,6 @@ def meshing(path, size, **options):
             gmsh.option.setNumber(f"Mesh.{name}", value)
         gmsh.model.mesh.generate(2)
         gmsh.write(str(path))
-    finally:
-        gmsh.finalize()
 
 
 def quarter_plate(path, a, b, size=3, **options):

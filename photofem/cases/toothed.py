@@ -19,6 +19,7 @@ from photofem.theory.toothed_rim import TESTED_HEIGHT, Profile, stiffness_ratio
 
 RIM_RATIOS = (0.05, 50.0)
 LOWEST_TOOTH = 0.001
+_PARTS = (10, 6, 6, 6, 10)  # a fillet's length over its elements' size, from end to end
 
 
 class ToothedGeometry(Geometry):
@@ -83,11 +84,14 @@ class ToothedCase(StaticCase):
     def _mesh(self, refinement: Refinement) -> Mesh:
         """Mesh finely the one fillet that is read; the others only lend their stiffness."""
         outline, scale = self.problem.outline, refinement.scale
+        # The peak is often close to an end, where the stress settles slowly.
         spots = [
-            (as_point(point), scale * edge.curve.length / 5)
+            (as_point(point), scale * edge.curve.length / parts)
             for edge in outline.edges
             if edge.is_named("fillet")
-            for point in edge.curve.points(np.linspace(0, 1, 6))
+            for point, parts in zip(
+                edge.curve.points(np.linspace(0, 1, len(_PARTS))), _PARTS, strict=True
+            )
         ]
         return mesh_outline(outline, refinement.with_spots(spots))
 

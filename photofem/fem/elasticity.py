@@ -23,8 +23,8 @@ class Material:
     def lame(self, state: State) -> tuple[float, float]:
         """Return λ and μ, with which σ = λ·tr(ε) + 2μ·ε over the strains that the state keeps.
 
-        >>> Material(2.6, 0.3).lame("plane-strain")
-        (1.5, 1.0)
+        >>> Material(2.75, 0.375).lame("plane-strain")
+        (3.0, 1.0)
         """
         ratio = self.poisson_ratio
         shear = self.youngs_modulus / (2 * (1 + ratio))

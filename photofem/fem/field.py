@@ -66,7 +66,7 @@ class Field:
     def typical_stress(self) -> float:
         """The root mean square of the stress components over the body."""
         a, b, c = np.moveaxis(self.space.cell_nodes[:, :3], 1, 0)
-        squares = (self.everywhere(np.full((1, 2), 1 / 3)).stress.components ** 2).sum(axis=(1, 2))
+        squares = (self._sampled(np.full((1, 2), 1 / 3)).components ** 2).sum(axis=(1, 2))
         return float(np.sqrt(np.average(squares, weights=np.abs(cross(b - a, c - a)))))
 
     @cached_property
@@ -75,12 +75,15 @@ class Field:
         vertices = self.space.cells[:, :3]
         if (regions := self.space.mesh.regions) is not None:
             vertices = vertices + len(self.space.mesh.points) * regions[:, None]
-        stress = self.everywhere(VERTICES).stress.components
+        stress = self._sampled(VERTICES).components
         high, low = np.full((2, vertices.max() + 1, 4), -np.inf)
         np.maximum.at(high, vertices, stress)
         np.maximum.at(low, vertices, -stress)
         jumps: Floats = (high + low)[vertices].max(axis=(1, 2))
         return jumps
+
+    def _sampled(self, local: Floats) -> Stress:
+        return self._evaluate(np.arange(len(self._nodal)), self.space.element.table(local)).stress
 
     def in_cells(self, cells: Ints, local: Floats) -> Samples:
         """Evaluate at element coordinates: `local` is (len(cells), points, 2) or (points, 2)."""

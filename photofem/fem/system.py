@@ -64,7 +64,8 @@ class System:
         trial, test = (
             _block_diagonal(f[nodes[turned]]) for f in (restraint.frames, restraint.test_frames)
         )
-        matrices[turned] = test.transpose(0, 2, 1) @ matrices[turned] @ trial
+        # These are the transposes, which `_summed` turns back; only friction makes them differ.
+        matrices[turned] = trial.transpose(0, 2, 1) @ matrices[turned] @ test
         number = np.full(2 * self.space.outer_nodes, -1, dtype=np.int32)
         number[self._unknowns] = np.arange(size)
         matrix = _summed(matrices, number[self._cell_dofs], size)
@@ -110,11 +111,12 @@ def _condense(matrices: Floats, outer: int) -> tuple[Floats, Floats, Floats]:
     """Return the Schur complement on the outer unknowns, K_ii⁻¹, and K_ii⁻¹·K_io."""
     inverse = np.linalg.inv(matrices[:, outer:, outer:])
     response = inverse @ matrices[:, outer:, :outer]
-    return matrices[:, :outer, :outer] - matrices[:, :outer, outer:] @ response, inverse, response
+    complement = matrices[:, :outer, outer:] @ response
+    return np.subtract(matrices[:, :outer, :outer], complement, out=complement), inverse, response
 
 
 def _summed(matrices: Floats, dofs: Ints, size: int) -> Any:
-    """Add up element matrices, less the rows and columns numbered -1. It overwrites them.
+    """Add up transposed element matrices, less the unknowns numbered -1. It overwrites them.
 
     A sparse product does the adding with no sorting, in half the time of the usual triplets.
     """
@@ -125,9 +127,10 @@ def _summed(matrices: Floats, dofs: Ints, size: int) -> Any:
     starts = np.arange(0, matrices.size + 1, width, dtype=np.int32)
     rows = sparse.csr_array((matrices.ravel(), columns, starts), shape=(dofs.size, size))
     places = dofs[used], np.flatnonzero(used).astype(np.int32)
-    return (
-        sparse.csr_array((np.ones(len(places[0])), places), shape=(size, dofs.size)) @ rows
-    ).tocsc()
+    gather = sparse.csr_array((np.ones(len(places[0])), places), shape=(size, dofs.size))
+    matrix = (gather @ rows).T
+    matrix.has_canonical_format = True  # it has no duplicates, and SuperLU needs no sorting
+    return matrix
 
 
 def _block_diagonal(blocks: Floats) -> Floats:

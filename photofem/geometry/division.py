@@ -16,9 +16,8 @@ from photofem.geometry.sizing import Refinement, SizeField
 from photofem.limits import BOUNDARY_SEGMENTS, SMALLEST_FEATURE
 
 # Sizes at scale 1, chosen so that elements of order 6 meet 0.1% on a fillet at the first try.
-_LARGEST = 0.25  # of the part's diagonal
-_GROWTH = 0.75  # added size per unit of distance
-_HOLLOW_TURN = 0.42  # radians per element, where the edge is a notch
+_LARGEST = 0.3  # of the part's diagonal
+_HOLLOW_TURN = 0.33  # radians per element, where the edge is a notch
 _ROUND_TURN = 0.55  # radians per element, where it is convex
 _WALL = 2.0  # of the wall's thickness
 _SMALLEST = 1e-7  # of the diagonal: gmsh cannot tell closer points apart
@@ -67,7 +66,9 @@ class Division:
 def shape_sizes(outline: Outline, refinement: Refinement) -> SizeField:
     """Return the sizes that curvature, short edges and the solver's spots call for."""
     scale = refinement.scale
-    field = SizeField(_SMALLEST * outline.size, _LARGEST * scale * outline.size, _GROWTH * scale)
+    field = SizeField(
+        _SMALLEST * outline.size, _LARGEST * scale * outline.size, refinement.growth * scale
+    )
     points = [np.array([point for point, _ in refinement.spots]).reshape(-1, 2)]
     sizes = [np.array([size for _, size in refinement.spots])]
     for edge in outline.edges:

@@ -16,12 +16,14 @@ from photofem.arrays import Floats, Point
 class Refinement:
     """What a solver asks of a mesh, beyond what the shape itself needs.
 
-    `scale` multiplies every size that follows from the shape, and the rate at which sizes grow.
-    Each of `spots` is a point and the element size there, in mm.
+    `scale` multiplies every size that follows from the shape, and `growth`: the size added
+    per unit of distance, which must stay below 1. Each of `spots` is a point and the element size
+    there, in mm.
     """
 
     scale: float = 1.0
     spots: tuple[tuple[Point, float], ...] = ()
+    growth: float = 0.9
 
     def with_spots(self, spots: Iterable[tuple[Point, float]]) -> "Refinement":
         """Return a copy with more spots."""

@@ -107,7 +107,7 @@ def effective_height(rim: float, profile: Profile, ratio: float) -> float:
     if ratio >= stiffness_ratio(rim, profile, whole):
         return whole
     return float(
-        brentq(lambda h: stiffness_ratio(rim, profile, h) - ratio, 0, whole, xtol=1e-12 * whole)
+        brentq(lambda h: stiffness_ratio(rim, profile, h) - ratio, 0, whole, xtol=1e-10 * whole)
     )
 
 

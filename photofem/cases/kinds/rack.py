@@ -135,9 +135,11 @@ class RackCase(ToothedCase):
         profile = geometry.tooth.profile()
         height, *ends = (
             effective_height(geometry.rim_ratio, profile, ratio.value + miss)
-            for miss in (0, -ratio.floor, ratio.floor)
+            for miss in dict.fromkeys((0, -ratio.floor, ratio.floor))
         )
-        relative = Reading(height, "", max(abs(end - height) for end in ends), scale=0.01)
+        relative = Reading(
+            height, "", max((abs(end - height) for end in ends), default=0.0), scale=0.01
+        )
         return {
             **self.factors(ratio, peak.over(nominal), profile),
             "effective_height": relative.passive().times(geometry.module, "mm"),

@@ -22,6 +22,7 @@ History = Callable[[ContactModel], tuple[Stage, Readings]]
 """Takes a model through its loads. Returns the stage to show and to mesh for, and the readings."""
 
 _ORDERS = (3, 4, 5)  # the borders, not the order, limit the accuracy
+_GROWTH = 0.75  # gentler than usual, to suit those orders
 _MESHES = 4
 _SCOUTS = 5
 _MAX_KNOTS = 1000  # the dense problem grows as their cube
@@ -117,7 +118,7 @@ class _Refiner:
                     for side, (body, _) in enumerate(contact.surfaces):
                         spots[body].append((found.point_at(border.position, side), size))
         return [
-            mesh_outline(body.outline, Refinement(scale, tuple(own)), body.points)
+            mesh_outline(body.outline, Refinement(scale, tuple(own), _GROWTH), body.points)
             for body, own in zip(self.assembly.bodies, spots, strict=True)
         ]
 
