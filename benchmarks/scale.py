@@ -20,7 +20,7 @@ from photofem.fem.statics import solve_field
 from photofem.geometry.mesh import mesh_outline
 from photofem.geometry.sizing import Refinement
 
-SCALES = (0.355, 0.242, 0.168, 0.107)
+SCALES = (0.33, 0.225, 0.14, 0.094)
 
 
 def measure(scale):

@@ -1,10 +1,10 @@
 """Time a sweep of 200 broach designs on one process and on two.
 
-    python benchmarks/sweep.py             # about a minute
+    python benchmarks/sweep.py             # about two minutes
     python benchmarks/sweep.py --memory    # also 2,000 designs, for their memory
 
-Each run is the whole command in a new folder: start-up, solves, sweep.csv and charts. It needs
-psutil, which comes with the `dask` extra.
+Each run is the whole command in a new folder: start-up, solves, sweep.csv and charts. The two
+take turns three times, and the fastest of each counts. It needs psutil, from the `dask` extra.
 """
 
 import argparse
@@ -68,7 +68,8 @@ def main() -> None:
     parser.add_argument("--memory", action="store_true", help="also run ten times the designs")
     with_memory = parser.parse_args().memory
     print("designs converged jobs wall, s CPU, s command, MB worker, MB")
-    one, two = run(DESIGNS, 1), run(DESIGNS, 2)
+    rounds = [(run(DESIGNS, 1), run(DESIGNS, 2)) for _ in range(3)]
+    one, two = (min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True))
     many = run(10 * DESIGNS, 2) if with_memory else None
     print(f"\nTwo processes are {one.seconds / two.seconds:.2f} times as fast as one.")
     if many:

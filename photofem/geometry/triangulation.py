@@ -1,6 +1,5 @@
 """Triangles inside a divided outline, by gmsh."""
 
-
 import numpy as np
 
 from photofem.arrays import Floats, Ints
