@@ -45,6 +45,19 @@ def test_a_worker_is_kept_between_runs_replaced_when_dead_and_ended_with_the_poo
     assert is_gone(second)
 
 
+@pytest.mark.parametrize(("jobs", "early"), [(1, 0), (2, 1), (40, 3)])
+def test_a_few_workers_import_ahead_are_called_first_and_end_with_the_pool(jobs, early):
+    import psutil
+
+    before = set(psutil.Process().children())
+    with Pool(jobs) as pool:
+        pool.warm_up("wave")
+        started = set(psutil.Process().children()) - before
+        assert len(started) == early
+        assert dict(pool.run(act, ["has wave"])) == {"has wave": early > 0}
+    assert all(is_gone(process.pid) for process in started)
+
+
 def test_a_worker_has_one_thread_and_ignores_modules_in_the_working_folder(monkeypatch, tmp_path):
     (tmp_path / "pickle.py").write_text("raise SystemExit(3)")
     monkeypatch.chdir(tmp_path)

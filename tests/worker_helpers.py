@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import sqlite3
+import sys
 import time
 from contextlib import closing, suppress
 from pathlib import Path
@@ -27,6 +28,8 @@ def act(order):
             print("noise", flush=True)
         case "pid":
             return os.getpid()
+        case "has wave":
+            return "wave" in sys.modules
         case "threads":
             import numpy  # noqa: F401
             from threadpoolctl import threadpool_info
@@ -69,6 +72,9 @@ class InProcess:
         return self
 
     def __exit__(self, *_):
+        pass
+
+    def warm_up(self, _):
         pass
 
     def run(self, function, items):

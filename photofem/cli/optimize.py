@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from photofem.cli.options import AsJson, CaseFile, Out, Settings, open_case, output_folder
-from photofem.cli.sweep import TIMEOUT, Jobs, Timeout
+from photofem.cli.sweep import TIMEOUT, Jobs, Timeout, start_pool
 from photofem.errors import InputError, naming
 from photofem.files import write_file
 
@@ -20,6 +20,7 @@ _OVER = "Judge a design by its worst under these values, as in geometry.regrind=
 
 
 def command(
+    context: typer.Context,
     path: CaseFile,
     vary: Annotated[list[str], typer.Option(metavar="KEY=LOW:HIGH", help=_VARY)],
     minimize: Annotated[str | None, typer.Option(metavar="QUANTITY", help=_MINIMIZE)] = None,
@@ -43,13 +44,14 @@ def command(
 
     Writes optimum.json and report.html.
     """
+    pool = start_pool(context, jobs, timeout)
+
     from photofem.cli import terminal
     from photofem.explore.designs import Plan
     from photofem.explore.goals import Goal
     from photofem.explore.optimum import optimize
     from photofem.explore.task import Task
     from photofem.explore.variables import read_variables
-    from photofem.explore.workers import Pool
     from photofem.render import optimum_report as report
     from photofem.render.records import to_json
 
@@ -62,7 +64,7 @@ def command(
         conditions = Plan(read_variables(case, over or (), path.parent, "--over"))
         task = Task(case, read_variables(case, vary), goals, conditions)
     folder = output_folder(out, as_json, *_FILES)
-    with naming(path), Pool(jobs, timeout) as pool, terminal.progress("Searching") as advance:
+    with naming(path), pool, terminal.progress("Searching") as advance:
         optimum = optimize(task, pool, steps, advance)
     record = to_json(report.optimum_record(optimum))
     if as_json:

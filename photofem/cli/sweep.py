@@ -12,7 +12,10 @@ from photofem.explore.limits import DESIGNS, JOBS
 from photofem.files import check_writable, write_file
 
 if TYPE_CHECKING:
+    from photofem.explore.cluster import Cluster
     from photofem.explore.sweep import Sweep
+    from photofem.explore.workers import Pool
+    from photofem.render.design_charts import Column
 
 Jobs = Annotated[
     int | None,
@@ -33,7 +36,17 @@ _SAMPLES = "Take N designs from a Latin hypercube, not a grid; write ranges as K
 _SHOW = "A quantity to print and chart; * stands for any text. Repeatable.  [default: the peaks]"
 
 
+def start_pool(context: typer.Context, jobs: int | None, timeout: int) -> "Pool":
+    """Return a pool that ends with the command. Call it before the heavy imports, to share them."""
+    from photofem.explore.workers import Pool
+
+    pool = context.with_resource(Pool(jobs, timeout))
+    pool.warm_up("photofem.explore.designs")
+    return pool
+
+
 def command(
+    context: typer.Context,
     path: CaseFile,
     vary: Annotated[list[str], typer.Option(metavar="KEY=VALUES", help=_VARY)],
     samples: Annotated[
@@ -55,15 +68,22 @@ def command(
     Writes sweep.csv, and design charts in report.html and sweep.png. The same command resumes an
     interrupted sweep, from sweep.sqlite.
     """
+    from photofem.explore.cluster import Cluster
+
+    if scheduler is not None and jobs is not None:
+        raise InputError("--jobs and --scheduler: give one. A cluster uses all its workers.")
+    runner = (
+        start_pool(context, jobs, timeout) if scheduler is None else Cluster(scheduler, timeout)
+    )
+
     from photofem.cli import terminal
     from photofem.explore.designs import Job, Plan
     from photofem.explore.journal import open_journal
     from photofem.explore.sweep import Sweep
     from photofem.explore.variables import read_variables
+    from photofem.render.design_charts import read_columns
     from photofem.render.sweep_csv import is_our_csv, sweep_csv
 
-    if scheduler is not None and jobs is not None:
-        raise InputError("--jobs and --scheduler: give one. A cluster uses all its workers.")
     case = open_case(path, settings)
     with naming(path):
         plan = Plan(read_variables(case, vary, path.parent), samples, seed)
@@ -72,7 +92,7 @@ def command(
     job = Job.of(case, plan.variables)
     with open_journal(folder and folder / _JOURNAL, job) as journal:
         sweep = Sweep(job, plan, journal)
-        reused = _run(sweep, jobs, scheduler, timeout, kept=folder is not None)
+        reused = _run(sweep, runner, kept=folder is not None)
         if folder is not None:
             write_file(folder / _TABLE, sweep_csv(sweep), ours=is_our_csv(folder / _TABLE))
             terminal.say_written(folder, [_TABLE])
@@ -82,25 +102,23 @@ def command(
         is_shown = summary.units and (folder or not as_json)
         with naming("--show"):
             names = sweep.chosen(show or ()) if is_shown else []
-        _print(sweep, names, reused, as_json)
+        columns = read_columns(sweep, names)
+        _print(sweep, columns, reused, as_json)
         terminal.warn(summary.advice)
         if folder is not None:
             with terminal.progress("Drawing the charts"):
-                written = _draw(sweep, names, case.title or path.name, folder)
+                written = _draw(sweep, columns, case.title or path.name, folder)
             terminal.say_written(folder, written)
     raise typer.Exit(0 if summary.is_good else 1)
 
 
-def _run(sweep: "Sweep", jobs: int | None, scheduler: str | None, timeout: int, kept: bool) -> int:
+def _run(sweep: "Sweep", runner: "Pool | Cluster", kept: bool) -> int:
     """Solve what is missing, and return how many designs were there already."""
     from photofem.cli import terminal
-    from photofem.explore.cluster import Cluster
-    from photofem.explore.workers import Pool
 
     total, missing = sweep.plan.count, sum(1 for _ in sweep.unfinished())
     if missing < total:
         print(f"Resuming: {total - missing} of {total} designs are finished.", file=sys.stderr)
-    runner = Pool(jobs, timeout) if scheduler is None else Cluster(scheduler, timeout)
     try:
         with runner, terminal.progress("Solving", missing) as advance:
             sweep.run(runner, advance)
@@ -111,32 +129,30 @@ def _run(sweep: "Sweep", jobs: int | None, scheduler: str | None, timeout: int, 
     return total - missing
 
 
-def _print(sweep: "Sweep", names: list[str], reused: int, as_json: bool) -> None:
+def _print(sweep: "Sweep", columns: "list[Column]", reused: int, as_json: bool) -> None:
     from photofem.cli import terminal
-    from photofem.render.design_charts import read_columns
     from photofem.render.records import to_json
     from photofem.render.sweep_report import conclusions, design_table, sweep_record
 
     if as_json:
         print(to_json(sweep_record(sweep, reused)), end="")
         return
-    terminal.print_table(design_table(sweep, names, 30))
-    for line in conclusions(sweep, read_columns(sweep, names)):
+    terminal.print_table(design_table(sweep, columns, 30))
+    for line in conclusions(sweep, columns):
         terminal.say(line)
 
 
-def _draw(sweep: "Sweep", names: list[str], title: str, folder: Path) -> list[str]:
+def _draw(sweep: "Sweep", columns: "list[Column]", title: str, folder: Path) -> list[str]:
     from photofem.render.charts import draw_chart
-    from photofem.render.design_charts import design_charts, read_columns
+    from photofem.render.design_charts import design_charts
     from photofem.render.figures import to_png
     from photofem.render.sweep_report import sweep_report
 
-    columns = read_columns(sweep, names)
-    charts = design_charts(sweep.plan, columns)
+    charts = [(chart, to_png(draw_chart(chart))) for chart in design_charts(sweep.plan, columns)]
     write_file(folder / _REPORT, sweep_report(sweep, title, columns, charts))
     if not charts:
         check_writable(folder / _CHART)
         (folder / _CHART).unlink(missing_ok=True)  # an earlier sweep's would mislead
         return [_REPORT]
-    write_file(folder / _CHART, to_png(draw_chart(charts[0])))
+    write_file(folder / _CHART, charts[0][1])
     return [_REPORT, _CHART]

@@ -16,6 +16,7 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass
+from importlib import import_module
 from itertools import islice
 from queue import SimpleQueue
 from typing import Protocol, Self, TypeVar
@@ -31,6 +32,7 @@ _ONE_THREAD = dict.fromkeys(
 # With these glibc keeps a solve's arrays for the next, which saves a tenth of the time.
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**27), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 _PR_SET_PDEATHSIG = 1
+_WARMED = 3  # it is not yet known how many items there are
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,10 @@ class Worker:
         self._process: subprocess.Popen[bytes] | None = None
         self._lock = threading.Lock()
         self._closed = False
+
+    def start(self, module: str) -> None:
+        """Start the process ahead of its first call, and have it import a module meanwhile."""
+        self._process = _start(module)
 
     def call(
         self, function: Callable[[Item], Value], item: Item, timeout: float | None
@@ -141,6 +147,11 @@ class Pool:
     def __enter__(self) -> Self:
         return self
 
+    def warm_up(self, module: str) -> None:
+        """Have a few new workers import a module while the caller, which counts as a job, does."""
+        for worker in self._idle[1:][-_WARMED:]:  # the last are called on first
+            worker.start(module)
+
     def __exit__(self, *_: object) -> None:
         for worker in self._workers:
             worker.close()
@@ -170,10 +181,10 @@ class Pool:
             yield from (future.result() for future in done)
 
 
-def _start() -> "subprocess.Popen[bytes]":
+def _start(*modules: str) -> "subprocess.Popen[bytes]":
     """Start a worker that imports what we would, and that the terminal's Ctrl-C does not reach."""
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", f"from {__name__} import _serve; _serve()"],
+        [sys.executable, "-P", "-c", f"from {__name__} import _serve; _serve()", *modules],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env={**_KEEP_MEMORY, **os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(sys.path)},
@@ -204,6 +215,8 @@ def _serve() -> None:
             os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
+    for module in sys.argv[1:]:
+        import_module(module)
     with suppress(BrokenPipeError):
         while True:
             pickle.dump(_answer(requests.get()), answers)

@@ -31,23 +31,22 @@ def sweep_record(sweep: Sweep, reused: int) -> dict[str, Any]:
     return {"solved": sweep.plan.count - reused, "reused": reused, "designs": designs}
 
 
-def design_table(sweep: Sweep, names: Sequence[str], most: int) -> Table:
+def design_table(sweep: Sweep, columns: Sequence[Column], most: int) -> Table:
     """Return the first designs with some of their quantities."""
-    names, rows = names[:_MOST_COLUMNS], []
+    columns, rows = columns[:_MOST_COLUMNS], []
     for number, (design, outcome) in enumerate(islice(sweep, most), start=1):
-        found = (outcome.quantities.get(name) for name in names)
+        found = (outcome.quantities.get(column.name) for column in columns)
         cells = (plus_minus(q.value, q.error) if q else "-" for q in found)
         rows.append((str(number), *map(show_value, design.values()), *cells, outcome.status))
-    units = sweep.summary.units
-    columns = (
+    headings = (
         "design",
         *(variable.label for variable in sweep.plan.variables),
-        *(f"{name}, {units[name]}" if units[name] else name for name in names),
+        *(f"{c.name}, {c.unit}" if c.unit else c.name for c in columns),
         "status",
     )
     count = sweep.plan.count
     title = "Designs" if count <= most else f"The first {most} of {count} designs"
-    return Table(title, columns, tuple(rows))
+    return Table(title, headings, tuple(rows))
 
 
 def conclusions(sweep: Sweep, columns: Sequence[Column]) -> list[str]:
@@ -74,9 +73,9 @@ def conclusions(sweep: Sweep, columns: Sequence[Column]) -> list[str]:
 
 
 def sweep_report(
-    sweep: Sweep, title: str, columns: Sequence[Column], charts: Sequence[Chart]
+    sweep: Sweep, title: str, columns: Sequence[Column], charts: Sequence[tuple[Chart, bytes]]
 ) -> str:
-    """Return the page of design charts."""
+    """Return the page of design charts, each of which is given with its PNG."""
     from photofem.render import page
 
     given = tuple((key, show_value(value)) for key, value in flatten(sweep.job.data).items())
@@ -84,8 +83,8 @@ def sweep_report(
     blocks = [
         page.heading("Conclusions"),
         page.statements([*conclusions(sweep, columns), *sweep.summary.advice], boxed=True),
-        *map(page.show, charts),
-        page.show(design_table(sweep, [column.name for column in columns], 200)),
+        *(page.picture(png, chart.title, chart.caption) for chart, png in charts),
+        page.show(design_table(sweep, columns, 200)),
         page.show(Table("The case", ("key", "value"), given, caption)),
     ]
     return page.page(f"Sweep of {title}", blocks)
