@@ -82,7 +82,10 @@ def test_other_singular_points_are_named(fix, load, cause):
 def test_rounded_coordinates_do_not_make_a_fillet_singular():
     data = bracket()
     data["geometry"]["loops"][0]["edges"][2]["to"] = [12, 10.001]
-    assert solved(data)["root.peak_stress"].value == pytest.approx(206.8, rel=0.002)
+    data["geometry"]["loops"][0]["edges"][3]["to"] = [10.001, 12]
+    result = solved(data)
+    assert result.is_good
+    assert result["root.peak_stress"].value == pytest.approx(206.8, rel=0.002)
 
 
 @pytest.mark.parametrize(("far_pin", "stress"), [("y", "converged"), ("xy", "unconverged")])

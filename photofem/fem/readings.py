@@ -111,15 +111,16 @@ def find_peak(
         )
     best = int(np.argmax(values))
     (side, step), peak = divmod(best, len(_FINE)), float(values[best])
-    # The true stress is continuous along an edge, so a jump between elements is error.
-    jumps = np.abs(by_side[1:, 0] - by_side[:-1, -1]) * (sides.chain[1:] == sides.chain[:-1])
-    floor = 0.5 * float(jumps[max(side - 1, 0) : side + 1].max(initial=0))
-    # The samples may straddle the top by this much.
-    floor += float(np.abs(np.diff(by_side[side, max(step - 2, 0) : step + 3], 2)).max()) / 8
     joints = field.space.joints[sides.nodes[side, [0, -1]]]
-    if joints.any():
+    floor = _visible_error(by_side, sides, side, step)
+    if np.isinf(values[max(best - 1, 0) : best + 2]).any():
+        # The circle cuts off a rising stress, so the peak is only as good as a point value.
+        floor = max(floor, float(field.roughness[sides.cells[side]]))
+    elif joints.any():
         # Beside a jump of curvature the stress settles slowly, and alike on both sides of it.
-        floor = max(floor, 0.25 * float(field.roughness[sides.cells[side]]))
+        rough = 0.25 * float(field.roughness[sides.cells[side]])
+        wholly_opposite = peak < 1e-6 * rough and samples.stress.difference.min() > rough
+        floor = floor if wholly_opposite else max(floor, rough)
     plateau = np.flatnonzero(values >= peak - floor - 1e-9 * abs(peak))
     indices = np.clip([best, plateau[0] - 1, plateau[-1] + 1], 0, len(values) - 1)
     places = _edge_points(field, sides[indices // len(_FINE)], _FINE[indices % len(_FINE)])
@@ -129,9 +130,16 @@ def find_peak(
     for singularity in singularities:
         if (here := _coincide(field, ends.points, singularity)).any():
             size = float(field.space.mesh.sizes[sides.cells[here.any(axis=1)]].max())
-            reading = _allow_for(singularity, reading, ends.stress[here], size, peak)
+            reading = _allow_for(singularity, reading, ends.stress[here], size, measure)
     at_joint = (joints[0] and _FINE[step] < 0.03) or (joints[1] and _FINE[step] > 0.97)
     return Peak(field, measure, reading, places, bool(at_joint))
+
+
+def _visible_error(by_side: Floats, sides: Sides, side: int, step: int) -> float:
+    """Return half the jump between elements at a peak, plus what its samples may straddle."""
+    jumps = np.abs(by_side[1:, 0] - by_side[:-1, -1]) * (sides.chain[1:] == sides.chain[:-1])
+    bends = np.abs(np.diff(by_side[side, max(step - 2, 0) : step + 3], 2))
+    return float(jumps[max(side - 1, 0) : side + 1].max(initial=0) / 2 + bends.max() / 8)
 
 
 def _edge_points(field: Field, sides: Sides, s: Floats) -> tuple[EdgePoint, ...]:
@@ -147,16 +155,22 @@ def _coincide(field: Field, points: Floats, singularity: Singularity) -> Bools:
     return norm(points - singularity.point) <= SMALLEST_FEATURE * field.space.mesh.extent
 
 
+def _magnitude(stress: Stress) -> Floats:
+    return np.maximum(stress.first, -stress.second)
+
+
 def _allow_for(
-    singularity: Singularity, reading: Reading, stress: Stress, size: float, level: float
+    singularity: Singularity, reading: Reading, there: Stress, size: float, measure: Measure
 ) -> Reading:
     """Mark a reading singular if the point, read far below the element's size, would raise it.
 
     A kink of a fraction of a degree, or a corner that carries no stress, only widens the error.
+    A kink scales the stress that is there; a real corner may turn it any way.
     """
     growth = math.pow(1e-8 * singularity.reach / size, singularity.exponent - 1)
-    excess = float(np.maximum(stress.first, -stress.second).max()) * growth - abs(level)
-    if singularity.exponent in (0, 1) or excess > 0.002 * max(abs(level), reading.scale):
+    level = abs(reading.value)
+    excess = float((measure if growth < 2 else _magnitude)(there).max()) * growth - level
+    if singularity.exponent in (0, 1) or excess > 0.002 * max(level, reading.scale):
         return replace(reading, singular=singularity.advice, at=singularity.point)
     return replace(reading, floor=reading.floor + max(excess, 0))
 
@@ -165,21 +179,16 @@ def stress_at(field: Field, point: Point, measure: Measure) -> Reading:
     """Return a measure of stress at a point of the body."""
     cells, samples = field.around(point)
     stress = samples.stress
-    values, level = measure(stress), float(np.maximum(stress.first, -stress.second).max())
+    values, level = measure(stress), float(_magnitude(stress).max())
+    floor = max(float(np.ptp(values)) / 2, 0.1 * float(field.roughness[cells].max()))
     scale = max(level, 0.1 * field.typical_stress)
-    reading = Reading(
-        float(values.mean()),
-        "MPa",
-        max(float(np.ptp(values)) / 2, 0.1 * float(field.roughness[cells].max())),
-        scale,
-        at=point,
-        doubt=field.stress_doubt,
-    )
+    # A singular point is judged by the largest stress there, whichever measure is asked for.
+    reading = Reading(level, "MPa", floor, scale, at=point, doubt=field.stress_doubt)
     for singularity in field.singularities:
         if _coincide(field, np.array(point), singularity):
             size = float(field.space.mesh.sizes[cells].max())
-            reading = _allow_for(singularity, reading, stress, size, level)
-    return reading
+            reading = _allow_for(singularity, reading, stress, size, _magnitude)
+    return replace(reading, value=float(values.mean()))
 
 
 def displacement_at(field: Field, point: Point, axis: int) -> Reading:
@@ -205,12 +214,10 @@ def reaction_readings(field: Field) -> dict[str, Reading]:
     scale = max((math.hypot(*force) for force in field.reactions.values()), default=0.0)
     extent = np.ptp(field.space.mesh.points, axis=0)
     # Where the loads balance among themselves, the reactions are round-off in the inner forces.
-    scale = max(
-        scale, field.typical_stress * float(extent.min() * field.elasticity.width(extent[:1])[0])
-    )
+    inner = field.typical_stress * float(extent.min() * field.elasticity.width(extent[:1])[0])
     return {
         f"{name}.reaction_{'xy'[axis]}": Reading(
-            force[axis], "N", scale=scale, governs=False, doubt=field.stress_doubt
+            force[axis], "N", 1e-9 * inner, scale, governs=False, doubt=field.stress_doubt
         )
         for name, force in field.reactions.items()
         for axis in ((1,) if field.elasticity.axisymmetric else (0, 1))
