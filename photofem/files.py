@@ -8,7 +8,7 @@ import uuid
 from collections.abc import Iterable
 from pathlib import Path
 
-from photofem.errors import InputError
+from photofem.errors import InputError, naming
 
 SIGNATURE = "made by photofem"
 """Stands near the start of every file we write. Only such files are replaced."""
@@ -75,10 +75,8 @@ def _encoding(data: bytes) -> str:
 def read_text(path: Path, limit: int) -> str:
     """Read a user's text file however it was saved."""
     data = read_bytes(path, limit)
-    try:
+    with naming(path):
         return decode(data)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def check_writable(path: Path, *, ours: bool = False) -> None:

@@ -93,6 +93,12 @@ def test_units(text, unit, value):
         ("load.force", "12 kg", "kgf"),
         ("load.angle", [24, 22], "one value, or 3"),
         ("load.friction", -0.1, "at least 0"),
+        ("load.angle", "24,22", r"brackets, as \[24,22\]"),
+        ("geometry.land", 1e-7, "sliver"),
+        ("geometry.fillet_radii", [3, 1e-7, 5], "sliver"),
+        ("geometry.lead", 1e9, "sliver"),
+        ("ranges", {"geometry.dept": [10, 12]}, "Did you mean 'depth'"),
+        ("ranges", {"load.angle.4": [20, 25]}, "from 1 to 3"),
         ("format", 2, "reads format 1"),
     ],
 )
@@ -130,6 +136,13 @@ LOAD = [{"on": "right", "pressure": 1}]
                 "load": {"stress": 1},
             },
             "notches meet",
+        ),
+        (
+            {
+                "geometry": {"kind": "holed-plate", "width": 5, "hole_diameter": 1e-9},
+                "load": {"stress": 1},
+            },
+            "geometry.hole_diameter = 1e-09",
         ),
         ({}, "geometry.kind"),
     ],

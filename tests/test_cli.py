@@ -5,6 +5,8 @@ import os
 import re
 import subprocess
 import sys
+import time
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pytest
@@ -120,6 +122,36 @@ def test_a_console_that_is_not_utf8_gets_readable_text(tmp_path):
     assert b"+/- error" in run.stdout and b"kgf/cm2" in run.stdout
 
 
+def test_a_reader_that_leaves_does_not_lose_the_files(cli):
+    Path("case.toml").write_text(cli("new", "disc").out)
+    read, write = os.pipe()
+    os.close(read)
+    with os.fdopen(write, "w") as pipe, redirect_stdout(pipe):
+        assert cli("solve", "case.toml").code == 0
+    assert Path("out/report.html").exists()
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_output_to_a_full_disk_is_a_message(cli):
+    with Path("/dev/full").open("w") as full, redirect_stdout(full):
+        run = cli("new", "disc")
+    assert run.code == 2 and "cannot be written" in run.err
+
+
+def test_an_interrupt_inside_a_destructor_still_stops_the_run(cli, monkeypatch):
+    class Struck:
+        def __del__(self):
+            raise KeyboardInterrupt
+
+    def slow(kind):
+        Struck()
+        for _ in range(1000):
+            time.sleep(0.01)
+
+    monkeypatch.setattr(kinds, "template", slow)
+    assert cli("new", "disc").code == 130
+
+
 def test_help_imports_no_heavy_library():
     code = "import sys, photofem.cli.main; print({'numpy', 'pydantic'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
@@ -167,3 +199,16 @@ def test_a_failed_verification_exits_1(cli, monkeypatch):
     monkeypatch.setattr("photofem.cli.validate.run_study", lambda name: study)
     run = cli("validate", "benchmarks", "--json")
     assert (run.code, run.json["checks"][0]["verdict"]) == (1, "fails")
+
+
+def test_several_studies_end_with_their_headlines(cli, monkeypatch):
+    def studies(names, draw):
+        for name, value in zip(names, (3, 4), strict=True):
+            check = verify("Kt", photofem.Quantity.exact(value, ""), 3, "Kirsch")
+            yield name, (Study(name, "Title", "Source", (f"Kt is {value}.", "More."), (check,)), "")
+
+    monkeypatch.setattr("photofem.cli.validate._run_all", studies)
+    assert cli("validate", "rack", "wedge").out.splitlines()[-2:] == [
+        "- rack: Kt is 3.",
+        "- wedge: A check failed or did not converge. Kt is 4.",
+    ]

@@ -1,7 +1,8 @@
 """What every kind of case has in common."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,13 +12,13 @@ from pydantic import BeforeValidator, ValidationError, model_validator
 from pydantic import Field as Limits
 
 from photofem.cases.fatigue import FatigueSection
-from photofem.cases.keys import flatten, value_at, with_value
+from photofem.cases.keys import check_key, flatten, value_at, with_value
 from photofem.cases.probes import Probe
 from photofem.cases.result import Result
 from photofem.cases.schema import Name, Pair, Section, explain
 from photofem.cases.sections import MaterialSection, ModelSection
 from photofem.display import Callout, Dimension
-from photofem.errors import InputError
+from photofem.errors import InputError, naming
 from photofem.fem.convergence import Mesher, Readings, Solution, solve_problem
 from photofem.fem.elasticity import Elasticity
 from photofem.fem.field import Field
@@ -49,6 +50,27 @@ class Geometry(Section):
 
     kind: str
 
+    @contextmanager
+    def in_proportion(self) -> Iterator[None]:
+        """Name the smallest and largest length in a refusal of the outline that names no key."""
+        try:
+            yield
+        except InputError as error:
+            if str(error).startswith("geometry"):
+                raise
+            lengths = sorted(
+                (value, key)
+                for key, given in self.model_dump().items()
+                for value in (given if isinstance(given, tuple) else (given,))
+                if isinstance(value, float) and value > 0 and not key.endswith("angle")
+            )
+            (least, smallest), (most, largest) = lengths[0], lengths[-1]
+            raise InputError(
+                f"geometry: these dimensions leave a sliver: {error} The lengths run from "
+                f"geometry.{smallest} = {least:g} to geometry.{largest} = {most:g}; if both are "
+                "right, another is too near the end of its range."
+            ) from None
+
 
 class Case(Section):
     """A checked, immutable case. Get one from `load_case` or `build_case`."""
@@ -74,6 +96,10 @@ class Case(Section):
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
         self.check()
+        tables = self.model_dump() if self.ranges else {}
+        with naming("ranges"):
+            for key in self.ranges:
+                check_key(tables, key)
         return self
 
     @classmethod

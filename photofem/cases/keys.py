@@ -1,10 +1,11 @@
 """Dotted keys into a case's data, such as `geometry.depth` or `geometry.fillet_radii.1`."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from typing import Any
 
-from photofem.errors import InputError
+from photofem.errors import InputError, suggest
 
 
 def with_value(data: Any, key: str, value: object) -> Any:
@@ -16,6 +17,11 @@ def with_value(data: Any, key: str, value: object) -> Any:
 
     def put(node: Any, parts: list[str]) -> Any:
         if not parts:
+            if isinstance(node, list | tuple) and len(node) > 1 and _is_bare_list(value):
+                raise InputError(
+                    f"{key} = {value}: write a list in brackets, as [{value}]; or one number "
+                    "with a decimal point."
+                )
             return value
         if isinstance(node, list | tuple):
             index = _index(key, parts[0], len(node))
@@ -37,6 +43,17 @@ def value_at(data: Any, key: str) -> Any:
     return data
 
 
+def check_key(data: Any, key: str) -> None:
+    """Refuse a dotted key that leads out of the tables and lists."""
+    for part in _parts(key):
+        if isinstance(data, Mapping) and part not in data:
+            raise InputError(f"{key}: unknown key. {suggest(part, data)}")
+        if isinstance(data, list | tuple):
+            data = data[_index(key, part, len(data))]
+        elif isinstance(data, Mapping):
+            data = data[part]
+
+
 def flatten(data: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Return nested tables as one table of dotted keys.
 
@@ -56,6 +73,11 @@ def parse_value(text: str) -> object:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         return text.strip()
+
+
+def _is_bare_list(value: object) -> bool:
+    """Whether a text is like 24,22, which would otherwise be read as the one number 24.22."""
+    return isinstance(value, str) and bool(re.fullmatch(r"[-+\d. ]+(,[-+\d. ]+)+", value))
 
 
 def _parts(key: str) -> list[str]:

@@ -12,7 +12,7 @@ from photofem.cases import kinds
 from photofem.cases.case import Case
 from photofem.cases.keys import with_value
 from photofem.cases.result import Result
-from photofem.errors import InputError, suggest
+from photofem.errors import InputError, naming, suggest
 from photofem.files import read_text
 from photofem.limits import CASE_BYTES
 
@@ -52,13 +52,11 @@ def load_case(path: str | PathLike[str], values: Mapping[str, object] | None = N
     """
     path = Path(path)
     text = read_text(path, CASE_BYTES)
-    try:
+    with naming(path):
         data = _parse(text)
         for key, value in (values or {}).items():
             data = with_value(data, key, value)
         return build_case(data, path.parent)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def solve(case: Case) -> Result:

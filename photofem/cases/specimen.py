@@ -73,9 +73,9 @@ class SpecimenCase(StaticCase):
             EdgeLoad("top", force=(0, self._force)),
             EdgeLoad("bottom", force=(0, -self._force)),
         )
-        return Problem(
-            self.geometry.outline(half=self.elasticity.axisymmetric), self.elasticity, loads=loads
-        )
+        with self.geometry.in_proportion():
+            outline = self.geometry.outline(half=self.elasticity.axisymmetric)
+        return Problem(outline, self.elasticity, loads=loads)
 
     def measure(self, field: Field) -> Readings:
         found = peak_readings(field, self.geometry.feature)

@@ -1,15 +1,15 @@
 """The `photofem` command. Each subcommand is a module that imports its heavy parts when run."""
 
-import io
+import _thread
 import os
 import sys
+import threading
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
-from photofem.cli.text import SPELL_OUT, printable
+from photofem.cli.text import any_console, printable
 from photofem.errors import InputError
 from photofem.version import __version__
 
@@ -31,10 +31,10 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _name in _COMMANDS:
-    if find_spec(f"photofem.cli.{_name}"):
-        app.command(_name)(import_module(f"photofem.cli.{_name}").command)
+    app.command(_name)(import_module(f"photofem.cli.{_name}").command)
 
 
 def _print_version(asked: bool) -> None:
@@ -59,15 +59,24 @@ def _photofem(
     """
 
 
+def _keep_interrupt(lost: "sys.UnraisableHookArgs") -> None:
+    """Repeat a Ctrl-C that landed in a destructor, where Python would print it and carry on."""
+    if isinstance(lost.exc_value, KeyboardInterrupt):
+        threading.Timer(0.01, _thread.interrupt_main).start()
+    else:
+        sys.__unraisablehook__(lost)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line; bad input becomes a message and exit code 2."""
     # The matrices are small: threads in the linear algebra only get in each other's way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors=SPELL_OUT)
-    try:
-        app(arguments, prog_name="photofem")
-    except InputError as error:
-        print(f"Error: {printable(str(error))}", file=sys.stderr)
-        sys.exit(2)
+    hook, sys.unraisablehook = sys.unraisablehook, _keep_interrupt
+    with any_console():
+        try:
+            app(arguments, prog_name="photofem")
+        except InputError as error:
+            print(f"Error: {printable(str(error))}", file=sys.stderr)
+            sys.exit(2)
+        finally:
+            sys.unraisablehook = hook

@@ -2,7 +2,8 @@
 
 import typer
 
-from photofem.cli.options import AsJson, CaseFile, Out, Settings, naming, open_case, output_folder
+from photofem.cli.options import AsJson, CaseFile, Out, Settings, open_case, output_folder
+from photofem.errors import naming
 from photofem.files import write_file
 
 _FILES = ("result.json", "field.vtu", "report.html")

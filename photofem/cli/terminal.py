@@ -76,6 +76,14 @@ def print_study(study: Study) -> None:
     say()
 
 
+def print_headlines(studies: Iterable[Study]) -> None:
+    """Print each study's first conclusion, for the end of a run that has scrolled them away."""
+    say("In short", "bold underline")
+    for study in studies:
+        fault = "" if study.is_sound else "A check failed or did not converge. "
+        say(f"- {study.name}: {fault}{study.conclusions[0]}")
+
+
 def say_written(folder: Path, names: Iterable[str]) -> None:
     """Tell the user which files were written."""
     print(printable(f"Wrote {', '.join(str(folder / name) for name in names)}"), file=sys.stderr)

@@ -1,26 +1,86 @@
-"""Text that any console can show."""
+"""Text that any console can show, and streams whose reader may leave."""
 
 import codecs
+import errno
+import io
+import os
+import sys
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from pathlib import Path
+from typing import Any, TextIO, cast
 
-SPELL_OUT = "photofem.spell"
-"""The handler for characters that a console's encoding lacks."""
+from photofem.errors import InputError
 
+_SPELL_OUT = "photofem.spell"
 _SPELLINGS = {
-    "±": "+/-", "²": "2", "°": " deg", "µ": "u", "·": "*", "×": "x", "≥": ">=", "≤": "<=",
-    "α": "alpha", "β": "beta", "σ": "sigma", "φ": "phi", "ν": "nu", "Δ": "delta ", "ж": "zh",
-    "Н": "N", "П": "P", "а": "a", "б": "b", "…": "...",
+    "±": "+/-", "°": " deg", "µ": "u", "·": "*", "×": "x", "≥": ">=", "≤": "<=", "−": "-",
+    "–": "-", "Ø": "dia. ", "Δ": "delta ", "λ": "lambda",
 }  # fmt: skip
+_LATIN = "a,b,v,g,d,e,e,zh,z,i,y,k,l,m,n,o,p,r,s,t,u,f,kh,ts,ch,sh,shch,,y,,e,yu,ya"
+_RUSSIAN = dict(zip("абвгдеёжзийклмнопрстуфхцчшщъыьэюя", _LATIN.split(","), strict=True))
+
+
+def _spelling(character: str) -> str:
+    """Return a character in ASCII.
+
+    >>> "".join(map(_spelling, "θ₁²ЩжÅ☑"))
+    'theta12ShchzhA?'
+    """
+    if character in _SPELLINGS:
+        return _SPELLINGS[character]
+    if (latin := _RUSSIAN.get(character.lower())) is not None:
+        return latin.capitalize() if character.isupper() else latin
+    if (name := unicodedata.name(character, "")).startswith("GREEK"):
+        return name.split()[-1].lower()
+    plain = unicodedata.normalize("NFKD", character).replace("−", "-").replace("⁄", "/")
+    return plain.encode("ascii", "ignore").decode() or "?"
 
 
 def _spell(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
-    return "".join(_SPELLINGS.get(c, "?") for c in error.object[error.start : error.end]), error.end
+    return "".join(map(_spelling, error.object[error.start : error.end])), error.end
 
 
-codecs.register_error(SPELL_OUT, _spell)
+codecs.register_error(_SPELL_OUT, _spell)
 
 
 def printable(text: str) -> str:
     """Replace control characters, with which a user's text could steer the terminal."""
     return "".join(c if c.isprintable() or c == "\n" else " " if c.isspace() else "?" for c in text)
+
+
+class _Outlet:
+    """A stream that falls silent when its reader has gone, so the run still writes its files."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        try:
+            self._stream.write(text)
+            self._stream.flush()
+        except OSError as error:
+            with Path(os.devnull).open("wb") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())
+            if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is Windows's word
+                raise InputError(f"the output cannot be written: {error.strerror}.") from None
+        return len(text)
+
+
+def _outlet(stream: TextIO | None) -> TextIO:
+    if isinstance(stream, io.TextIOWrapper):
+        stream.reconfigure(errors=_SPELL_OUT)
+    return cast(TextIO, _Outlet(stream or io.StringIO()))
+
+
+@contextmanager
+def any_console() -> Iterator[None]:
+    """Let printing survive a narrow encoding, a closed stream, and a pipe into `head`."""
+    with redirect_stdout(_outlet(sys.stdout)), redirect_stderr(_outlet(sys.stderr)):
+        yield

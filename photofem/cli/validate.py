@@ -51,6 +51,8 @@ def command(
     else:
         for study in studies:
             terminal.print_study(study)
+        if len(studies) > 1:
+            terminal.print_headlines(studies)
     if folder is not None:
         from photofem.render.reports import studies_report
 

@@ -108,17 +108,18 @@ def convergence_chart(result: Result) -> Chart | None:
         for name, q in result.items()
         if q.value
         and q.error
+        and ".reaction_" not in name
         and q.error < 0.5 * abs(q.value)
         and all(name in s.values for s in result.steps)
     ]
     peaks = [name for name in names if name.endswith("peak_stress")]
+    unknowns = [step.unknowns for step in result.steps]
     series: list[Series] = []
     for group, name in enumerate((peaks or names)[:4]):
         final = result[name]
         moves = [
             max(100 * abs(step.values[name] / final.number - 1), 1e-8) for step in result.steps[:-1]
         ]
-        unknowns = [step.unknowns for step in result.steps]
         for first in range(0, len(moves), len(ORDERS)):
             mesh = slice(first, first + len(ORDERS))
             series.append(
@@ -139,15 +140,17 @@ def convergence_chart(result: Result) -> Chart | None:
                 group=group,
             )
         )
+    if not series:
+        return None
+    percent = 100 * result.case.model.tolerance
+    span = [min(unknowns), max(unknowns)]
+    series.append(Series(f"tolerance, {percent:g}%", span, [percent] * 2, style="dashed", group=4))
     caption = (
         "Dots: how far each coarser solve is from the last, joined where they share a mesh. "
-        "Squares: the error bound claimed for the last. The tolerance is "
-        f"{100 * result.case.model.tolerance:g}%."
+        "Squares: the error bound claimed for the last."
     )
-    return (
-        Chart("Convergence", "unknowns", "% of the final value", tuple(series), caption, True, True)
-        if series
-        else None
+    return Chart(
+        "Convergence", "unknowns", "% of the final value", tuple(series), caption, True, True
     )
 
 

@@ -48,9 +48,10 @@ def pictures(result: Result, title: str = "") -> list[Markup]:
 def solve_report(result: Result, name: str) -> str:
     """Return the page for one solved case."""
     profiles = (profile_chart(*item) for item in result.profiles.items())
+    warnings = (f"Warning: {line}" for line in advice(result))
     blocks = [
         page.heading("Conclusions"),
-        page.statements([*_headlines(result), *advice(result)], boxed=True),
+        page.statements([*_headlines(result), *warnings], boxed=True),
         *pictures(result),
         page.show(quantity_table(result)),
         *map(

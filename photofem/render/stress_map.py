@@ -1,5 +1,7 @@
 """The stress field as a flat picture."""
 
+import re
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -14,6 +16,8 @@ from photofem.render.figures import INK, literal
 from photofem.render.pressure import small_contact
 from photofem.render.sketch import part_axes
 from photofem.render.surface import subdivision
+
+_PEAK = re.compile(r"\.peak_stress$|(?<=^root)_stress$")
 
 
 def draw_boundary(axes: Axes, field: Field) -> None:
@@ -33,7 +37,7 @@ def draw_stress(result: Result) -> Figure:
     samples = [field.everywhere(local) for field in result.fields]
     points = np.concatenate([s.points.reshape(-1, 2) for s in samples])
     values = np.concatenate([_dominant(s.stress).ravel() for s in samples])
-    peaks = {name: q for name, q in result.items() if name.endswith(".peak_stress") and q.at}
+    peaks = {_PEAK.sub("", name): q for name, q in result.items() if _PEAK.search(name) and q.at}
     bounds = view_window(result, points)
     axes = part_axes(bounds)
     mesh = (triangles + len(local) * np.arange(cells)[:, None, None]).reshape(-1, 3)
@@ -54,7 +58,7 @@ def draw_stress(result: Result) -> Figure:
     for name, peak in list(peaks.items())[:8]:
         value = "singular" if peak.value is None else f"{peak.value:.4g} MPa"
         axes.annotate(
-            literal(f"{name.removesuffix('.peak_stress')}\n{value}"),
+            literal(f"{name}\n{value}"),
             peak.at or (0, 0),
             (-8, -38),
             textcoords="offset points",

@@ -45,12 +45,13 @@ def check_row(check: Check) -> tuple[str, ...]:
     relative = abs(check.reference) > band
     scale, sign = (100 / abs(check.reference), "%") if relative else (1, "")
     digits = ".1f" if band * scale >= 1 and relative else ".3f" if relative else ".2g"
+    difference = f"{check.difference * scale:+z{digits}}{sign}"
     return (
         check.name,
         "-" if check.computed is None else plus_minus(check.computed, check.error),
         f"{check.reference:.6g}" if check.kind == "verification" else f"{check.reference:.4g}",
         check.unit,
-        "-" if math.isnan(check.difference) else f"{check.difference * scale:+{digits}}{sign}",
+        "-" if math.isnan(check.difference) else difference,
         f"±{band * scale:{digits}}{sign}",
         check.verdict,
     )
@@ -64,7 +65,7 @@ def check_table(title: str, checks: Sequence[Check]) -> Table:
         if check.note:
             notes.setdefault(check.note, []).append(check.name)
     remarks = [
-        note if len(about) == len(checks) else f"{'; '.join(about)}: {note}"
+        note if len(about) == len(checks) else f"({'; '.join(about)}) {note}"
         for note, about in notes.items()
     ]
     sources = "; ".join(dict.fromkeys(check.source for check in checks))

@@ -97,8 +97,8 @@ class BroachCase(StaticCase):
         for key, values in (("force", self.load.force), ("angle", self.load.angle)):
             if len(values) not in (1, teeth):
                 raise InputError(
-                    f"load.{key}: {len(values)} values for the {teeth} teeth of "
-                    f"geometry.fillet_radii. Give one value, or {teeth}."
+                    f"load.{key}: {len(values)} values, but geometry.fillet_radii has {teeth}, "
+                    f"one for each tooth. Give one value{f', or {teeth}' * (teeth > 1)}."
                 )
         if not any(self.load.force):
             raise InputError("load.force: no tooth is loaded. Allowed: above 0 N on at least one.")
@@ -135,7 +135,8 @@ class BroachCase(StaticCase):
             EdgeLoad(f"load{i}", force=self._placed(f))
             for i, f in enumerate(self._components, start=1)
         )
-        outline = self.geometry.part.outline(upright=self._upright)
+        with self.geometry.in_proportion():
+            outline = self.geometry.part.outline(upright=self._upright)
         return Problem(outline, self.elasticity, tuple(supports), tuple(loads))
 
     def check(self) -> None:
