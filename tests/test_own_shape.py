@@ -116,6 +116,24 @@ def test_the_hot_spot_of_a_tube_is_its_hoop_stress():
     assert abs(peak.value - 5) <= peak.error < 0.01
 
 
+@pytest.mark.parametrize("probes", [[], [{"name": "hotspot1", "peak_on": "outer"}]])
+@pytest.mark.parametrize("turn", [1, 1j, -1])
+def test_a_peak_on_a_line_of_symmetry_has_the_gradient_of_the_whole_part(turn, probes):
+    def at(x, y):
+        return [(complex(x, y) * turn).real, (complex(x, y) * turn).imag]
+
+    edges = [{"to": at(*to)} for to in ((200, 0), (200, 200), (0, 200), (0, 1))]
+    quarter = {"start": at(1, 0), "edges": [*edges, {"to": at(1, 0), "center": [0, 0]}]}
+    result = outline(
+        quarter,
+        supports=[{"on": ["edge1", "edge4"], "fix": "normal"}],
+        loads=[{"on": "edge3", "pressure": -1}],
+        probes=probes,
+    ).solve()
+    gradient = result["hotspot1.relative_gradient"]
+    assert abs(gradient.value - 7 / 3) <= gradient.error + 1e-3 < 0.1  # Kirsch's endless plate
+
+
 def test_inspect_lists_and_draws(cli, root, tmp_path):
     outcome = cli("inspect", root / "examples" / "lever.dxf", "--json")
     (body,) = outcome.json["bodies"]

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import label
 
 from photofem.arrays import Bools, Floats, Ints, Point
-from photofem.cases.probes import peak_measures, prefixed
+from photofem.cases.probes import gradient_under, peak_measures, prefixed
 from photofem.fem.convergence import Readings
 from photofem.fem.field import Field
 from photofem.fem.problem import Problem
@@ -49,7 +49,7 @@ class HotSpot:
             "y": found.derive(lambda place: place.point[1], "mm"),
         }
         if not self.compressive:
-            readings["relative_gradient"] = found.relative_gradient()
+            readings["relative_gradient"] = gradient_under(found, _every_name(field))
         return readings
 
 

@@ -15,8 +15,10 @@ from photofem.errors import InputError
 from photofem.fem.convergence import Readings
 from photofem.fem.field import Field
 from photofem.fem.profiles import Path
+from photofem.fem.quantity import Reading
 from photofem.fem.readings import (
     Measure,
+    Peak,
     compression,
     displacement_at,
     find_peak,
@@ -24,7 +26,11 @@ from photofem.fem.readings import (
     tension,
 )
 from photofem.fem.stress import Stress
+from photofem.geometry.curves import norm
 from photofem.geometry.outline import Names, Outline
+
+_AS_HIGH = 0.98  # of a peak: one corner, read along each of its edges, differs by less
+_CORNER = math.cos(math.radians(45))
 
 
 class Probe(Section):
@@ -107,8 +113,26 @@ def peak_readings(field: Field, names: Names) -> Readings:
     peak = find_peak(field, names, peak_measures(field)[0])
     found = {"peak_stress": peak.stress}
     if peak.is_tension:
-        found["relative_gradient"] = peak.relative_gradient()
+        found["relative_gradient"] = gradient_under(peak, names)
     return found
+
+
+def gradient_under(peak: Peak, names: Names) -> Reading:
+    """Return the relative gradient at a peak that was found on the named edges.
+
+    In a corner of two of them it is the steeper of theirs. That is where a notch meets a line of
+    symmetry, across which the stress does not change.
+    """
+    field, place = peak.field, peak.places[0]
+    near = place.point, float(field.space.mesh.sizes[place.cell]) / 2
+    edges = [chain.edge for chain in field.space.mesh.chains if chain.edge.is_named(names)]
+    ending = [e for e in edges if norm(e.curve.polyline[[0, -1]] - place.point).min() < near[1]]
+    if len(ending) > 1:
+        each = (find_peak(field, edge.names[0], peak.measure, within=near) for edge in ending)
+        rivals = [rival for rival in each if rival.stress.value > _AS_HIGH * peak.stress.value]
+        if any(rival.places[0].normal @ place.normal < _CORNER for rival in rivals):
+            return max((rival.relative_gradient() for rival in rivals), key=attrgetter("value"))
+    return peak.relative_gradient()
 
 
 def prefixed(prefix: str, readings: Readings) -> Readings:

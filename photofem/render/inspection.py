@@ -84,7 +84,8 @@ def inspection_tables(found: Inspection) -> Iterator[Table]:
         room -= len(rows)
         if hidden := len(body["edges"]) - len(rows):
             rows.append((f"{hidden} more", "see --json", "", "", ""))
-        title = f"Body {number}: area {body['area']:.6g} mm², holes: {body['holes']}"
+        area = format(body["area"], ".0f" if body["area"] >= 1e5 else ".6g")
+        title = f"Body {number}: area {area} mm², holes: {body['holes']}"
         yield Table(title, ("edge", "type", "length, mm", "middle, mm", "also named"), tuple(rows))
     others = [
         *((name, "layer", f"{count} entities") for name, count in found.layers.items()),

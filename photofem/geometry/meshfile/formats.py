@@ -44,6 +44,11 @@ def read_cells(path: Path) -> Cells:
     try:
         if suffix == ".inp":
             return read_abaqus(data, path.parent)
+        if suffix == ".msh" and re.match(rb"\s*\(\d", data):
+            raise InputError(
+                "this is an ANSYS Fluent mesh, which meshio writes to a .msh file unless it is "
+                'given file_format="gmsh22". Save it in gmsh\'s format, or as .vtu or .inp.'
+            )
         return _read_gmsh(_as_plain(data)) if suffix == ".msh" else _read_vtk(data, suffix)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
