@@ -8,6 +8,7 @@ take turns three times, and the fastest of each counts. It needs psutil, from th
 """
 
 import argparse
+import os
 import subprocess
 import sys
 import tempfile
@@ -33,28 +34,31 @@ class Run:
     worker_memory: float
 
 
+def _children_seconds() -> float:
+    return os.times().children_user + os.times().children_system
+
+
 def run(designs: int, jobs: int) -> Run:
     """Sweep a Latin hypercube, watching the command and its workers."""
     memory: dict[int, float] = {}
-    processor: dict[int, float] = {}
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "photofem", "sweep", str(CASE), "--out", folder]
         command += [f"--samples={designs}", f"--jobs={jobs}", *(f"--vary={r}" for r in RANGES)]
-        start = time.perf_counter()
+        start, spent = time.perf_counter(), _children_seconds()
         with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
             while process.poll() is None:
                 with suppress(psutil.NoSuchProcess):
                     for member in (process, *process.children()):
                         resident = member.memory_info().rss / 1e6
                         memory[member.pid] = max(memory.get(member.pid, 0), resident)
-                        processor[member.pid] = sum(member.cpu_times()[:2])
-                time.sleep(0.2)
+                with suppress(psutil.TimeoutExpired):  # watching often would take from two jobs
+                    process.wait(1)
             seconds = time.perf_counter() - start
             if process.returncode:
                 sys.exit(process.stderr.read().decode())
         solved = Path(folder, "sweep.csv").read_text("utf-8-sig").count(",converged,")
     own = memory.pop(process.pid)
-    found = Run(seconds, sum(processor.values()), own, max(memory.values()))
+    found = Run(seconds, _children_seconds() - spent, own, max(memory.values()))
     print(
         f"{designs:7} {solved:9} {jobs:4} {found.seconds:7.1f} {found.processor:6.1f} "
         f"{found.command_memory:11.0f} {found.worker_memory:10.0f}",

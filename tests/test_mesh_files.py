@@ -349,7 +349,7 @@ def test_several_bodies_and_a_crack(tmp_path):
             "0 0 0 1 0 0 0 1 0\nPOLYGONS 2 8\n3 0 1 2\n3 0",
             "cut short",
         ),
-        ("a.msh", '(1 "meshio")\n(2 3)\n\x00\x01', 'ANSYS.*file_format="gmsh22"'),
+        ("a.msh", '(1 "meshio")\n(2 3)\n\x00\x01', 'file_format="gmsh22"'),
         ("a.vtu", "<VTKFile", "not a readable"),
         ("a.inp", "", "no triangles or quadrilaterals"),
         ("a.inp", "*ELEMENT, TYPE=C3D8", "solids"),

@@ -188,6 +188,20 @@ def test_a_changed_drawing_makes_its_designs_stale(root, tmp_path, monkeypatch):
     assert "the worker has photofem 0.0" in job({}).reason
 
 
+def test_a_file_that_a_mesh_includes_makes_its_designs_stale(tmp_path):
+    def job(width):
+        (tmp_path / "nodes.txt").write_text(f"1, 0, 0\n2, {width}, 0\n3, 0, 1")
+        geometry = {"kind": "mesh", "file": tmp_path / "a.inp"}
+        loads = [{"on": "outer", "pressure": 1}]
+        return Job.of(photofem.build_case({"geometry": geometry, "loads": loads}), ())
+
+    (tmp_path / "a.inp").write_text("*INCLUDE, INPUT=b.inp\n*ELEMENT, TYPE=CPS3\n1, 1, 2, 3")
+    (tmp_path / "b.inp").write_text("*NODE, INPUT=nodes.txt")
+    first = job(1)
+    assert job(1) == first != job(2)
+    assert "nodes.txt has changed" in first({}).reason
+
+
 def test_varied_files_are_found_beside_the_case(sweep, root, monkeypatch):
     monkeypatch.setattr(Job, "__call__", lambda *_: designs.Outcome())
     case = root / "examples" / "lever.toml"

@@ -17,6 +17,7 @@ from photofem.explore.limits import DESIGNS
 from photofem.explore.variables import Design, Variable, with_design
 from photofem.explore.workers import Failure
 from photofem.fem.quantity import Quantity
+from photofem.geometry.meshfile.keywords import included_files
 from photofem.version import __version__
 
 
@@ -108,7 +109,7 @@ class Outcome:
 class Job:
     """A case in a form that can be sent to a worker. Calling it there solves one design.
 
-    `files` holds a digest of each file that the case names, so that a worker which sees other
+    `files` holds a digest of each file that the case reads, so that a worker which sees other
     contents, or has another photofem, gives no answer instead of a different one.
     """
 
@@ -135,6 +136,7 @@ class Job:
 def _paths(data: object) -> Iterator[Path]:
     if isinstance(data, Path):
         yield data
+        yield from included_files(data)
     elif isinstance(data, Mapping | list | tuple):
         for item in data.values() if isinstance(data, Mapping) else data:
             yield from _paths(item)

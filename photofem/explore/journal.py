@@ -26,7 +26,7 @@ _TABLE = f"""CREATE TABLE IF NOT EXISTS outcomes (  -- {SIGNATURE}
 class Journal:
     """Outcomes on disk, each filed under a digest of everything that it depends on.
 
-    That is the case, the files that it names, the design's values, photofem's own code and the
+    That is the case, the files that it reads, the design's values, photofem's own code and the
     versions of its numerical libraries. So a stale outcome is never found.
     """
 

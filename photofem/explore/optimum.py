@@ -12,10 +12,7 @@ from photofem.explore.findings import Optimum, Standing
 from photofem.explore.goals import START, Goal
 from photofem.explore.search import Score, search
 from photofem.explore.task import Task
-from photofem.explore.variables import (
-    Design,
-    show_design,
-)
+from photofem.explore.variables import Design, show_design
 from photofem.explore.workers import Runner
 from photofem.fem.quantity import Quantity
 

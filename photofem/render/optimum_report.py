@@ -58,7 +58,9 @@ def conclusions(optimum: Optimum) -> list[str]:
     objective, *constraints = optimum.standings
     goal, gain = objective.goal, objective.gain
     worst = "the worst " if len(goal.names) * optimum.conditions.count > 1 else ""
-    found = f"{worst}{goal.pattern} is {_show(objective.optimum)}, at {show_design(optimum.design)}"
+    found = f"{worst}{goal.pattern} is {_show(objective.optimum)}"
+    if others := {key: value for key, value in optimum.design.items() if key != goal.pattern}:
+        found += f", at {show_design(others)}"
     if broken := [str(s.goal) for s in constraints if s.optimum.is_good and not s.holds]:
         lines = [f"No design was found that meets {' and '.join(broken)}. At the nearest, {found}."]
     else:

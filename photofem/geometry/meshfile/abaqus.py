@@ -14,32 +14,24 @@ from scipy.spatial.transform import Rotation
 
 from photofem.arrays import Floats
 from photofem.errors import InputError
-from photofem.files import decode, read_text
+from photofem.files import decode
 from photofem.geometry.meshfile.cells import SOLID, Cells
-from photofem.limits import MESH_BYTES
+from photofem.geometry.meshfile.keywords import Keyword, read_keywords
 
 _FLAT = re.compile(r"(?:CPS|CPEG?|CG?AX|DC2D|DCAX|AC2D|ACAX|(?:SF)?M3D|R3D|STRI|D?S)([34689])")
 _LINE = re.compile(r"T[23]D([23])|B[23]([12])")
 _GENERATORS = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY")
-_MOST_INCLUDES = 100
 
 Label = tuple[str, int]
 """An instance's name, and a node's or an element's number in it."""
 
 
-@dataclass
-class _Keyword:
-    name: str
-    options: dict[str, str]
-    rows: list[list[str]] = field(default_factory=list)
-
-
 def read_abaqus(data: bytes, folder: Path) -> Cells:
     """Return the assembled mesh. Files that it includes must be in `folder` or below it."""
     model, instance = _Model(), ""
-    parts: dict[str, list[_Keyword]] = {}
-    part: list[_Keyword] | None = None
-    for keyword in _keywords(decode(data), folder):
+    parts: dict[str, list[Keyword]] = {}
+    part: list[Keyword] | None = None
+    for keyword in read_keywords(decode(data), folder)[0]:
         if keyword.name == "PART":
             part = parts[keyword.options.get("NAME", "").upper()] = []
         elif keyword.name in ("ENDPART", "ENDINSTANCE"):
@@ -55,37 +47,6 @@ def read_abaqus(data: bytes, folder: Path) -> Cells:
     for name, keywords in () if model.placements else parts.items():
         model.read(keywords, name)
     return model.cells()
-
-
-def _keywords(text: str, folder: Path) -> list[_Keyword]:
-    keywords = [_Keyword("", {})]
-    pending, includes, size = text.splitlines()[::-1], 0, len(text)
-    while pending:
-        line = pending.pop().strip()
-        if not line or line.startswith("**"):
-            continue
-        if not line.startswith("*"):
-            keywords[-1].rows.append(
-                [item.strip(' \t"') for item in line.rstrip(", \t").split(",")]
-            )
-            continue
-        while line.endswith(",") and pending and re.match(r"[^*].*=", pending[-1]):
-            line += pending.pop().strip()
-        name, *settings = line[1:].split(",")
-        pairs = (setting.partition("=") for setting in settings)
-        options = {key.strip().upper(): value.strip(' \t"') for key, _, value in pairs}
-        if (name := "".join(name.upper().split())) != "INCLUDE":
-            keywords.append(_Keyword(name, options))
-        if name in ("INCLUDE", "NODE", "ELEMENT") and "INPUT" in options:
-            path = folder / options["INPUT"].replace("\\", "/")
-            if not path.resolve().is_relative_to(folder.resolve()):
-                raise InputError(f"it includes {options['INPUT']}. Put that file in its folder.")
-            included = read_text(path, MESH_BYTES)
-            includes, size = includes + 1, size + len(included)
-            if includes > _MOST_INCLUDES or size > MESH_BYTES:
-                raise InputError("it includes itself, or too much. Write the mesh to one file.")
-            pending += included.splitlines()[::-1]
-    return keywords
 
 
 def _numbers(row: Sequence[str]) -> list[float]:
@@ -118,7 +79,7 @@ class _Model:
     placements: dict[str, list[list[str]]] = field(default_factory=dict)
     has_analysis: bool = False
 
-    def read(self, keywords: Sequence[_Keyword], instance: str) -> None:
+    def read(self, keywords: Sequence[Keyword], instance: str) -> None:
         for keyword in keywords:
             name, options = keyword.name, keyword.options
             scope = options.get("INSTANCE", instance).upper()
@@ -162,7 +123,7 @@ class _Model:
         owner, _, number = item.upper().rpartition(".")
         return [(owner, int(number))] if number.isdecimal() else []
 
-    def _read_nodes(self, keyword: _Keyword, scope: str) -> list[Label]:
+    def _read_nodes(self, keyword: Keyword, scope: str) -> list[Label]:
         labels = [(scope, int(row[0])) for row in keyword.rows]
         first = sum(map(len, self.points))
         self.nodes |= {label: first + i for i, label in enumerate(labels)}
@@ -170,7 +131,7 @@ class _Model:
         self.points.append(_placed(points, self.placements.get(scope, ())))
         return labels
 
-    def _read_elements(self, keyword: _Keyword, scope: str) -> list[Label]:
+    def _read_elements(self, keyword: Keyword, scope: str) -> list[Label]:
         kind = keyword.options.get("TYPE", "").upper()
         if flat := _FLAT.match(kind):
             count = int(flat[1])
@@ -191,7 +152,7 @@ class _Model:
             self.flat[count] += labels
         return labels
 
-    def _read_set(self, keyword: _Keyword, scope: str) -> Iterator[Label]:
+    def _read_set(self, keyword: Keyword, scope: str) -> Iterator[Label]:
         if keyword.name == "NSET" and "ELSET" in keyword.options:
             for element in self._find("ELSET", keyword.options["ELSET"], scope):
                 yield from self.elements.get(element, ())
@@ -210,7 +171,7 @@ class _Model:
                     label for item in row for label in self._find(keyword.name, item, scope)
                 )
 
-    def _read_surface(self, keyword: _Keyword, instance: str) -> None:
+    def _read_surface(self, keyword: Keyword, instance: str) -> None:
         name, kind = keyword.options["NAME"], keyword.options.get("TYPE", "ELEMENT").upper()
         for item, side, *_ in ([*row, ""] for row in keyword.rows):
             if kind == "NODE":
