@@ -42,7 +42,7 @@ class Journal:
         return self.connection.execute(query, [self._key(design)]).fetchone() is not None
 
     def __setitem__(self, design: Design, outcome: Outcome) -> None:
-        row = self._key(design), outcome.is_final, json.dumps(asdict(outcome))
+        row = self._key(design), outcome.is_final, json.dumps(outcome, default=vars)
         with self.connection:
             self.connection.execute("INSERT OR REPLACE INTO outcomes VALUES (?, ?, ?)", row)
 
