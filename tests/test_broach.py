@@ -93,3 +93,10 @@ def test_a_peak_that_leaves_the_fillet_is_pointed_out(case):
     thin = case.with_values({"geometry.regrind": 7}).solve()
     assert thin["rake1.peak_stress"].value > 1.1 * thin["fillet1.peak_stress"].value
     assert "rake face" in thin.warnings[0]
+
+
+def test_the_stress_beside_a_narrow_load_is_not_taken_for_the_tooths(case):
+    keys = {"geometry.fillet_radii": [3], "geometry.load_length": 0.05, "load.angle": 0}
+    assert not case.with_values(keys).solve().warnings
+    knife = case.with_values(keys | {"geometry.regrind": 7.4}).solve()
+    assert knife["rake1.peak_stress"].value > 2 * knife["fillet1.peak_stress"].value

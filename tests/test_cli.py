@@ -16,6 +16,7 @@ from photofem.cases import kinds
 from photofem.compare.checks import verify
 from photofem.compare.study import Study
 from photofem.files import write_file
+from photofem.render.stress_map import draw_stress
 
 EXAMPLES = sorted((Path(__file__).parent.parent / "examples").glob("*.toml"))
 BROACH = Path(__file__).parent.parent / "examples/keyway-broach.toml"
@@ -212,3 +213,11 @@ def test_several_studies_end_with_their_headlines(cli, monkeypatch):
         "- rack: Kt is 3.",
         "- wedge: A check failed or did not converge. Kt is 4.",
     ]
+
+
+def test_the_stress_map_marks_the_highest_of_crowded_peaks():
+    keys = {"geometry.fillet_radii": [4] * 9 + [0.5], "geometry.lead": 900, "load.angle": 24}
+    result = photofem.load_case(BROACH, keys | {"model.tolerance": 0.05}).solve()
+    names = [text.get_text().split()[0] for text in draw_stress(result).axes[0].texts]
+    highest = max(range(1, 11), key=lambda tooth: result[f"fillet{tooth}.peak_stress"].value)
+    assert names[0] == f"fillet{highest}" != "fillet1" and len(names) <= 3

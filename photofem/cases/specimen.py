@@ -97,7 +97,11 @@ class SpecimenCase(StaticCase):
         px, py = curve.polyline[
             len(curve.polyline) // (8 if curve.length > 4 * radius else 2)
         ].tolist()
+        inner, neck = self.geometry.net_section()
+        level = 0.5 * y if self.geometry.feature == "fillet" else 0
+        smallest = Dimension((-neck, level), (neck, level), f"{2 * neck:g}")
         return (
+            *(() if inner else (smallest,)),
             Dimension((-x, -0.7 * y), (x, -0.7 * y), f"{2 * x:g}"),
             Dimension((-x, -y), (-x, y), f"{2 * y:g}", 0.6 * x),
             Callout((px, py), (2 * x, 0.3 * y), f"R{radius:g}"),

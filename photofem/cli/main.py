@@ -1,6 +1,8 @@
 """The `photofem` command. Each subcommand is a module that imports its heavy parts when run."""
 
 import _thread
+import atexit
+import gc
 import os
 import sys
 import threading
@@ -71,6 +73,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Run the command line; bad input becomes a message and exit code 2."""
     # The matrices are small: threads in the linear algebra only get in each other's way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    atexit.register(gc.freeze)  # spares half a second of collecting garbage on the way out
     hook, sys.unraisablehook = sys.unraisablehook, _keep_interrupt
     with any_console():
         try:

@@ -1,6 +1,7 @@
 """The dimensioned sketch of a case, with its loads and supports."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch, Polygon
 from matplotlib.path import Path as Drawing
 
-from photofem.arrays import Floats
+from photofem.arrays import Floats, Point
 from photofem.cases.case import Sketch
 from photofem.display import Callout, Dimension
 from photofem.fem.problem import EdgeLoad, PointLoad, Problem, Support
@@ -31,6 +32,20 @@ def part_axes(bounds: Floats) -> Axes:
     return axes
 
 
+def uncrowded(places: Sequence[Point], bounds: Floats, inches: Point) -> list[int]:
+    """Return which labels of a size to show on `part_axes`, so that none covers an earlier one.
+
+    >>> uncrowded([(0, 0), (5, 0), (5, 9), (20, 0)], np.array([[0, 0], [70, 10]]), (1, 0.2))
+    [0, 2, 3]
+    """
+    room = np.multiply(inches, ((bounds[1] - bounds[0]) / (7, 4.7)).max())
+    shown: list[int] = []
+    for index, place in enumerate(places):
+        if all((np.abs(np.subtract(place, places[other])) > room).any() for other in shown):
+            shown.append(index)
+    return shown
+
+
 def draw_outline(axes: Axes, outline: Outline) -> None:
     """Draw a body, filled."""
     loops = [Drawing(np.concatenate([ring, ring[:1]]), closed=True) for ring in outline.rings]
@@ -44,14 +59,18 @@ def draw_sketch(sketch: Sketch) -> Figure:
     corners = np.concatenate([body.outline.bounds for body in sketch.bodies])
     bounds = np.array([corners.min(axis=0), corners.max(axis=0)])
     size = float(norm(bounds[1] - bounds[0]))
-    axes = part_axes(bounds + np.array([[-0.08], [0.08]]) * size)
+    frame = bounds + np.array([[-0.08], [0.08]]) * size
+    axes = part_axes(frame)
     for body in sketch.bodies:
         draw_outline(axes, body.outline)
         for support in body.supports:
             _draw_support(axes, body.outline, support, size)
-        for load in body.loads:
-            if isinstance(load, EdgeLoad | PointLoad):
-                _draw_load(axes, body, load, size)
+        loads = (load for load in body.loads if isinstance(load, EdgeLoad | PointLoad))
+        labels = [label for load in loads if (label := _draw_load(axes, body, load, size))]
+        for index in uncrowded([place for place, _ in labels], frame, (0.85, 0.16)):
+            _label(axes, np.array(labels[index][0]), labels[index][1], _LOADED)
+        if body.elasticity.axisymmetric:
+            axes.axvline(0, color=INK, linewidth=0.6, linestyle="-.")
     for mark in sketch.marks:
         if isinstance(mark, Dimension):
             _draw_dimension(axes, mark)
@@ -122,7 +141,10 @@ def _draw_support(axes: Axes, outline: Outline, support: Support, size: float) -
     _label(axes, place, f"{support.name}: {held}{friction}", _HELD, 90 * upright)
 
 
-def _draw_load(axes: Axes, body: Problem, load: EdgeLoad | PointLoad, size: float) -> None:
+def _draw_load(
+    axes: Axes, body: Problem, load: EdgeLoad | PointLoad, size: float
+) -> tuple[Point, str] | None:
+    """Draw a load's arrows, and return the place and text of its label."""
     if isinstance(load, PointLoad):
         points, vectors = np.array([load.at]), np.array([load.force], dtype=float)
         normals, text = (
@@ -134,9 +156,10 @@ def _draw_load(axes: Axes, body: Problem, load: EdgeLoad | PointLoad, size: floa
         vectors = load.tractions(points, normals, 1.0)
         text = f"{norm(vectors).max():.4g} {'N' if any(load.force) else 'MPa'}"
     if not vectors.any():
-        return
+        return None
     if len(points) == 1 and vectors.all() and abs(vectors[0]).min() > 1e-9 * abs(vectors[0]).max():
-        text += f", {math.degrees(math.atan(abs(vectors[0, 1] / vectors[0, 0]))):.3g}°"
+        slope = math.degrees(math.atan(abs(vectors[0, 1] / vectors[0, 0])))
+        text += f", {90 - slope if body.elasticity.axisymmetric else slope:.3g}°"  # to the axis
     vectors = vectors * 0.06 * size / norm(vectors).max()
     pulls = (dot(vectors, normals) > 0)[:, None]
     grazing = (np.abs(dot(vectors, normals)) < 0.2 * norm(vectors) * norm(normals))[:, None]
@@ -154,7 +177,7 @@ def _draw_load(axes: Axes, body: Problem, load: EdgeLoad | PointLoad, size: floa
         if grazing[middle]
         else vectors[middle] * (1.35 if pulls[middle] else -1.35)
     )
-    _label(axes, points[middle] + away, text, _LOADED)
+    return as_point(points[middle] + away), text
 
 
 def _draw_dimension(axes: Axes, mark: Dimension) -> None:

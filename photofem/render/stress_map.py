@@ -1,7 +1,5 @@
 """The stress field as a flat picture."""
 
-import re
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -10,14 +8,13 @@ from matplotlib.figure import Figure
 from photofem.arrays import Floats, Ints
 from photofem.cases.result import Result
 from photofem.fem.field import Field
+from photofem.fem.quantity import Quantity
 from photofem.fem.stress import Stress
 from photofem.geometry.curves import cross
 from photofem.render.figures import INK, literal
 from photofem.render.pressure import small_contact
-from photofem.render.sketch import part_axes
+from photofem.render.sketch import part_axes, uncrowded
 from photofem.render.surface import subdivision
-
-_PEAK = re.compile(r"\.peak_stress$|(?<=^root)_stress$")
 
 
 def draw_boundary(axes: Axes, field: Field) -> None:
@@ -30,6 +27,18 @@ def _dominant(stress: Stress) -> Floats:
     return np.where(stress.first > -stress.second, stress.first, stress.second)
 
 
+def _peaks(result: Result) -> dict[str, Quantity]:
+    """Return the peaks to mark, by the name of their place, with compression negative."""
+    peaks = {}
+    for name, quantity in result.items():
+        place, _, what = name.rpartition(".")
+        if what in ("peak_stress", "root_stress"):
+            peaks[place or "root"] = quantity
+        elif what == "peak_compression" and place.startswith("hotspot"):
+            peaks.setdefault(place, quantity.times(-1))
+    return {place: peak for place, peak in peaks.items() if peak.at}
+
+
 def draw_stress(result: Result) -> Figure:
     """Draw the principal stress of larger size: tension red, compression blue, peaks marked."""
     cells = sum(len(field.space.cells) for field in result.fields)
@@ -37,7 +46,7 @@ def draw_stress(result: Result) -> Figure:
     samples = [field.everywhere(local) for field in result.fields]
     points = np.concatenate([s.points.reshape(-1, 2) for s in samples])
     values = np.concatenate([_dominant(s.stress).ravel() for s in samples])
-    peaks = {_PEAK.sub("", name): q for name, q in result.items() if _PEAK.search(name) and q.at}
+    peaks = _peaks(result)
     bounds = view_window(result, points)
     axes = part_axes(bounds)
     mesh = (triangles + len(local) * np.arange(cells)[:, None, None]).reshape(-1, 3)
@@ -55,7 +64,9 @@ def draw_stress(result: Result) -> Figure:
     )
     for field in result.fields:
         draw_boundary(axes, field)
-    for name, peak in list(peaks.items())[:8]:
+    worst = sorted(peaks.items(), key=lambda item: (item[1].is_good, -abs(item[1].value or 0)))
+    for index in uncrowded([peak.at or (0, 0) for _, peak in worst], bounds, (0.75, 0.32))[:8]:
+        name, peak = worst[index]
         value = "singular" if peak.value is None else f"{peak.value:.4g} MPa"
         axes.annotate(
             literal(f"{name}\n{value}"),

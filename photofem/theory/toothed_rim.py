@@ -5,6 +5,7 @@ stress-strain state of a flexible wheel for wave gear". `rim` is the thickness H
 in the same unit as the profile; the stiffness ratio is the paper's K_ж.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -52,14 +53,17 @@ class Profile:
         return Profile(np.maximum.accumulate(np.insert(self.x, cut + 1, x)), heights)
 
 
-def compliance_sum(rim: float, ordinates: Floats) -> float:
+def compliance_sum(rim: float, ordinates: Sequence[float] | Floats) -> float:
     """Formula (5): a₀ = (1/n)·Σ (H₀/(H₀ + hₖ))³, over n heights at equal steps of a pitch.
 
-    >>> compliance_sum(1, np.array([0, 1]))
+    >>> compliance_sum(1, [0, 1])
     0.5625
     """
     _require_rim(rim)
-    return float(np.mean((rim / (rim + ordinates)) ** 3))
+    heights = np.asarray(ordinates, dtype=float)
+    if not heights.size or not (heights >= 0).all():
+        raise InputError("ordinates: give one or more heights above the root, each 0 or more.")
+    return float(np.mean((rim / (rim + heights)) ** 3))
 
 
 def compliance(rim: float, profile: Profile) -> float:

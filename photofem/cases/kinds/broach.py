@@ -183,10 +183,13 @@ class BroachCase(StaticCase):
         return readings
 
     def _rake_face(self, tooth: int) -> tuple[Point, float]:
-        """Return where a rake face meets its fillet, and its length to a little below the load."""
+        """Return where a rake face meets its fillet, and the length of it that bends as a beam.
+
+        Nearer the tip than the land is long, the stress only shows how the load is spread.
+        """
         part = self.geometry.part
-        foot = part.fillet(tooth)[1]
-        return self._placed(foot), math.dist(foot, part.tip(tooth)) - 1.5 * part.load_length
+        foot, clear = part.fillet(tooth)[1], max(1.5 * part.load_length, part.land - part.regrind)
+        return self._placed(foot), math.dist(foot, part.tip(tooth)) - clear
 
     def _measure_rake(self, field: Field, tooth: int) -> Readings:
         """Read the straight rake face, to which the peak moves on a tooth ground very thin."""

@@ -162,13 +162,17 @@ class RackCase(ToothedCase):
             f"module {module:g}, {tooth.pressure_angle:g}°, root R{tooth.root_radius * module:g}, "
             f"height {tooth.tooth_height * module:g}"
         )
-        if self._load.moment:
+        bent = f"roots {'stretched' if self._load.sense > 0 else 'squeezed'}"
+        if moment := self._load.moment:
             return (
+                Callout((end, rim / 2), (end + 3 * gap, -gap), f"{moment:.4g} N·mm,\n{bent}"),
                 Dimension((0, 0), (end, 0), f"pitch {end:.4g}", -gap),
                 Dimension((middle, 0), (middle, rim), f"rim {rim:g}"),
                 Callout((middle, rim), (middle, top + gap), teeth),
             )
+        moved = f"moved {self._load.deflection:g}, {bent}"
         return (
+            Callout((end, top), (0.85 * end, top + gap / 2), moved),
             Dimension((0, 0), (end, 0), f"{end:g}, rim {rim:g}", -gap),
             Callout((middle, rim), (0.3 * end, top + gap / 2), teeth),
         )
