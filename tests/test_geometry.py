@@ -14,6 +14,7 @@ from photofem.geometry.curves import Arc, EllipticArc
 from photofem.geometry.gmsh_session import load_gmsh, running_gmsh
 from photofem.geometry.mesh import mesh_outline
 from photofem.geometry.outline import Edge, Outline, Pen
+from photofem.geometry.specimens import shoulder_fillet
 
 
 def circle(radius, centre=(0, 0)):
@@ -125,3 +126,11 @@ def test_missing_system_libraries_give_the_install_command(monkeypatch):
 def test_a_wall_too_thin_for_its_length_is_refused():
     with pytest.raises(InputError, match="limit of 20000 element sides"):
         mesh_outline(Outline.of(loop((0, 0), (100, 0), (100, 3e-4), (0, 3e-4))))
+
+
+@pytest.mark.parametrize("radius", [0.0762965911, 0.01, 0.3])
+def test_a_small_fillet_on_a_large_part_gets_no_slivers(radius):
+    mesh = mesh_outline(shoulder_fillet(40, 160, 20, radius, half=False))
+    corners = mesh.points[mesh.triangles]
+    shortest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).min(axis=1)
+    assert (mesh.sizes / shortest).max() < 5

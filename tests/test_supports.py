@@ -104,3 +104,12 @@ def test_the_stress_along_a_hole_is_kirschs_within_its_bounds():
     assert rim.distance[-1] == pytest.approx(2 * math.pi)
     assert (np.abs(rim.values["direct"] - exact) <= rim.errors["direct"]).all()
     assert rim.errors["direct"].max() < 0.05
+
+
+def test_a_load_on_the_axis_is_refused():
+    tables = {
+        "supports": [{"on": "bottom", "fix": "y"}],
+        "loads": [{"on": "left", "force": [0, 1]}],
+    }
+    with pytest.raises(photofem.InputError, match="on the axis"):
+        solved(bar(**tables, model={"state": "axisymmetric"}))

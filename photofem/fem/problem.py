@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from photofem.arrays import Floats, Point
+from photofem.errors import InputError
 from photofem.fem.elasticity import Elasticity
 from photofem.geometry.outline import Names, Outline
 
@@ -52,6 +53,8 @@ class EdgeLoad:
 
     def tractions(self, points: Floats, normals: Floats, area: float) -> Floats:
         """Return the traction in MPa, given the area of all the loaded edges."""
+        if area <= 0:
+            raise InputError("loads: an edge on the axis has no area to load. Choose another edge.")
         even = np.array(self.traction) + np.array(self.force) / area - self.pressure * normals
         tractions: Floats = even if self.varying is None else even + self.varying(points, normals)
         return tractions

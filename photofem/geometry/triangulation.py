@@ -14,7 +14,7 @@ _OPTIONS = {
     "General.AbortOnError": 2,
     "Geometry.AutoCoherence": 0,
     "Geometry.Tolerance": 1e-12,
-    "Mesh.Algorithm": 6,
+    "Mesh.Algorithm": 5,  # Delaunay: the frontal mesher leaves slivers where sizes grow fast
     "Mesh.ElementOrder": 1,
     "Mesh.MeshSizeExtendFromBoundary": 0,
     "Mesh.MeshSizeFactor": 1,
@@ -24,7 +24,7 @@ _OPTIONS = {
     "Mesh.MeshSizeMin": 0,
     "Mesh.RandomFactor": 1e-11,
     "Mesh.RecombineAll": 0,
-    "Mesh.Smoothing": 1,
+    "Mesh.Smoothing": 3,
     "Mesh.SubdivisionAlgorithm": 0,
 }
 
