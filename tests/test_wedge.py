@@ -5,6 +5,7 @@ import pytest
 
 import photofem
 from photofem.cases.kinds import template
+from photofem.render.fringes import framed
 
 CASE = photofem.build_case(tomllib.loads(template("wedge")))
 STILL = CASE.with_values({"vibration": None})
@@ -33,6 +34,15 @@ def test_the_stiffer_the_frame_the_more_clamping_is_lost():
     for name in ("held_force", "release_force"):
         assert rigid[name].value + rigid[name].error < soft[name].value - soft[name].error
     assert soft["release_force"].value < soft["statics.release_force"].value
+    assert "loses 5.4% of its clamping force" in rigid.warnings[0]
+
+
+def test_the_ends_of_the_supports_are_singular_and_leave_no_seams():
+    result = STILL.solve()
+    assert not result.warnings
+    assert {s.point for s in result.fields[2].singularities} == {(0, -15), (40, -15)}
+    model, grid = framed(result, 700)
+    assert not any("seams" in note for note in model.notes(grid))
 
 
 def test_a_wedge_without_friction_pops_out_and_is_not_shaken():

@@ -155,8 +155,8 @@ class WedgeCase(ContactCase):
     def _grading(self) -> Grading:
         """Even elements along the faces, and smaller ones at their ends. No border is followed."""
         shape = self.geometry
-        shares = np.linspace(0, 1, 13)
-        sizes = shape.length * np.where(shares % 1, 1 / 8, 1 / 40)
+        shares = np.linspace(0, 1, 33)
+        sizes = shape.length * np.where(shares % 1, 1 / 16, 1 / 40)
         slope, base = (
             [
                 ((x * shape.length, start + x * (end - start)), size)
@@ -186,6 +186,13 @@ class WedgeCase(ContactCase):
             if wedge.self_locking:
                 cause = "its faces never slid in, so it springs back"
             notes.append(f"the wedge pops out when let go: {cause}.")
+        elif result.contacts:
+            kept = result["held_force"].number / result["clamping_force"].number
+            if kept < 0.99:
+                notes.append(
+                    f"the wedge loses {1 - kept:.1%} of its clamping force when let go, which "
+                    "statics.release_force ignores. A softer load.frame_stiffness keeps more."
+                )
         if self.vibration and not wedge.self_locking:
             notes.append("there is no standing joint to shake.")
         if result.contacts and result["travel"].number > 0.1 * self.geometry.length:

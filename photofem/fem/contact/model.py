@@ -15,6 +15,7 @@ from photofem.fem.contact.mortar import Coupling, Seam, Trace, couple
 from photofem.fem.contact.tractions import Tractions
 from photofem.fem.field import Field
 from photofem.fem.problem import Problem
+from photofem.fem.singularities import find_singularities
 from photofem.geometry.curves import as_point
 from photofem.geometry.mesh import Mesh
 
@@ -227,5 +228,6 @@ class ContactModel:
         for body, motions, modes in zip(self._bodies, self._motions, self._modes, strict=True):
             forces = stage.load * body.loads + (motions.T @ stage.state.forces).reshape(-1, 2)
             displacement = body.solve(forces) + (stage.state.amplitudes @ modes).reshape(-1, 2)
-            fields.append(Field(body.space, body.problem.elasticity, displacement))
+            law, corners = body.problem.elasticity, find_singularities(body.problem)
+            fields.append(Field(body.space, law, displacement, singularities=corners))
         return tuple(fields)

@@ -27,6 +27,7 @@ _MESHES = 4
 _SCOUTS = 5
 _MAX_KNOTS = 1000  # the dense problem grows as their cube
 _SCOUT_ORDER = 2
+_END_SIZE = 0.015  # of a body's diagonal
 _FINEST_BORDER = 5e-5  # of a zone's length: round-off in the gap rules below this
 
 
@@ -110,7 +111,10 @@ class _Refiner:
 
     def _mesh(self, tractions: Sequence[Tractions], scale: float, fineness: float) -> list[Mesh]:
         """Mesh every body, with elements of `fineness` times a zone's length at its borders."""
-        spots = [[(point, scale * size) for point, size in own] for own in self.grading.spots]
+        spots = [
+            [(point, scale * size) for point, size in (*own, *_ends(body))]
+            for body, own in zip(self.assembly.bodies, self.grading.spots, strict=True)
+        ]
         for contact, found in zip(self.assembly.contacts, tractions, strict=False):
             for zone in self.grading.zones(found):
                 for border in (border for border in zone if border.spacing):
@@ -131,6 +135,16 @@ class _Refiner:
         )
         unknowns = sum(count_unknowns(mesh, _ORDERS[-1]) for mesh in meshes)
         return unknowns <= self.accuracy.max_unknowns and _ORDERS[-1] * sides <= _MAX_KNOTS
+
+
+def _ends(body: Problem) -> list[Spot]:
+    """Return small elements where a load or a support ends, since the stress jumps there."""
+    names = [load.on for load in body.edge_loads] + [support.on for support in body.supports]
+    return [
+        (corner.point, _END_SIZE * body.outline.size)
+        for corner in body.outline.corners
+        if any(corner.before.is_named(name) != corner.after.is_named(name) for name in names)
+    ]
 
 
 def _length(zone: Zone) -> float:
