@@ -63,6 +63,8 @@ SAVED = {
     "a title that names the columns": "x, y, fringe order\n" + CLEAN,
     "units in brackets": "x [cm],y / m,order,u\n0,-0.0025,2.125,0.1\n1,0,1.5,-\n",
     "units as suffixes": "x_cm,y_cm,order,u\n0,−0.25,2.125,±0.1\n1,0,1.5,\n",
+    "units in words": "x in cm,y in cm,order,± uncertainty\n0,-0.25,2.125,0.1\n1,0,1.5,\n",
+    "another russian word": RUSSIAN.replace("Неопределённость", "Погрешность"),
     "a row of units": "x,y,order,u\ncm,(cm),-,\n0,-0.25,2.125,0.1\n1,0,1.5,\n",
     "a column of units": "x,y,unit,order,u\n0,-2.5,mm,2.125,0.1\n1,0,cm,1.5,\n",
     "other columns": "#,N,order,note,u,y,x\n#1,1,2.125,a,0.1,-2.5,0\n# no\n#2,2,1.5,,,0,10\n",
@@ -139,6 +141,23 @@ def test_a_reciprocal_unit_and_the_default_uncertainty(read):
 def test_what_cannot_be_read_safely_is_refused(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize(
+    ("text", "warned"),
+    [
+        ("x,y,order,u\n0,0,3,47\n", True),
+        ("x,y,order,note\n0,0,3,47\n", True),
+        ("quantity,value,uncertainty\nroot.peak_stress,-10,16\n", True),
+        ("x,y,order,u\n0,0,3,1\n1,0,2.5,1\n", False),
+        ("x,y,order,u\n0,0,3\n", False),
+        ("x;y;order;u\n0;0;3;1\n", False),
+    ],
+)
+def test_a_decimal_comma_that_fills_a_spare_column_is_not_read_silently(tmp_path, text, warned):
+    (tmp_path / "a.csv").write_text(text, encoding="utf-8")
+    notes = read_table(tmp_path / "a.csv", (QUANTITIES, POINTS)).notes
+    assert any("two whole numbers" in note for note in notes) == warned
 
 
 def test_a_percentage_cell_and_the_choice_of_sheet(read):

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from photofem.arrays import Point
 from photofem.cases.units import unit_factor
-from photofem.compare.table import Layout, Row, one_unit
+from photofem.compare.table import Row, one_unit
+from photofem.compare.table_header import Layout
 from photofem.errors import InputError, naming, suggest
 from photofem.fem.quantity import Quantity
 

@@ -13,13 +13,14 @@ from photofem.compare.measurements import Measurement
 from photofem.errors import InputError, show_point
 from photofem.fem.convergence import Readings
 from photofem.fem.field import Field
-from photofem.fem.quantity import Quantity
+from photofem.fem.quantity import Quantity, Status
 from photofem.fem.readings import stress_at
 from photofem.geometry.outline import Outline
 
 SNAP = 0.01
 """How far outside the edge a reading may lie, as a share of the body's diagonal."""
 _FINE_ENOUGH = 0.05  # A mesh error this small beside the reading's uncertainty changes no verdict.
+_JUMPS = 4  # Against finer meshes, the error at a point has reached about three times the jump.
 
 
 def _outlines(case: Case) -> list[Outline]:
@@ -78,7 +79,7 @@ def computed_orders(
     """Return the order at each point with its error bound.
 
     A linear body is solved again until every point has settled. Any other case keeps its mesh,
-    and the error is the jump of stress between the elements there.
+    and the error is estimated from the jump of stress between the elements there.
     """
     case, (orders, jumps) = result.case, orders_in(result, points)
     for reading, order in zip(readings, orders, strict=True):
@@ -89,10 +90,9 @@ def computed_orders(
             )
     if not isinstance(case, StaticCase):
         note = "" if result.is_good else "the case's own quantities did not converge."
+        status: Status = "unconverged" if note else "converged"
         return [
-            Quantity(
-                float(order), float(jump), "", "unconverged" if note else "converged", note, point
-            )
+            Quantity(float(order), _JUMPS * float(jump), "", status, note, point)
             for order, jump, point in zip(orders, jumps, points, strict=True)
         ]
 
