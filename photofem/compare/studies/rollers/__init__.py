@@ -169,6 +169,7 @@ def _findings(main: Pair) -> tuple[str, ...]:
     ]
     wider = 100 * (1 / math.sqrt(1 - cone.result.case.material.elastic.poisson_ratio**2) - 1)
     equal = 100 * (1 - math.sqrt(1 - _CLAIMS["line_load"][1] / 100))
+    widest, narrowest = (math.degrees(math.acos(0.5 / (1 - less) ** 2)) for less in (0.24, 0.26))
     return (
         "Formulas (1) and (2) have r_k - r_p, the sign for a roller inside a ring. A cone or a "
         f"roll is convex and needs r_k + r_p. As printed, the pressure is {low[0]:.0f}% too low "
@@ -180,7 +181,8 @@ def _findings(main: Pair) -> tuple[str, ...]:
         "η in (4) and a in (5) are not defined. They are taken as 0 and as half the gap between "
         "the rolls.",
         "Stress goes as the root of the force, so on supports of equal radius 26% less force is "
-        f"{equal:.0f}% less stress.",
+        f"{equal:.0f}% less stress. On such supports, 24 to 26% less stress needs β = "
+        f"{narrowest:.0f}° to {widest:.0f}°, and so rolls no larger than the roller.",
         "The caption of figure 2 calls the bore's 100 mm both R and a diameter, and the text and "
         "the caption of figure 3 swap curves 1 and 2.",
         "The paper's stress on the cone rises with the bore for a 15 mm roller. At one load, it "
