@@ -13,10 +13,12 @@ import pytest
 
 import photofem
 from photofem.cases import kinds
-from photofem.compare.checks import verify
+from photofem.cli import terminal
+from photofem.compare.checks import validate, verify
 from photofem.compare.study import Study
 from photofem.files import write_file
 from photofem.render.stress_map import draw_stress
+from photofem.render.tables import check_table
 
 EXAMPLES = sorted((Path(__file__).parent.parent / "examples").glob("*.toml"))
 BROACH = Path(__file__).parent.parent / "examples/keyway-broach.toml"
@@ -221,3 +223,17 @@ def test_the_stress_map_marks_the_highest_of_crowded_peaks():
     names = [text.get_text().split()[0] for text in draw_stress(result).axes[0].texts]
     highest = max(range(1, 11), key=lambda tooth: result[f"fillet{tooth}.peak_stress"].value)
     assert names[0] == f"fillet{highest}" != "fillet1" and len(names) <= 3
+
+
+def test_a_narrow_terminal_breaks_no_word_or_number(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "70")
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    name, sentence = "reground, r = 3: peak stress", "a difference of -16.3% " * 9
+    check = validate(name, photofem.Quantity(18.5, 0.0043, "MPa", "converged"), 21.65, "Paper")
+    terminal.say(f"- {sentence}")
+    terminal.print_table(check_table("", [check]))
+    shown = capsys.readouterr().out
+    assert " ".join(shown.split()).startswith(f"- {sentence}")
+    assert name in shown and "18.5000 ± 0.0043" in shown
+    assert max(map(len, re.sub(r"\x1b\[[\d;]*m", "", shown).splitlines())) <= 70

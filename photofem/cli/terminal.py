@@ -2,12 +2,15 @@
 
 import re
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 from rich import box
 from rich.console import Console
+from rich.padding import Padding
 from rich.progress import (
     BarColumn,
     MofNCompleteColumn,
@@ -16,6 +19,7 @@ from rich.progress import (
     TextColumn,
     TimeElapsedColumn,
 )
+from rich.segment import Segments
 from rich.table import Table as RichTable
 from rich.text import Text
 
@@ -35,30 +39,61 @@ def _console() -> Console:
     return Console(width=None if sys.stdout.isatty() else 160, highlight=False)
 
 
+def _wrapped(text: str, stream: TextIO) -> str:
+    """Break a sentence between its words, where a terminal would break it inside one."""
+    if not stream.isatty():
+        return text
+    width = max(Console(file=stream).width, 20)
+    return textwrap.fill(
+        text, width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
+
+
 def say(text: str = "", style: str = "") -> None:
-    """Print a line of text."""
-    _console().print(Text(printable(text), style), soft_wrap=True)
+    """Print a line of text. One with command-line options stays whole, to be copied."""
+    line = (
+        printable(text) if "--" in text or "\n" in text else _wrapped(printable(text), sys.stdout)
+    )
+    _console().print(Text(line, style), soft_wrap=True)
 
 
 def warn(lines: Iterable[str]) -> None:
     """Print warnings on standard error."""
     for line in lines:
-        print(f"Warning: {printable(line)}", file=sys.stderr)
+        print(_wrapped(f"Warning: {printable(line)}", sys.stderr), file=sys.stderr)
 
 
-def print_table(table: Table) -> None:
-    """Print a table, with numbers set to the right and verdicts in colour."""
-    if table.title:
-        say(table.title, "bold")
-    shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for index, column in enumerate(table.columns):
+def _grid(table: Table, first: int) -> RichTable:
+    """Return the columns from `first` on, with numbers set to the right and verdicts in colour."""
+    grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, column in enumerate(table.columns[first:], start=first):
         numeric = index > 0 and all(_NUMBER.fullmatch(row[index]) for row in table.rows)
-        shown.add_column(
+        grid.add_column(
             Text(printable(column)), justify="right" if numeric else "left", overflow="fold"
         )
     for row in table.rows:
-        shown.add_row(*(Text(printable(cell), _STYLES.get(cell, "")) for cell in row))
-    _console().print(shown)
+        grid.add_row(*(Text(printable(cell), _STYLES.get(cell, "")) for cell in row[first:]))
+    return grid
+
+
+def print_table(table: Table) -> None:
+    """Print a table. In a narrow terminal, long names stand above their rows, which stay whole."""
+    if table.title:
+        say(table.title, "bold")
+    console = _console()
+    unbounded = console.options.update(width=10_000)
+    whole, rest = _grid(table, 0), _grid(table, 1)
+    full, short = (console.measure(grid, options=unbounded).maximum for grid in (whole, rest))
+    lines = []
+    if short + 2 <= console.width < full and full - short > 16:
+        lines = console.render_lines(Padding.indent(rest, 2), pad=False, new_lines=True)
+    if len(lines) != len(table.rows) + 2:
+        console.print(whole)
+        return
+    for name, line in zip(("", "", *(row[0] for row in table.rows)), lines, strict=True):
+        if name:
+            say(name)
+        console.print(Segments(line), end="")
 
 
 def print_study(study: Study) -> None:
