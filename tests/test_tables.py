@@ -175,3 +175,19 @@ def test_a_percentage_cell_and_the_choice_of_sheet(read):
 def test_grouped_digits_keep_their_value(hundredths, marks):
     text = f"{hundredths / 100:,.2f}".translate(str.maketrans(",.", marks))
     assert read_numeral(text, set()) == (hundredths / 100, "")
+
+
+@pytest.mark.parametrize(
+    ("title", "header", "warned"),
+    [
+        ("Coordinates in cm", "x,y", True),
+        ("Координаты в см", "x,y", True),
+        ("Coordinates in cm", "x_cm,y_cm", False),
+        ("Disc of 50 mm", "x,y", False),
+    ],
+)
+def test_a_unit_that_is_only_in_the_title_is_pointed_out(tmp_path, title, header, warned):
+    (tmp_path / "a.csv").write_text(f"{title}\n{header},order\n0.5,1,2\n", encoding="utf-8")
+    assert (
+        any("title" in note for note in read_table(tmp_path / "a.csv", (POINTS,)).notes) == warned
+    )

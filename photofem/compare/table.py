@@ -14,6 +14,11 @@ from photofem.files import read_bytes
 _TEXT_COLUMNS = ("quantity", "unit")
 _EMPTY = ("", "-", "–", "—")
 _NO_UNIT = (*_EMPTY, "1")
+_OTHER_UNIT = re.compile(
+    r"(?<![\w/])(cm|centimet\w+|met(re|er)s|inch(es)?|[µμu]m"
+    r"|kgf?|kN|lbf|[kG]Pa|psi|ksi|см|мкм|кгс?|кН)\b",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -88,7 +93,18 @@ def _read(sheet: Sheet, position: int, layout: Layout) -> Table:
             _check_shape(cells, len(header), sheet.delimiter)
             texts = {column: cells[index] for column, index in indices.items()}
             rows.append(_read_row(number, texts, layout, units, marks))
-    return Table(layout, rows, notes)
+    return Table(layout, rows, notes + _unit_in_title(sheet.rows[:position], rows))
+
+
+def _unit_in_title(title: Sequence[tuple[int, list[str]]], rows: Sequence[Row]) -> list[str]:
+    """Warn of a unit that stands only above the header, where it could be about anything."""
+    named = _OTHER_UNIT.search(" ".join(cell for _, cells in title for cell in cells))
+    if not named or any("unit" in r.texts or any(u for _, u in r.numbers.values()) for r in rows):
+        return []
+    return [
+        f"the title says {named[0]!r}, but no column has a unit, so mm, N and MPa were assumed. "
+        "If that is wrong, put the unit in the heading, as in x (cm)."
+    ]
 
 
 def _read_row(
