@@ -67,7 +67,7 @@ def test_units(text, unit, value):
         ("geometry.fillet_radii", [3] * 201, "at most 200"),
         ("geometry.pitch", 15, "overlap.*more than 23.2"),
         ("geometry.regrind", 7.5, "ground away.*0 up to"),
-        ("geometry.back_radius", 50, "up to 29.7"),
+        ("geometry.back_radius", 50, "up to 29.69 mm"),
         ("geometry.lead", 0.5, "more than 0.962"),
         ("geometry.load_length", 20, "less than 11"),
         ("geometry.rake_angle", 90, "at least -30 and at most 45 deg"),

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from photofem.cli.options import AsJson, CaseFile, Out, Settings, naming, open_case, output_folder
-from photofem.errors import InputError
+from photofem.cli.options import AsJson, CaseFile, Out, Settings, open_case, output_folder
+from photofem.errors import InputError, naming
 from photofem.files import check_writable, write_file
 
 if TYPE_CHECKING:

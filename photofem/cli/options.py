@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from photofem.errors import InputError
-from photofem.errors import naming as naming
 from photofem.files import check_writable
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from photofem.cli.options import Settings, naming, open_case
-from photofem.errors import InputError
+from photofem.cli.options import Settings, open_case
+from photofem.errors import InputError, naming
 
 if TYPE_CHECKING:
     from photofem.cases.result import Result

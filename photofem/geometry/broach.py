@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cached_property
 from itertools import pairwise
 
@@ -12,6 +13,15 @@ from photofem.geometry.outline import Outline, Pen
 
 def _refuse(key: str, value: float, cause: str, allowed: str) -> InputError:
     return InputError(f"geometry.{key} = {value:g}: {cause}. Allowed: {allowed}.")
+
+
+def _below(limit: float) -> str:
+    """Write an upper limit, rounded down so that what it allows is possible."""
+    return f"{float(Context(4, ROUND_FLOOR).create_decimal(limit)):g}"
+
+
+def _above(limit: float) -> str:
+    return f"{float(Context(4, ROUND_CEILING).create_decimal(limit)):g}"
 
 
 @dataclass(frozen=True)
@@ -167,11 +177,13 @@ class Broach:
         if height <= 0:
             longest = self.depth / math.sin(math.radians(self.clearance_angle))
             cause = "at this clearance_angle and depth the land runs into the floor"
-            raise _refuse("land", self.land, cause, f"less than {longest:.4g} mm")
+            raise _refuse("land", self.land, cause, f"less than {_below(longest)} mm")
         if self.back_angle is None:
             if self.back_radius < height:
                 cause = "the back of a two-radius gullet would undercut the land"
-                raise _refuse("back_radius", self.back_radius, cause, f"at least {height:.4g} mm")
+                raise _refuse(
+                    "back_radius", self.back_radius, cause, f"at least {_above(height)} mm"
+                )
             return
         if self.back_angle < self.clearance_angle:
             allowed = f"clearance_angle = {self.clearance_angle:g}° to 90°"
@@ -181,13 +193,13 @@ class Broach:
         largest = height / (1 - math.cos(math.radians(self.back_angle)))
         if self.back_radius > largest:
             cause = "the back arc is too large for this depth and back_angle"
-            raise _refuse("back_radius", self.back_radius, cause, f"up to {largest:.4g} mm")
+            raise _refuse("back_radius", self.back_radius, cause, f"up to {_below(largest)} mm")
 
     def _check_front(self) -> None:
         radius = max(self.fillet_radii)
         if self._rake_length(0) <= self.load_length:
             cause = "the load is longer than the rake face at this depth"
-            allowed = f"less than {self._rake_length(0):.4g} mm"
+            allowed = f"less than {_below(self._rake_length(0))} mm"
             raise _refuse("load_length", self.load_length, cause, allowed)
         if self._rake_length(radius) <= self.load_length:
             room = self._on_rake(0, self.load_length)[1] - self.body_height
@@ -195,7 +207,7 @@ class Broach:
                 f"the fillet is too large for depth = {self.depth:g} mm: it leaves no straight "
                 f"rake face below load_length = {self.load_length:g} mm"
             )
-            allowed = f"above 0 and less than {room / (1 + self.down_rake[0]):.4g} mm"
+            allowed = f"above 0 and less than {_below(room / (1 + self.down_rake[0]))} mm"
             raise _refuse("fillet_radii", radius, cause, allowed)
         # The rake face leans under the tooth, and may come out through a steep back.
         back_centre, back_top = self.back(0)
@@ -213,7 +225,7 @@ class Broach:
     def _check_spacing(self) -> None:
         if (reach := -self.fillet(0)[0][0]) >= self.lead:
             cause = "the shank ends inside the first fillet"
-            raise _refuse("lead", self.lead, cause, f"more than {reach:.4g} mm")
+            raise _refuse("lead", self.lead, cause, f"more than {_above(reach)} mm")
         overlap = max(
             (
                 self.back(i - 1)[0][0] - self.fillet(i)[0][0]
@@ -223,4 +235,6 @@ class Broach:
         )
         if overlap > 1e-11 * self.pitch:
             cause = "the teeth overlap: one tooth's back runs into the next one's fillet"
-            raise _refuse("pitch", self.pitch, cause, f"more than {self.pitch + overlap:.5g} mm")
+            raise _refuse(
+                "pitch", self.pitch, cause, f"more than {_above(self.pitch + overlap)} mm"
+            )

@@ -1,18 +1,15 @@
 """A broach: teeth loaded near their tips, pulled by the shank along a guide."""
 
-import math
-from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field as Limits
 
-from photofem.arrays import Point
 from photofem.cases.broach_marks import broach_marks
+from photofem.cases.broach_readings import Teeth
 from photofem.cases.case import Geometry, StaticCase
 from photofem.cases.fatigue import LEAST_SAFETY
-from photofem.cases.probes import prefixed
 from photofem.cases.real_tool import ToolSection
 from photofem.cases.regrinding import with_regrind_limit
 from photofem.cases.result import Result
@@ -22,11 +19,9 @@ from photofem.errors import InputError, naming
 from photofem.fem.convergence import Readings
 from photofem.fem.field import Field
 from photofem.fem.problem import EdgeLoad, Problem, Support
-from photofem.fem.quantity import Quantity, Reading
-from photofem.fem.readings import EdgePoint, compression, find_peak
+from photofem.fem.quantity import Quantity
 from photofem.geometry.broach import Broach
 from photofem.limits import TEETH
-from photofem.theory.broach import root_nominal_stress
 
 _PER_TOOTH = Limits(min_length=1, max_length=TEETH)
 
@@ -83,12 +78,9 @@ class BroachCase(StaticCase):
     tool: ToolSection | None = None
 
     @property
-    def _upright(self) -> bool:
+    def upright(self) -> bool:
+        """Whether the tool stands along y, so that x is its radius."""
         return self.model.state == "axisymmetric"
-
-    def _placed(self, point: Point) -> Point:
-        """Convert between the broach's own axes and the model's; it is its own inverse."""
-        return (point[1], point[0]) if self._upright else point
 
     @cached_property
     def cutting(self) -> list[tuple[float, float]]:
@@ -108,10 +100,8 @@ class BroachCase(StaticCase):
         return list(zip(forces, angles, strict=True))
 
     @cached_property
-    def _components(self) -> list[Point]:
-        return [
-            (f * math.cos(math.radians(a)), -f * math.sin(math.radians(a))) for f, a in self.cutting
-        ]
+    def _teeth(self) -> Teeth:
+        return Teeth(self)
 
     def build_problem(self) -> Problem:
         is_round, friction = self.geometry.style == "round", self.load.friction
@@ -119,24 +109,24 @@ class BroachCase(StaticCase):
             raise InputError(
                 f"load.friction = {friction:g}: a round broach has no guide. Allowed: 0."
             )
-        if self._upright and not is_round:
+        if self.upright and not is_round:
             raise InputError("model.state = 'axisymmetric' needs geometry.style = 'round'.")
-        if friction and sum(y for _, y in self._components) > 0:
+        if friction and sum(y for _, y in self._teeth.components) > 0:
             raise InputError(
                 f"load.friction = {friction:g}: at this load.angle the teeth lift the broach "
                 "off its guide. Allowed: 0."
             )
-        supports = [Support("shank", "y" if self._upright else "x", "shank")]
-        if not self._upright:
+        supports = [Support("shank", "y" if self.upright else "x", "shank")]
+        if not self.upright:
             supports.append(
                 Support("axis" if is_round else "guide", "y", "base", drag=(friction, 0))
             )
         loads = (
-            EdgeLoad(f"load{i}", force=self._placed(f))
-            for i, f in enumerate(self._components, start=1)
+            EdgeLoad(f"load{i}", force=self._teeth.placed(f))
+            for i, f in enumerate(self._teeth.components, start=1)
         )
         with self.geometry.in_proportion():
-            outline = self.geometry.part.outline(upright=self._upright)
+            outline = self.geometry.part.outline(upright=self.upright)
         return Problem(outline, self.elasticity, tuple(supports), tuple(loads))
 
     def check(self) -> None:
@@ -149,7 +139,7 @@ class BroachCase(StaticCase):
             return self.with_values(tool.keys_for(self))
 
     def assessed(self, result: Result) -> Result:
-        result = self._without_plain_rakes(result)
+        result = self._teeth.without_plain_rakes(result)
         if self.tool is not None:
             return self.tool.carried(result, self._as_tool(self.tool).solve())
         if self.fatigue is None:
@@ -172,95 +162,10 @@ class BroachCase(StaticCase):
         )
 
     def measure(self, field: Field) -> Readings:
-        readings: Readings = {}
-        for tooth in range(len(self.cutting)):
-            readings |= prefixed(f"fillet{tooth + 1}", self._measure_fillet(field, tooth))
-            back = find_peak(field, f"back{tooth + 1}", compression).stress
-            readings[f"back{tooth + 1}.peak_compression"] = back.passive()
-            if (area := self.geometry.part.chip_space(tooth)) is not None:
-                readings[f"gullet{tooth + 1}.chip_space"] = Reading(area, "mm²", exact=True)
-            readings |= prefixed(f"rake{tooth + 1}", self._measure_rake(field, tooth))
-        return readings
-
-    def _rake_face(self, tooth: int) -> tuple[Point, float]:
-        """Return where a rake face meets its fillet, and the length of it that bends as a beam.
-
-        Nearer the tip than the land is long, the stress only shows how the load is spread.
-        """
-        part = self.geometry.part
-        foot, clear = part.fillet(tooth)[1], max(1.5 * part.load_length, part.land - part.regrind)
-        return self._placed(foot), math.dist(foot, part.tip(tooth)) - clear
-
-    def _measure_rake(self, field: Field, tooth: int) -> Readings:
-        """Read the straight rake face, to which the peak moves on a tooth ground very thin."""
-        taken = any(probe.name == f"rake{tooth + 1}" for probe in self.probes)
-        if taken or (face := self._rake_face(tooth))[1] <= 0:
-            return {}
-        peak = find_peak(field, f"rake{tooth + 1}", within=face)
-        found = {"peak_stress": peak.stress.passive()} if peak.is_tension else {}
-        if found and self.fatigue is not None:
-            found["relative_gradient"] = peak.relative_gradient()
-        return found
-
-    def _without_plain_rakes(self, result: Result) -> Result:
-        """Keep a rake face's peak if it passes its fillet's or, for fatigue, stands by itself."""
-        kept, warnings = dict(result.quantities), list(result.warnings)
-        for tooth in range(len(self.cutting)):
-            name, (foot, length) = f"rake{tooth + 1}", self._rake_face(tooth)
-            peak = kept.get(f"{name}.peak_stress")
-            if peak is None or any(probe.name == name for probe in self.probes):
-                continue
-            fillet = kept[f"fillet{tooth + 1}.peak_stress"]
-            if peak.number - peak.bound > fillet.number + fillet.bound:
-                warnings.append(
-                    f"tooth {tooth + 1} is stressed most on its rake face: see {name}.peak_stress."
-                )
-            elif self.fatigue is None or math.dist(peak.at or foot, foot) < 0.1 * length:
-                del kept[f"{name}.peak_stress"]
-                kept.pop(f"{name}.relative_gradient", None)
-        return replace(result, quantities=kept, warnings=tuple(warnings))
-
-    def _measure_fillet(self, field: Field, tooth: int) -> Readings:
-        part, peak = self.geometry.part, find_peak(field, f"fillet{tooth + 1}")
-        found = {"peak_stress": peak.stress}
-        if self.fringe_stress:
-            found["fringe_order"] = peak.stress.times(1 / self.fringe_stress, "")
-        if not peak.is_tension:
-            return found
-        force, angle = self.cutting[tooth]
-        tip, inwards = part.tip(tooth), self._placed(part.across_tooth)
-        width = float(self.elasticity.width(np.array(tip[1])))
-        sections = {
-            p.point: self.problem.outline.exit_distance(p.point, inwards) for p in peak.places
-        }
-
-        def arm(place: EdgePoint) -> float:
-            return float(np.subtract(self._placed(place.point), tip) @ part.down_rake)
-
-        def root(place: EdgePoint) -> float:
-            return root_nominal_stress(
-                force, width, arm(place), sections[place.point], part.rake_angle + angle
-            )
-
-        found["arm"] = peak.derive(arm, "mm")
-        found["section"] = peak.derive(lambda place: sections[place.point], "mm")
-        found["relative_gradient"] = peak.relative_gradient()
-        # The mean width is the thickness of a flat model, and makes πr² of a round tool.
-        area = part.body_height * float(self.elasticity.width(np.array(part.body_height / 2)))
-        pulls = [x - self.load.friction * y for x, y in self._components[tooth:]]
-        nominals = {
-            "body": Reading(pulls[0] / area, "MPa", exact=True),
-            "pull": Reading(sum(pulls) / area, "MPa", exact=True),
-            "root": peak.derive(root, "MPa"),
-        }
-        for name, nominal in nominals.items():
-            found[f"{name}_nominal_stress"] = nominal
-            if nominal.value > 1e-9 * peak.stress.value:
-                found[f"{name}_concentration"] = peak.stress.over(nominal)
-        return found
+        return self._teeth.readings(field)
 
     def marks(self) -> tuple[Dimension | Callout, ...]:
-        return broach_marks(self.geometry.part, upright=self._upright)
+        return broach_marks(self.geometry.part, upright=self.upright)
 
 
 CASE = BroachCase
