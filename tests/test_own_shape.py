@@ -105,6 +105,17 @@ def test_a_clamp_is_listed_where_nothing_outranks_it():
     assert [(q.status, q.at[0]) for q in peaks(result).values()][:2] == [("singular", 0)] * 2
 
 
+@pytest.mark.parametrize("top", [60, 62])
+def test_the_end_of_a_load_does_not_spoil_higher_hot_spots(top):
+    result = outline(
+        polygon([0, 0], [48, 44], [48, top], [0, 44]),
+        supports=[{"on": "edge4", "fix": "xy"}],
+        loads=[{"on": "edge2", "force": [0, 1]}],
+    ).solve()
+    assert {q.status for q in peaks(result).values()} == {"singular", "converged"}
+    assert all(q.at[0] < 40 for q in peaks(result).values())
+
+
 def test_the_hot_spot_of_a_tube_is_its_hoop_stress():
     result = outline(
         polygon([10, 0], [20, 0], [20, 5], [10, 5]),

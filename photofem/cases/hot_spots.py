@@ -21,6 +21,7 @@ _MOST = 6
 _LOWEST = 0.3  # of the highest
 _DIP = 0.03  # two peaks are apart if the stress between them falls by this share
 _STAND_OFF = 0.05  # of a singular point's reach: its stress is read beyond this, to rank it
+_OVERSHOOT = 3  # where a load ends, up to this many times its traction is only the load itself
 _ALONG = np.linspace(0.02, 0.98, 17)  # where each side of an element is sampled
 
 
@@ -72,14 +73,17 @@ def find_hot_spots(problem: Problem, field: Field) -> list[HotSpot]:
     """Return the highest peaks along the edges, in order.
 
     Nearly every model is singular where a support ends, which says little of the part. Such a
-    point counts only if it outranks the rest, and a loaded point only if there is nothing else.
+    point counts only if it outranks the rest, and so does the end of a load, where no mesh settles
+    the stress. A loaded point counts only if there is nothing else.
     """
     edges = _Edges.of(field)
     smooth = edges.peaks()
     singular = [spot for s in field.singularities if (spot := edges.singular_spot(s))]
     imposed = [spot for spot in singular if _is_imposed(problem, spot.point)]
     forced = [spot for spot in imposed if spot.singular and spot.singular.exponent == 0]
-    spots = [spot for spot in smooth if not _is_load_end(problem, field, spot)]
+    ends = {spot: traction for spot in smooth if (traction := _load_ending(problem, field, spot))}
+    imposed += [spot for spot, traction in ends.items() if spot.level > _OVERSHOOT * traction]
+    spots = [spot for spot in smooth if spot not in ends]
     spots += [spot for spot in singular if spot not in imposed]
     highest = max((spot.level for spot in spots), default=0.0)
     spots += [spot for spot in imposed if spot.level > highest and spot not in forced]
@@ -100,8 +104,8 @@ def _is_imposed(problem: Problem, point: Point) -> bool:
     )
 
 
-def _is_load_end(problem: Problem, field: Field, spot: HotSpot) -> bool:
-    """Say whether a peak is only the load itself, overshooting where it stops abruptly.
+def _load_ending(problem: Problem, field: Field, spot: HotSpot) -> float:
+    """Return the traction of a load that stops abruptly at a peak; 0 if none does.
 
     At a square corner the stress is continuous, and a peak there is real.
     """
@@ -111,14 +115,14 @@ def _is_load_end(problem: Problem, field: Field, spot: HotSpot) -> bool:
         lines = [edge.curve for edge in problem.outline.named(load.on)]
         area = sum(c.length * problem.elasticity.width(c.polyline[:, 0]).mean() for c in lines)
         traction = math.hypot(*load.traction) + abs(load.pressure) + math.hypot(*load.force) / area
-        if spot.level < 3 * traction and any(
+        if any(
             corner.before.is_named(load.on) != corner.after.is_named(load.on)
             and abs(math.degrees(corner.angle) - 90) > 1
             and math.dist(corner.point, spot.point) < size / 2
             for corner in problem.outline.corners
         ):
-            return True
-    return False
+            return traction
+    return 0.0
 
 
 @dataclass(frozen=True)
