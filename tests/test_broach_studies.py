@@ -30,7 +30,7 @@ def test_the_audit_finds_the_known_slips_and_passes_the_rest():
         "load angle for Py/Pz = 0.4, deg",
         "new, r = 4: peak in table 4",
         "new, r = 5: peak in table 4",
-        "42 reground, r = 3: table 1's peak as the mean of table 2's",
+        "42° reground, r = 3: table 1's peak as the mean of table 2's",
     }
     assert len(wrong) < 20
 

@@ -152,10 +152,6 @@ class Field:
     def _around(self) -> dict[Point, tuple[Ints, Samples]]:
         return {}
 
-    def across(self, start: Point, end: Point, count: int = 101) -> Samples:
-        """Evaluate at evenly spaced points of a straight section."""
-        return self.at(np.linspace(start, end, count))
-
     def along(self, names: Names, s: Floats) -> tuple[Sides, Samples]:
         """Evaluate at fractions `s` of each element side on the named edges: (sides, len(s))."""
         if (key := s.tobytes()) not in self._along_all:

@@ -145,8 +145,8 @@ def _findings() -> tuple[str, ...]:
     return (
         *findings(list(round_sums())),
         "One model has one core, but table 1's nominal stresses give the new one "
-        f"{statistics.fmean(cores['31 new']):.1f} mm at 31° and "
-        f"{statistics.fmean(cores['42 new']):.1f} mm at 42°.",
+        f"{statistics.fmean(cores['31° new']):.1f} mm at 31° and "
+        f"{statistics.fmean(cores['42° new']):.1f} mm at 42°.",
         "Table 1's nominal stress counts one pair of teeth, though the first gullet carries all "
         "three.",
         f"Table 2 has a concentration factor of {lowest:g}: a peak below its nominal stress.",

@@ -41,7 +41,7 @@ CORES = [diameter for diameters in core_diameters().values() for diameter in dia
 
 
 def build(name: str, tooth: Tooth) -> BroachCase:
-    """Return a model such as `31 new`, with a given tooth."""
+    """Return a model such as `31° new`, with a given tooth."""
     geometry = {"style": "round", "body_height": round(statistics.median(CORES) / 2, 2), **tooth}
     if name.endswith("new"):
         geometry["regrind"] = 0.0
