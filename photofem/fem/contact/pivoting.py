@@ -35,7 +35,7 @@ def coulomb_forces(compliance: Floats, free: Floats, friction: Floats) -> Floats
 
 
 def _lemke(matrix: Floats, offset: Floats) -> Floats | None:
-    """Find z ≥ 0 with w = M·z + q ≥ 0 and z·w = 0. Labels: z from 0, w from n, the artificial 2n."""
+    """Find z ≥ 0 with w = M·z + q ≥ 0 and z·w = 0. Labels: z from 0, w from n, and z₀ is 2n."""
     size = len(offset)
     cover = np.linspace(1, 2, size)
     table = np.asfortranarray(np.column_stack([matrix, cover, offset]))
@@ -52,7 +52,7 @@ def _lemke(matrix: Floats, offset: Floats) -> Floats | None:
         table[row] = solved
         leaving = basic[row]
         basic[row], others[column] = others[column], leaving
-        # Many unknowns reach zero with the artificial one, so round-off may pick one of them instead.
+        # Many unknowns reach zero along with z₀, so round-off may pick one of them instead.
         if table[basic == 2 * size, -1].sum() <= 1e-11 * -offset.min():
             values = np.zeros(2 * size + 1)
             values[basic] = table[:, -1]
