@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -152,7 +153,12 @@ def test_an_interrupt_inside_a_destructor_still_stops_the_run(cli, monkeypatch):
             time.sleep(0.01)
 
     monkeypatch.setattr(kinds, "template", slow)
-    assert cli("new", "disc").code == 130
+    # A shell's background job starts with Ctrl-C ignored.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert cli("new", "disc").code == 130
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def test_help_imports_no_heavy_library():

@@ -43,6 +43,6 @@ def test_the_markdown_has_todays_numbers(root, study, name):
     stored, fresh = _without_bounds(stored), _without_bounds(fresh)
     assert NUMBER.sub("#", stored) == NUMBER.sub("#", fresh)
     for old, new in zip(NUMBER.findall(stored), NUMBER.findall(fresh), strict=True):
-        digits = len(old.partition(".")[2])
+        digits = min(len(number.partition(".")[2]) for number in (old, new))
         last = 0 if not digits else 1.01 * 10**-digits
         assert float(new) == pytest.approx(float(old), rel=0.005, abs=max(last, 1e-6))
