@@ -31,7 +31,8 @@ def test_every_row_is_sound_and_as_recorded(root, study, name):
 
 
 def _without_bounds(text):
-    return re.sub(r" ± [\d.e+-]+", "", text)
+    """Bars and bands move with the platform's mesh; the rows' own test holds them."""
+    return re.sub(r"( ± |(?<=\| )±)[\d.e+-]+", "", text)
 
 
 @every_study
