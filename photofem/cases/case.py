@@ -143,7 +143,7 @@ class Case(Section):
     @property
     def fringe_stress(self) -> float | None:
         """The σ1 - σ2, in MPa, that makes one fringe; None if the part cannot show fringes."""
-        constant = self.material.fringe_constant
+        constant = self.material.elastic.fringe_value
         if constant is None or self.model.state == "axisymmetric":
             return None
         return constant / self.model.thickness

@@ -45,15 +45,11 @@ class MaterialSection(Section):
 
     @property
     def elastic(self) -> Material:
-        """The elastic constants in force."""
+        """The constants in force."""
         named = NAMED_MATERIALS[self.name or "steel"]
         ratio = named.poisson_ratio if self.poisson_ratio is None else self.poisson_ratio
-        return Material(self.youngs_modulus or named.youngs_modulus, ratio, self.fringe_constant)
-
-    @property
-    def fringe_constant(self) -> float | None:
-        """The fringe value in force, in N/mm per fringe, if there is one."""
-        return self.fringe_value or NAMED_MATERIALS[self.name or "steel"].fringe_value
+        fringe_value = self.fringe_value or named.fringe_value
+        return Material(self.youngs_modulus or named.youngs_modulus, ratio, fringe_value)
 
 
 class ModelSection(Section):

@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from typing import Any
 
 from matplotlib.figure import Figure
 from PIL import Image, ImageOps
@@ -37,9 +38,12 @@ def to_small_png(figure: Figure) -> bytes:
     """Return a signed PNG in 64 colours and with no empty margin, light enough to commit."""
     image = Image.open(io.BytesIO(to_png(figure, dpi=80))).convert("RGB")
     drawn = ImageOps.expand(image.crop(ImageOps.invert(image).getbbox()), 8, "white")
+    return image_to_png(drawn.quantize(64, Image.Quantize.MAXCOVERAGE), optimize=True)
+
+
+def image_to_png(image: Image.Image, **options: Any) -> bytes:
+    """Return pixels as a signed PNG; `options` are Pillow's."""
     buffer, signature = io.BytesIO(), PngInfo()
     signature.add_text("Software", SIGNATURE)
-    drawn.quantize(64, Image.Quantize.MAXCOVERAGE).save(
-        buffer, "png", optimize=True, pnginfo=signature
-    )
+    image.save(buffer, "png", pnginfo=signature, **options)
     return buffer.getvalue()

@@ -1,22 +1,20 @@
 """The virtual polariscope's picture, with its labels and scale bar."""
 
-import io
 from collections.abc import Sequence
 from pathlib import Path
 
 import matplotlib
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
-from PIL.PngImagePlugin import PngInfo
 
 from photofem.arrays import Floats
 from photofem.cases.fringes import FringeModel, round_down
 from photofem.cases.result import Result
-from photofem.files import SIGNATURE
 from photofem.optics.fringe_map import FringeMap, Grid
 from photofem.optics.polariscope import Polariscope
 from photofem.optics.sampling import bounds
 from photofem.optics.trajectories import trajectories
+from photofem.render.figures import image_to_png
 from photofem.render.fringe_labels import place_labels
 from photofem.render.stress_map import view_window
 
@@ -66,10 +64,7 @@ def draw_fringes(
         per_fringe = model.fringe_stress / polariscope.order_ratio
         caption = f"{polariscope.description}; {per_fringe:.4g} MPa per fringe"
         _annotate(image, fringes, polariscope, caption + "; σ1 red, σ2 blue" * with_trajectories)
-    info, buffer = PngInfo(), io.BytesIO()
-    info.add_text("Software", SIGNATURE)
-    image.save(buffer, "png", pnginfo=info, compress_level=3)
-    return buffer.getvalue()
+    return image_to_png(image, compress_level=3)
 
 
 def _draw_lines(image: Image.Image, grid: Grid, lines: Sequence[Floats], colour: str) -> None:

@@ -1,6 +1,5 @@
 """`photofem.view`: a window on a case, or a picture of one."""
 
-import io
 from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
@@ -11,7 +10,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.tri import Triangulation
-from PIL import Image, PngImagePlugin
+from PIL import Image
 
 from photofem.arrays import Point
 from photofem.cases.case import Case
@@ -19,10 +18,10 @@ from photofem.cases.loading import load_case
 from photofem.cases.result import Result
 from photofem.cases.schema import Number
 from photofem.errors import InputError, show_point, suggest
-from photofem.files import SIGNATURE, check_writable, write_file
+from photofem.files import check_writable, write_file
 from photofem.render.colouring import COLOURINGS, missing_fields
 from photofem.render.controls import Controls
-from photofem.render.figures import INK, literal, to_png
+from photofem.render.figures import INK, image_to_png, literal, to_png
 from photofem.render.scene import Scene
 from photofem.render.screen import check_display, has_opengl
 from photofem.render.sketch import part_axes
@@ -74,10 +73,8 @@ def view(
         window = Window(controls, off_screen=screenshot is not None)
         if screenshot is None:
             return window.run()
-        png, notes = io.BytesIO(), PngImagePlugin.PngInfo()
-        notes.add_text("Software", SIGNATURE)
-        Image.fromarray(window.picture(1.25)).save(png, "png", pnginfo=notes)
-    return write_file(Path(screenshot), png.getvalue())
+        image = Image.fromarray(window.picture(1.25))
+    return write_file(Path(screenshot), image_to_png(image))
 
 
 def check_output(screenshot: FilePath | None) -> None:

@@ -111,7 +111,7 @@ class MeshCase(DrawnCase):
     @property
     def fringe_stress(self) -> float | None:
         """The stress that makes one fringe, if every region has the same."""
-        constants = {self._sections[index].fringe_constant for index in self.shape.materials}
+        constants = {self._sections[index].elastic.fringe_value for index in self.shape.materials}
         if len(constants) > 1 or self.model.state == "axisymmetric":
             return None
         return (constant := constants.pop()) and constant / self.model.thickness
