@@ -18,8 +18,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import photofem
-from photofem.cases.kinds import template
-from photofem.compare.studies import run_study
+from photofem.kinds.registry import template
+from photofem.studies import run_study
 
 ROLLER, WEDGE = (photofem.build_case(tomllib.loads(template(kind))) for kind in ("roller", "wedge"))
 

@@ -12,15 +12,15 @@ from collections import defaultdict
 import numpy as np
 from random_shapes import random_case
 
-from photofem.fem.profiles import is_station
+from photofem.fem.plane.profiles import is_station
+from photofem.fem.plane.statics import solve_field
 from photofem.fem.singularities import find_singularities
-from photofem.fem.statics import solve_field
-from photofem.geometry.mesh import mesh_outline
-from photofem.geometry.sizing import Refinement
+from photofem.geometry.meshing.mesh import mesh_outline
+from photofem.geometry.meshing.sizing import Refinement
 
 
 def far_finer(case, solution):
-    """Return the reference value of every reading."""
+    """Return the reference value of every estimate."""
     problem, mesh = case.problem, solution.fields[0].space.mesh
     singularities = find_singularities(problem)
     centres = mesh.points[mesh.triangles].mean(axis=1)
@@ -28,13 +28,13 @@ def far_finer(case, solution):
     for place in {q.at for q in solution.quantities.values() if q.at}:
         spots.append((place, 0.2 * mesh.sizes[np.argmin(np.hypot(*(centres - place).T))]))
     fine = mesh_outline(problem.outline, Refinement(0.5, tuple(spots)), problem.points)
-    readings = case.readings(solve_field(problem, fine, 8, singularities))
-    return {name: reading.value for name, reading in readings.items()}
+    estimates = case.estimates(solve_field(problem, fine, 8, singularities))
+    return {name: estimate.value for name, estimate in estimates.items()}
 
 
 def true_over_bound(case):
     """Return, for each converged quantity, its kind and its true error over its bound."""
-    solution = case.converge(case.readings)
+    solution = case.converge(case.estimates)
     reference = far_finer(case, solution)
     return [
         (_family(name), abs(q.value - reference[name]) / q.error)

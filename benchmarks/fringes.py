@@ -15,13 +15,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import photofem
-from photofem.cases import kinds
+from photofem.cases.fringes import framed
 from photofem.compare.photo import compare_photo
-from photofem.optics.photograph import Photograph, register
-from photofem.optics.polariscope import Polariscope
-from photofem.render.fringes import draw_fringes, framed
+from photofem.optics.photo.photograph import Photograph, register
+from photofem.optics.polariscope.bench import Polariscope
+from photofem.report.figures.fringes import draw_fringes
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests/helpers"))
 import disc_photographs as exact
 
 SIZE, FORCE, TILT = 2000, 800, 25
@@ -40,9 +40,8 @@ def disc(tilt):
 
 def picture(name):
     kind, polariscope, view = PICTURES[name]
-    template = Path(kinds.__file__).with_name(f"{kind}.toml")
     with threadpool_limits(1):
-        result = photofem.solve(disc(TILT) if kind == "disc" else photofem.load_case(template))
+        result = photofem.solve(disc(TILT) if kind == "disc" else photofem.template(kind))
         start = time.process_time()
         model, grid = framed(result, SIZE, view and np.array(view))
         refined = time.process_time()

@@ -23,14 +23,14 @@ from rivals import ngsolve_peaks, skfem_peaks
 from threadpoolctl import threadpool_limits
 
 import photofem
-from photofem.compare.published import read_data
-from photofem.compare.studies.benchmarks import EllipticMembrane
+from photofem.studies.benchmarks.study import EllipticMembrane
+from photofem.studies.published import read_data
 
 TOLERANCE = 0.001
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 BROACH = tomllib.loads((EXAMPLES / "keyway-broach.toml").read_text())
 RACK = {"geometry": {"kind": "rack", "module": 1, "rim": 2.06}}
-LE1 = read_data("benchmarks")["cases"]["le1"]
+LE1 = read_data("benchmarks/references.toml")["cases"]["le1"]
 FILLETS = ["fillet1", "fillet2", "fillet3"]
 
 # How to build it; photofem's quantities; the edges that hold them; the coarsest sizes to try.

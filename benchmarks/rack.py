@@ -8,7 +8,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 import photofem
-from photofem.compare.studies import run_study
+from photofem.studies import run_study
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 

@@ -8,8 +8,8 @@ import numpy as np
 from random_shapes import random_case
 
 import photofem
-from photofem.cases import kinds
 from photofem.cases.keys import value_at, with_value
+from photofem.kinds import registry
 
 # The contact kinds and the ring take seconds each, so they come up less often.
 _RARE = {"wedge": 0.3, "flexspline": 0.5, "roller": 0.7, "broach": 2.5, "outline": 2.5}
@@ -59,9 +59,9 @@ def _towards_limit(rng, data, key):
 def random_data(seed):
     """Return the tables of a case, which may or may not be possible."""
     rng = np.random.default_rng(seed)
-    weights = np.array([_RARE.get(kind, 1.0) for kind in kinds.names()])
-    kind = rng.choice(kinds.names(), p=weights / weights.sum()).item()
-    data = photofem.build_case(tomllib.loads(kinds.template(kind))).to_data()
+    weights = np.array([_RARE.get(kind, 1.0) for kind in registry.names()])
+    kind = rng.choice(registry.names(), p=weights / weights.sum()).item()
+    data = photofem.build_case(tomllib.loads(registry.template(kind))).to_data()
     if kind == "outline" and rng.random() < 0.6:
         data = random_case(4 * seed + 2).to_data()
     for key, options in _CHOICES.items():

@@ -14,11 +14,11 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 import photofem
-from photofem.fem.convergence import ORDERS
-from photofem.fem.readings import find_peak
-from photofem.fem.statics import solve_field
-from photofem.geometry.mesh import mesh_outline
-from photofem.geometry.sizing import Refinement
+from photofem.fem.plane.estimates import find_peak
+from photofem.fem.plane.refinement import ORDERS
+from photofem.fem.plane.statics import solve_field
+from photofem.geometry.meshing.mesh import mesh_outline
+from photofem.geometry.meshing.sizing import Refinement
 
 SCALES = (0.33, 0.225, 0.14, 0.094)
 

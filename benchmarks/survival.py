@@ -12,7 +12,7 @@ from collections import Counter
 
 from random_inputs import outcome
 
-from photofem.explore.workers import Failure, Pool
+from photofem.explore.runners.pool import Failure, Pool
 
 OUTCOMES = ("converged", "singular", "unconverged", "refused on loading", "refused while solving")
 

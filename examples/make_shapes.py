@@ -10,7 +10,7 @@ import ezdxf
 import gmsh
 
 EXAMPLES = Path(__file__).parent
-SAMPLES = EXAMPLES.parent / "photofem" / "cases" / "kinds" / "samples"
+SAMPLES = EXAMPLES.parent / "photofem" / "kinds" / "own" / "samples"
 QUARTER_TURN = math.tan(math.pi / 8)  # as the bulge of a polyline
 
 

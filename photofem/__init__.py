@@ -9,18 +9,17 @@ The public interface is the names in `__all__`, and the formulas of `photofem.th
 manual names. The rest may change between releases.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from photofem.errors import InputError
-from photofem.version import __version__
+from photofem.core.aliases import keep_importable, look_up
+from photofem.core.errors import InputError
+from photofem.core.version import __version__
 
 if TYPE_CHECKING:
-    from photofem.cases.case import Case
-    from photofem.cases.loading import build_case, load_case, solve
-    from photofem.cases.result import Result
-    from photofem.fem.quantity import Quantity
-    from photofem.render.viewer import view
+    from photofem.cases.base import Case, Result
+    from photofem.core.quantity import Quantity
+    from photofem.kinds.loading import build_case, load_case, solve
+    from photofem.viewer.view import view
 
 __all__ = [
     "Case",
@@ -36,20 +35,33 @@ __all__ = [
 
 # Imported on first use, so that `photofem --help` does not wait for numpy.
 _HOMES = {
-    "Case": "cases.case",
-    "Quantity": "fem.quantity",
-    "Result": "cases.result",
-    "build_case": "cases.loading",
-    "load_case": "cases.loading",
-    "solve": "cases.loading",
-    "view": "render.viewer",
+    "Case": "cases.base",
+    "Quantity": "core.quantity",
+    "Result": "cases.base",
+    "build_case": "kinds.loading",
+    "load_case": "kinds.loading",
+    "solve": "kinds.loading",
+    "template": "kinds.loading",
+    "view": "viewer.view",
 }
+
+# The manual of release 0.1 builds a part from these.
+keep_importable("photofem.errors", InputError="core.errors")
+keep_importable(
+    "photofem.cases.case",
+    Case="cases.base",
+    Geometry="cases.sections.geometry",
+    StaticCase="cases.static",
+)
+keep_importable(
+    "photofem.cases.probes",
+    peak_readings="cases.sections.probes:peak_estimates",
+    prefixed="fem.estimate",
+)
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'photofem' has no attribute {name!r}")
-    return getattr(import_module(f"photofem.{_HOMES[name]}"), name)
+    return look_up(__name__, name, _HOMES)
 
 
 def __dir__() -> list[str]:

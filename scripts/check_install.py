@@ -33,8 +33,8 @@ def check(source, full, python, folder):
     for file in (ROOT / "photofem").rglob("*.*"):
         if file.suffix != ".pyc" and not (home / file.relative_to(ROOT / "photofem")).exists():
             sys.exit(f"{file} was not installed")
-    for template in (home / "cases" / "kinds").glob("*.toml"):
-        run(tools / "photofem", "new", template.stem.replace("_", "-"))
+    for template in (home / "kinds").glob("*/*.toml"):
+        run(tools / "photofem", "new", template.stem)
     run(tools / "photofem", "validate", *(() if full else ("benchmarks", "keyway-broach")))
     size = (folder / "out" / "report.html").stat().st_size
     print(

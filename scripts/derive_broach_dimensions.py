@@ -2,7 +2,7 @@
 
     python scripts/derive_broach_dimensions.py
 
-It rewrites photofem/compare/data/broach-dimensions.toml, in a few minutes. No measured peak is
+It rewrites studies/broach_common/dimensions.toml, in a few minutes. No measured peak is
 read. The keyway tooth is fitted to the printed arms and sections; the round one to the printed
 nominal root stresses, which follow from arm, section and load alone. Those fix how thick
 the new and the reground tooth are at the root, but hardly its depth, so that is assumed.
@@ -20,9 +20,10 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import least_squares
 
-from photofem.compare.studies.broach import keyway_model, round_model
+from photofem.studies.keyway_broach import models as keyway_model
+from photofem.studies.round_broach import models as round_model
 
-TARGET = Path(__file__).resolve().parent.parent / "photofem/compare/data/broach-dimensions.toml"
+TARGET = Path(__file__).resolve().parent.parent / "photofem/studies/broach_common/dimensions.toml"
 STEP = 0.02  # relative; far above the noise of remeshing
 
 

@@ -5,8 +5,8 @@ import shutil
 import subprocess
 import sys
 
-from photofem.errors import InputError
-from photofem.geometry.gmsh_session import SYSTEM_LIBRARIES, load_gmsh
+from photofem.core.errors import InputError
+from photofem.geometry.meshing.gmsh_session import SYSTEM_LIBRARIES, load_gmsh
 
 try:
     load_gmsh()

@@ -3,12 +3,12 @@
 import sys
 from pathlib import Path
 
-from photofem.compare.studies import NAMES, run_study
-from photofem.files import write_file
-from photofem.render.charts import comparison_chart, draw_chart
-from photofem.render.figures import to_small_png
-from photofem.render.markdown import record_markdown, study_markdown
-from photofem.render.records import studies_record, to_json
+from photofem.core.files import write_file
+from photofem.report.exports.records import studies_record, to_json
+from photofem.report.figures.canvas import to_small_png
+from photofem.report.figures.charts import comparison_chart, draw_chart
+from photofem.report.pages.markdown import record_markdown, study_markdown
+from photofem.studies import NAMES, run_study
 
 FOLDER = Path(__file__).resolve().parent.parent / "results"
 

@@ -8,7 +8,7 @@ from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
 from photofem.cli.main import main
-from photofem.compare.studies import run_study
+from photofem.studies import run_study
 
 ROOT = Path(__file__).resolve().parent.parent
 

@@ -4,10 +4,10 @@ from abc import abstractmethod
 from dataclasses import replace
 from functools import cached_property
 
-from photofem.cases.case import Case
-from photofem.cases.result import ContactLine, Result
-from photofem.cases.sections import MaterialSection
-from photofem.errors import InputError
+from photofem.cases.base import Case, Result
+from photofem.cases.fields.contact_lines import ContactLine
+from photofem.cases.sections.material import MaterialSection
+from photofem.core.errors import InputError
 from photofem.fem.contact.model import Assembly
 from photofem.fem.contact.refinement import ContactSolution
 from photofem.fem.elasticity import Elasticity

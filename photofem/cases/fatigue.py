@@ -8,11 +8,12 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from photofem.cases.result import Result
+from photofem.cases.base import Result
 from photofem.cases.schema import Number, Section
-from photofem.display import Table, plus_minus
-from photofem.errors import InputError
-from photofem.fem.quantity import Quantity
+from photofem.core.errors import InputError
+from photofem.core.plain_data.tables import Table
+from photofem.core.quantity import Quantity
+from photofem.core.rounding import plus_minus
 from photofem.theory import fatigue as theory
 
 LEAST_SAFETY = "fatigue.safety_factor"

@@ -1,46 +1,29 @@
 """A solved case as a photoelastic model."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from photofem.arrays import Bools, Floats
-from photofem.cases.case import Case, StaticCase
-from photofem.cases.result import Result
-from photofem.errors import InputError, show_point
-from photofem.fem.field import Field
-from photofem.fem.space import count_unknowns
+from photofem.cases.base import Case, Result
+from photofem.cases.fields.contact_lines import view_window
+from photofem.cases.static import StaticCase
+from photofem.core.arrays import Bools, Floats
+from photofem.core.errors import InputError, show_point
+from photofem.core.rounding import round_down
+from photofem.fem.plane.field import Field
+from photofem.fem.plane.space import count_unknowns
 from photofem.geometry.curves import as_point
-from photofem.geometry.mesh import mesh_outline
-from photofem.geometry.sizing import Refinement
-from photofem.optics.fringe_map import FringeMap, Grid
-from photofem.optics.sampling import bounds, fringe_map, visible_cells
+from photofem.geometry.meshing.mesh import mesh_outline
+from photofem.geometry.meshing.sizing import Refinement
+from photofem.optics.polariscope.fringe_map import FringeMap, Grid
+from photofem.optics.polariscope.sampling import bounds, fringe_map, sensitivity, visible_cells
 
 _SEAM = 0.1  # The jump between elements, in fringes, that calls for a finer mesh.
 _FINEST = 4  # Pixels; an element this small is not refined.
 _MESHES = 4
+_MARGIN = 0.05  # Round the part, as a share of its longer side.
+_REPORT_PIXELS = 900
 _UNKNOWNS = 70_000  # In all the solves for one picture.
-
-
-def round_down(value: float) -> float:
-    """Return the largest of 1, 2 and 5 times a power of ten that is not above a value.
-
-    >>> round_down(0.37), round_down(1000)
-    (0.2, 1000.0)
-    """
-    power = 10.0 ** math.floor(math.log10(value) + 1e-9)
-    return power * max(step for step in (1, 2, 5) if step * power <= value * (1 + 1e-8))
-
-
-def sensitivity(case: Case, field: Field) -> Floats:
-    """Return t/f, the fringes per MPa, of each element; 0 in a material with no fringe value."""
-    path = 0.0 if case.model.state == "axisymmetric" else field.elasticity.thickness
-    by_region: Floats = path / np.array(
-        [m.fringe_value or math.inf for m in field.elasticity.materials]
-    )
-    regions = field.space.mesh.regions
-    return by_region[np.zeros(len(field.space.cells), int) if regions is None else regions]
 
 
 @dataclass(frozen=True)
@@ -76,7 +59,7 @@ class FringeModel:
     def sensitivities(self) -> list[Floats]:
         """The fringes per MPa of each element of each body."""
         if self.stand_in is None:
-            return [sensitivity(self.case, field) for field in self.fields]
+            return [sensitivity(field) for field in self.fields]
         return [np.full(len(field.space.cells), 1 / self.stand_in) for field in self.fields]
 
     @property
@@ -157,3 +140,28 @@ class FringeModel:
                 "Tighten model.tolerance."
             )
         return notes
+
+
+Framed = tuple[FringeModel, Grid]
+"""A model that is fine enough for a picture, and the picture's pixels."""
+
+
+def _default_view(result: Result) -> Floats:
+    """Return the corners of the part with a margin, or of a contact too small to see on it."""
+    low, high = view_window(result.contacts, bounds(result.fields))
+    width, height = high - low
+    margin = np.full(2, _MARGIN * max(width, height))
+    margin[0] = max(margin[0], (0.7 * height - width) / 2)  # Room for the caption.
+    return np.array([low - margin, high + margin])
+
+
+def framed(result: Result, size: int, view: Floats | None = None) -> Framed:
+    """Return the model, fine enough for a picture of `view` (two corners), and its grid."""
+    view = _default_view(result) if view is None else view
+    grid = Grid.covering(view[0], view[1], size)
+    return FringeModel.of(result, view).refined(grid), grid
+
+
+def report_fringes(result: Result) -> Framed | None:
+    """Return the fringes for a report; None for a case that has no fringe value."""
+    return framed(result, _REPORT_PIXELS) if result.fields and result.case.fringe_stress else None

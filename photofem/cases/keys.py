@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
-from photofem.errors import InputError, suggest
+from photofem.core.errors import InputError, suggest
 
 
 def with_value(data: Any, key: str, value: object) -> Any:

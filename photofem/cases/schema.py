@@ -19,9 +19,9 @@ from pydantic import (
 )
 from pydantic_core import CoreSchema, core_schema
 
-from photofem.cases.units import parse_quantity
-from photofem.errors import InputError, suggest
-from photofem.limits import LARGEST_NUMBER, SMALLEST_POSITIVE
+from photofem.core.errors import InputError, suggest
+from photofem.core.limits import LARGEST_NUMBER, NAME_CHARACTERS, SMALLEST_POSITIVE
+from photofem.core.units import parse_quantity
 
 
 @dataclass(frozen=True)
@@ -96,8 +96,8 @@ def _pair(given: object) -> object:
 
 
 def _name(name: str) -> str:
-    if not name.strip() or len(name) > 100 or not name.isprintable():
-        raise ValueError("a name needs 1 to 100 printable characters.")
+    if not name.strip() or len(name) > NAME_CHARACTERS or not name.isprintable():
+        raise ValueError(f"a name needs 1 to {NAME_CHARACTERS} printable characters.")
     return name
 
 

@@ -12,8 +12,8 @@ from typing import Annotated
 import typer
 
 from photofem.cli.text import any_console, printable
-from photofem.errors import InputError
-from photofem.version import __version__
+from photofem.core.errors import InputError
+from photofem.core.version import __version__
 
 _COMMANDS = (
     "validate",
@@ -36,7 +36,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _name in _COMMANDS:
-    app.command(_name)(import_module(f"photofem.cli.{_name}").command)
+    app.command(_name)(import_module(f"photofem.cli.commands.{_name}").command)
 
 
 def _print_version(asked: bool) -> None:

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from photofem.errors import InputError
-from photofem.files import check_writable
+from photofem.core.errors import InputError
+from photofem.core.files import check_writable
 
 if TYPE_CHECKING:
-    from photofem.cases.case import Case
+    from photofem.cases.base import Case
 
 CaseFile = Annotated[
     Path, typer.Argument(metavar="CASE", help="A case file; `photofem new` prints one.")
@@ -31,7 +31,7 @@ AsJson = Annotated[
 def open_case(path: Path, settings: list[str] | None) -> "Case":
     """Load a case with its `--set` values."""
     from photofem.cases.keys import parse_value
-    from photofem.cases.loading import load_case
+    from photofem.kinds.loading import load_case
 
     values = {}
     for setting in settings or ():

@@ -25,8 +25,8 @@ from rich.text import Text
 
 from photofem.cli.text import printable
 from photofem.compare.study import Study, tally
-from photofem.display import Table
-from photofem.render.tables import check_table
+from photofem.core.plain_data.tables import Table
+from photofem.report.tables import check_table
 
 _STYLES = {
     "agrees": "green", "passes": "green", "differs": "yellow", "inconclusive": "dim",

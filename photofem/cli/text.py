@@ -11,7 +11,7 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any, TextIO, cast
 
-from photofem.errors import InputError
+from photofem.core.errors import InputError
 
 _SPELL_OUT = "photofem.spell"
 _SPELLINGS = {

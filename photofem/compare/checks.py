@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from photofem.fem.quantity import Quantity
+from photofem.core.quantity import Quantity
 
 Verdict = Literal["passes", "fails", "agrees", "differs", "inconclusive"]
 _COVERAGE = 2.0

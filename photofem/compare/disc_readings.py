@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from photofem.compare.measurements import DISC, DISC_UNCERTAINTY, Measurement, disc_measurement
-from photofem.compare.table import read_table
-from photofem.errors import naming
+from photofem.compare.readings import DISC, DISC_UNCERTAINTY, Reading, disc_reading
+from photofem.core.errors import naming
+from photofem.formats.tables.rows import read_table
 from photofem.optics.calibration import Calibration, calibrate
 
 
@@ -17,7 +17,7 @@ class DiscReadings:
     """The calibration, the readings that gave it, and what is doubtful about them."""
 
     calibration: Calibration
-    readings: tuple[Measurement, ...]
+    readings: tuple[Reading, ...]
     warnings: tuple[str, ...]
 
 
@@ -27,7 +27,7 @@ def calibrate_from(
     """Read `load, fringe_order[, uncertainty]` and fit the fringe value."""
     table = read_table(path, (DISC,), sheet)
     with naming(path):
-        readings = tuple(map(disc_measurement, table.rows))
+        readings = tuple(map(disc_reading, table.rows))
         loads, orders, uncertainties = np.array(
             [(r.load, r.value, r.uncertainty) for r in readings]
         ).T

@@ -7,22 +7,27 @@ from pathlib import Path
 
 import numpy as np
 
-from photofem.arrays import Point
-from photofem.cases.case import Case
-from photofem.cases.result import Result
-from photofem.compare import measurements
+from photofem.cases.base import Case, Result
 from photofem.compare.checks import Check, validate
-from photofem.compare.measurements import POINTS, QUANTITIES, Measurement
 from photofem.compare.point_orders import computed_orders, orders_in, place
+from photofem.compare.readings import (
+    ORDER_UNCERTAINTY,
+    POINTS,
+    QUANTITIES,
+    RELATIVE_UNCERTAINTY,
+    Reading,
+    point_reading,
+    quantity_reading,
+)
 from photofem.compare.study import Exhibit, Input, Study, tally
-from photofem.compare.table import read_table
 from photofem.compare.uncertainty import Spread, propagate, range_ends
-from photofem.errors import InputError, naming, show_point
+from photofem.core.arrays import Point
+from photofem.core.errors import InputError, naming, show_point
+from photofem.core.limits import READINGS
+from photofem.formats.tables.rows import read_table
 
-MAX_READINGS = 5_000
 _DEFAULTS = (
-    f"{measurements.ORDER_UNCERTAINTY:g} fringe for an order, "
-    f"{measurements.RELATIVE_UNCERTAINTY:.0%} for anything else"
+    f"{ORDER_UNCERTAINTY:g} fringe for an order, {RELATIVE_UNCERTAINTY:.0%} for anything else"
 )
 
 
@@ -40,13 +45,11 @@ def compare_readings(
 ) -> Experiment:
     """Give each row of a table its verdict. The paths name the files in messages."""
     table = read_table(path, (QUANTITIES, POINTS), sheet)
-    if len(table.rows) > MAX_READINGS:
-        raise InputError(
-            f"{path}: more than the limit of {MAX_READINGS} readings. Split the table."
-        )
+    if len(table.rows) > READINGS:
+        raise InputError(f"{path}: more than the limit of {READINGS} readings. Split the table.")
     at_points = table.layout == POINTS
     with naming(path):
-        readings = [measurements.point_measurement(row) for row in table.rows if at_points]
+        readings = [point_reading(row) for row in table.rows if at_points]
         placed = place(case, readings) if at_points else []
     points = [point for point, _ in placed]
     with naming(case_path):
@@ -56,7 +59,7 @@ def compare_readings(
         if at_points:
             computed = computed_orders(result, points, readings)
         else:
-            readings = [measurements.quantity_measurement(row, result) for row in table.rows]
+            readings = [quantity_reading(row, result) for row in table.rows]
             computed = [result[reading.quantity] for reading in readings]
 
     def outputs(solved: Result) -> dict[str, float]:
@@ -111,7 +114,7 @@ def compare_readings(
 
 
 def _conclusions(
-    checks: Sequence[Check], readings: Sequence[Measurement], spread: Spread
+    checks: Sequence[Check], readings: Sequence[Reading], spread: Spread
 ) -> Iterator[str]:
     yield f"Of {len(checks)} reading{'s' * (len(checks) > 1)}: {tally(checks)}."
     if differing := [check for check in checks if check.verdict == "differs"]:

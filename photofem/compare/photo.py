@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import gaussian_filter, map_coordinates
 
-from photofem.arrays import Floats
+from photofem.cases.base import Result
 from photofem.cases.fringes import FringeModel
-from photofem.cases.result import Result
-from photofem.display import plus_minus
-from photofem.errors import InputError
-from photofem.optics.fringe_map import FringeMap, Grid
-from photofem.optics.photo_fit import FAIR_SCORE, GOOD_SCORE, PhotoFit, fit_photograph
-from photofem.optics.photograph import Photograph, Registration
-from photofem.optics.polariscope import Polariscope
-from photofem.optics.sampling import bounds
+from photofem.core.arrays import Floats
+from photofem.core.errors import InputError
+from photofem.core.rounding import plus_minus
+from photofem.optics.photo.fit import FAIR_SCORE, GOOD_SCORE, PhotoFit, fit_photograph
+from photofem.optics.photo.photograph import Photograph, Registration
+from photofem.optics.polariscope.bench import Polariscope
+from photofem.optics.polariscope.fringe_map import FringeMap, Grid
+from photofem.optics.polariscope.sampling import bounds
 
 _LARGEST = 1200  # pixels across the working picture
 _STATIONS = 400
@@ -32,7 +32,7 @@ class Fitted:
 
 
 @dataclass(frozen=True)
-class Line:
+class IntensityLine:
     """Intensity along a line; NaN off the part. The measured is stretched to the computed."""
 
     ends: Floats
@@ -51,7 +51,7 @@ class PhotoComparison:
     rectified: Floats
     fit: PhotoFit
     fitted: Fitted | None
-    line: Line
+    line: IntensityLine
     notes: tuple[str, ...]
 
     @property
@@ -171,7 +171,7 @@ def _fitted(model: FringeModel, fit: PhotoFit, unknown: str) -> Fitted:
 
 def _along(
     ends: Floats | None, fringes: FringeMap, brightness: Floats, polariscope: Polariscope
-) -> Line:
+) -> IntensityLine:
     grid = fringes.grid
     if ends is None:
         lengths = ((fringes.coverage == 1) & np.isfinite(brightness)).sum(axis=1)
@@ -188,6 +188,6 @@ def _along(
     seen, wanted = (np.quantile(values[on_part], [0.02, 0.98]) for values in (measured, computed))
     measured = wanted[0] + (measured - seen[0]) * np.ptp(wanted) / max(np.ptp(seen), 1e-6)
     distance = np.linspace(0, math.dist(*ends), _STATIONS)
-    return Line(
+    return IntensityLine(
         ends, distance, *(np.where(on_part, v, np.nan) for v in (measured, computed, order))
     )

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from photofem.arrays import Floats, Point
-from photofem.cases.case import Case, StaticCase
-from photofem.cases.fringes import sensitivity
-from photofem.cases.result import Result
-from photofem.compare.measurements import Measurement
-from photofem.errors import InputError, show_point
-from photofem.fem.convergence import Readings
-from photofem.fem.field import Field
-from photofem.fem.quantity import Quantity, Status
-from photofem.fem.readings import stress_at
+from photofem.cases.base import Case, Result
+from photofem.cases.static import StaticCase
+from photofem.compare.readings import Reading
+from photofem.core.arrays import Floats, Point
+from photofem.core.errors import InputError, show_point
+from photofem.core.quantity import Quantity, Status
+from photofem.fem.estimate import Estimates
+from photofem.fem.plane.estimates import stress_at
+from photofem.fem.plane.field import Field
 from photofem.geometry.outline import Outline
+from photofem.optics.polariscope.sampling import sensitivity
 
 SNAP = 0.01
 """How far outside the edge a reading may lie, as a share of the body's diagonal."""
@@ -33,7 +33,7 @@ def _nearest(outlines: Sequence[Outline], point: Point) -> tuple[Point, float, O
     )
 
 
-def place(case: Case, readings: Sequence[Measurement]) -> list[tuple[Point, str]]:
+def place(case: Case, readings: Sequence[Reading]) -> list[tuple[Point, str]]:
     """Return each reading's point on the part, with a note if it had to be moved there."""
     outlines, placed = _outlines(case), []
     if not outlines:
@@ -66,7 +66,7 @@ def _look_up(result: Result, points: Floats) -> Floats:
     found = np.full((2, len(points)), np.nan)
     for field in result.fields:
         cells, local = field.locator.locate(points)
-        per_mpa = sensitivity(result.case, field)[cells]
+        per_mpa = sensitivity(field)[cells]
         here = (cells >= 0) & (per_mpa > 0) & np.isnan(found[0])
         difference = field.in_cells(cells, local[:, None]).stress.difference[:, 0]
         found[:, here] = (np.array([difference, field.roughness[cells]]) * per_mpa)[:, here]
@@ -74,7 +74,7 @@ def _look_up(result: Result, points: Floats) -> Floats:
 
 
 def computed_orders(
-    result: Result, points: Sequence[Point], readings: Sequence[Measurement]
+    result: Result, points: Sequence[Point], readings: Sequence[Reading]
 ) -> list[Quantity]:
     """Return the order at each point with its error bound.
 
@@ -96,8 +96,8 @@ def computed_orders(
             for order, jump, point in zip(orders, jumps, points, strict=True)
         ]
 
-    def measure(field: Field) -> Readings:
-        per_mpa = sensitivity(case, field)[field.locator.locate(np.array(points))[0]]
+    def measure(field: Field) -> Estimates:
+        per_mpa = sensitivity(field)[field.locator.locate(np.array(points))[0]]
         found = {}
         for point, factor, reading in zip(points, per_mpa.tolist(), readings, strict=True):
             order = stress_at(field, point, lambda stress: stress.difference).times(factor, "")

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from photofem.cases.result import Result
+from photofem.cases.base import Result
 from photofem.compare.checks import Check, Verdict
-from photofem.display import Chart, Table
+from photofem.core.plain_data.charts import Chart
+from photofem.core.plain_data.tables import Table
 
 
 @dataclass(frozen=True)

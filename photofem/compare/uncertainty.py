@@ -7,10 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from photofem.arrays import Floats
-from photofem.cases.case import Case
-from photofem.cases.result import Result
-from photofem.errors import InputError
+from photofem.cases.base import Case, Result
+from photofem.core.arrays import Floats
+from photofem.core.errors import InputError
 
 Outputs = Callable[[Result], Mapping[str, float]]
 

@@ -10,15 +10,15 @@ from typing import Any, Literal
 
 import numpy as np
 
-from photofem.cases.case import Case
-from photofem.cases.loading import build_case
-from photofem.errors import InputError
-from photofem.explore.limits import DESIGNS
+from photofem.cases.base import Case
+from photofem.core.errors import InputError
+from photofem.core.limits import DESIGNS
+from photofem.core.quantity import Quantity
+from photofem.core.version import __version__
+from photofem.explore.runners.pool import Failure
 from photofem.explore.variables import Design, Variable, with_design
-from photofem.explore.workers import Failure
-from photofem.fem.quantity import Quantity
-from photofem.geometry.meshfile.keywords import included_files
-from photofem.version import __version__
+from photofem.formats.mesh.keywords import included_files
+from photofem.kinds.loading import build_case
 
 
 @dataclass(frozen=True)

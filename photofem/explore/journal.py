@@ -10,12 +10,12 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from photofem.errors import InputError
+from photofem.core.errors import InputError
+from photofem.core.files import SIGNATURE, check_writable
+from photofem.core.quantity import Quantity
 from photofem.explore.designs import Job, Outcome
+from photofem.explore.runners.pool import Failure
 from photofem.explore.variables import Design
-from photofem.explore.workers import Failure
-from photofem.fem.quantity import Quantity
-from photofem.files import SIGNATURE, check_writable
 
 # SQLite keeps this text on the file's first page, where `check_writable` looks for the signature.
 _TABLE = f"""CREATE TABLE IF NOT EXISTS outcomes (  -- {SIGNATURE}

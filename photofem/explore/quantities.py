@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from fnmatch import fnmatchcase
 
-from photofem.errors import InputError, suggest
+from photofem.core.errors import InputError, suggest
 
 
 def matches(pattern: str, names: Collection[str]) -> list[str]:

@@ -8,8 +8,8 @@ from functools import cached_property
 from photofem.explore.designs import Job, Outcome, Plan
 from photofem.explore.journal import Journal
 from photofem.explore.quantities import chief_names, matching
+from photofem.explore.runners.pool import Runner
 from photofem.explore.variables import Design
-from photofem.explore.workers import Runner
 
 _MOST_WARNINGS = 10
 

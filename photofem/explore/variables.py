@@ -9,11 +9,11 @@ from typing import Any, get_args
 
 from pydantic import BaseModel
 
-from photofem.cases.case import Case
+from photofem.cases.base import Case
 from photofem.cases.keys import parse_value, value_at
 from photofem.cases.schema import Number
-from photofem.errors import InputError, suggest
-from photofem.explore.limits import DESIGNS, VARIED_KEYS
+from photofem.core.errors import InputError, suggest
+from photofem.core.limits import DESIGNS, VARIED_KEYS
 
 Design = Mapping[str, Any]
 """A value for each varied key."""

@@ -1,31 +1,20 @@
-"""Refining the mesh until every quantity meets the tolerance, with a bound on its error."""
+"""The refinement loop of every solver, and the bound that it puts on each quantity's error."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol, TypeVar
 
-import numpy as np
+from photofem.core.arrays import Point
+from photofem.core.limits import REFINED_UNKNOWNS
+from photofem.core.quantity import Quantity, Status
+from photofem.fem.estimate import Estimate, Estimates
 
-from photofem.arrays import Point
-from photofem.errors import InputError
-from photofem.fem.field import Field
-from photofem.fem.problem import Problem
-from photofem.fem.quantity import Quantity, Reading, Status, error_bound
-from photofem.fem.singularities import POLLUTION, Singularity, find_singularities
-from photofem.fem.space import count_unknowns
-from photofem.fem.statics import solve_field
-from photofem.geometry.curves import norm
-from photofem.geometry.mesh import Mesh, mesh_outline
-from photofem.geometry.sizing import Refinement
-from photofem.limits import REFINED_UNKNOWNS
-
-ORDERS = (4, 5, 6)
-_MESHES = 7
 _ROUND_OFF = 1e-9
 
-Readings = dict[str, Reading]
-Mesher = Callable[[Refinement], Mesh]
+Solved = TypeVar("Solved")
+Miss = tuple[Point | None, float]
+"""Where an estimate missed the tolerance, if it has a place, and by what factor."""
 
 
 @dataclass(frozen=True)
@@ -46,122 +35,92 @@ class Step:
     values: Mapping[str, float]
 
 
-@dataclass(frozen=True)
-class Solution:
-    """Quantities, the finest field of each body, and the solves that led to them."""
+class Refiner(Protocol[Solved]):
+    """A problem on its current mesh, which it can solve at any order and make finer."""
 
-    quantities: Mapping[str, Quantity]
-    fields: tuple[Field, ...]
-    steps: tuple[Step, ...]
+    @property
+    def orders(self) -> tuple[int, int, int]:
+        """The polynomial orders to solve at, lowest first."""
 
+    @property
+    def most_meshes(self) -> int:
+        """How many meshes to try."""
 
-def solve_problem(
-    problem: Problem,
-    measure: Callable[[Field], Readings],
-    accuracy: Accuracy,
-    mesher: Mesher | None = None,
-    solver: Callable[[Problem, Mesh, int, tuple[Singularity, ...]], Field] = solve_field,
-    singularities: tuple[Singularity, ...] | None = None,
-) -> Solution:
-    """Solve a linear problem. Its outline is meshed, unless `mesher` supplies the meshes."""
-    found = find_singularities(problem) if singularities is None else singularities
+    def solve(self, order: int) -> tuple[Solved, int, Estimates]:
+        """Return the solved state, its number of unknowns, and the estimates taken from it."""
 
-    def solve(mesh: Mesh, order: int) -> tuple[Field, Readings]:
-        field = solver(problem, mesh, order, found)
-        return field, measure(field)
-
-    mesher = mesher or partial(mesh_outline, problem.outline, vertices=problem.points)
-    return converge(solve, mesher, accuracy, found)
+    def refine(self, last: Solved, misses: Sequence[Miss]) -> bool:
+        """Move to a finer mesh. Return False if that would pass a limit of size."""
 
 
 def converge(
-    solve: Callable[[Mesh, int], tuple[Field, Readings]],
-    mesher: Mesher,
-    accuracy: Accuracy,
-    singularities: Sequence[Singularity] = (),
-) -> Solution:
-    """Solve at three orders on ever finer meshes, until the governing readings settle."""
+    refiner: Refiner[Solved], accuracy: Accuracy
+) -> tuple[dict[str, Quantity], Solved, tuple[Step, ...]]:
+    """Solve at three orders on ever finer meshes, until the governing estimates settle.
+
+    Returns the quantities, the last solved state and every step on the way.
+    """
     steps: list[Step] = []
     quantities: dict[str, Quantity] = {}
-    refinement = Refinement()
-    mesh = mesher(_graded(refinement, singularities, accuracy))
-    for number in range(1, _MESHES + 1):
-        for order in ORDERS:
-            field, readings = solve(mesh, order)
-            values = {name: reading.value for name, reading in readings.items()}
-            steps.append(Step(number, order, field.displacement.size, values))
-        # A sharp corner's pollution fades too slowly with the order to show in the differences.
-        if any(0 < singularity.exponent < 1 for singularity in singularities):
-            share = POLLUTION * accuracy.tolerance
-            readings = {
-                n: replace(r, floor=max(r.floor, share * _size(r))) for n, r in readings.items()
-            }
-        quantities, misses = assess(readings, steps, quantities, accuracy)
-        if not misses or number == _MESHES:
+    for number in range(1, refiner.most_meshes + 1):
+        for order in refiner.orders:
+            solved, unknowns, estimates = refiner.solve(order)
+            values = {name: estimate.value for name, estimate in estimates.items()}
+            steps.append(Step(number, order, unknowns, values))
+        quantities, misses = assess(estimates, steps, quantities, accuracy)
+        if not misses or number == refiner.most_meshes:
             break
-        refinement = _refined(
-            refinement, mesh, [(readings[name].at, miss) for name, miss in misses.items()]
-        )
-        if (
-            finer := _affordable(
-                mesher, _graded(refinement, singularities, accuracy), mesh, accuracy
-            )
-        ) is None:
+        if not refiner.refine(solved, [(estimates[name].at, by) for name, by in misses.items()]):
             break
-        mesh = finer
-    return Solution(quantities, (field,), tuple(steps))
+    return quantities, solved, tuple(steps)
 
 
 def assess(
-    readings: Readings, steps: Sequence[Step], coarser: Mapping[str, Quantity], accuracy: Accuracy
+    estimates: Estimates, steps: Sequence[Step], coarser: Mapping[str, Quantity], accuracy: Accuracy
 ) -> tuple[dict[str, Quantity], dict[str, float]]:
     """Bound the last of three solves; `coarser` holds what the mesh before gave.
 
-    Returns the quantities, and by what factor each governing reading misses the tolerance.
+    Returns the quantities, and by what factor each governing estimate misses the tolerance.
     """
     errors = {
         name: _error(
-            reading, [step.values.get(name, 0.0) for step in steps[-3:]], coarser.get(name)
+            estimate, [step.values.get(name, 0.0) for step in steps[-3:]], coarser.get(name)
         )
-        for name, reading in readings.items()
+        for name, estimate in estimates.items()
     }
     misses = {
         name: errors[name] / allowed
-        for name, reading in readings.items()
-        if reading.governs
-        and not (reading.singular or reading.doubt or reading.exact)
-        and errors[name] > (allowed := max(accuracy.tolerance * _size(reading), 1e-300))
+        for name, estimate in estimates.items()
+        if estimate.governs
+        and not (estimate.singular or estimate.doubt or estimate.exact)
+        and errors[name] > (allowed := max(accuracy.tolerance * estimate.size, 1e-300))
     }
     quantities = {
         name: _quantity(
-            reading, errors[name], name in misses if reading.governs else bool(misses), steps[-1]
+            estimate, errors[name], name in misses if estimate.governs else bool(misses), steps[-1]
         )
-        for name, reading in readings.items()
+        for name, estimate in estimates.items()
     }
     return quantities, misses
 
 
-def _size(reading: Reading) -> float:
-    return max(abs(reading.value), reading.scale)
-
-
-def _error(reading: Reading, values: Sequence[float], coarser: Quantity | None) -> float:
-    error = max(error_bound(values), reading.floor, _ROUND_OFF * _size(reading))
+def _error(estimate: Estimate, values: Sequence[float], coarser: Quantity | None) -> float:
+    error = max(error_bound(values), estimate.floor, _ROUND_OFF * estimate.size)
     if coarser is not None and coarser.value is not None:
         # Two bounds on one number must overlap.
-        error = max(error, abs(reading.value - coarser.value) - coarser.bound)
+        error = max(error, abs(estimate.value - coarser.value) - coarser.bound)
     return error
 
 
-def _quantity(reading: Reading, error: float, missed: bool, last: Step) -> Quantity:
-    if reading.exact:
-        return Quantity.exact(reading.value, reading.unit)
-    if reading.singular:
-        return Quantity(None, None, reading.unit, "singular", reading.singular, reading.at)
-    if not math.isfinite(reading.value + error):
+def _quantity(estimate: Estimate, error: float, missed: bool, last: Step) -> Quantity:
+    if estimate.exact:
+        return Quantity.exact(estimate.value, estimate.unit)
+    if estimate.singular:
+        return Quantity(None, None, estimate.unit, "singular", estimate.singular, estimate.at)
+    if not math.isfinite(estimate.value + error):
         note = "it is not defined for this load and shape."
-        return Quantity(None, None, reading.unit, "unconverged", note, reading.at)
-    note = reading.doubt
+        return Quantity(None, None, estimate.unit, "unconverged", note, estimate.at)
+    note = estimate.doubt
     if missed and not note:
         note = (
             f"the tolerance was not met with {last.unknowns:,} unknowns on mesh {last.mesh}. "
@@ -169,44 +128,22 @@ def _quantity(reading: Reading, error: float, missed: bool, last: Step) -> Quant
             "and loads."
         )
     status: Status = "unconverged" if note else "converged"
-    return Quantity(reading.value, error, reading.unit, status, note, reading.at)
+    return Quantity(estimate.value, error, estimate.unit, status, note, estimate.at)
 
 
-def _graded(
-    refinement: Refinement, singularities: Sequence[Singularity], accuracy: Accuracy
-) -> Refinement:
-    depth = refinement.scale**3
-    return refinement.with_spots(
-        (s.point, depth * s.element_size(accuracy.tolerance)) for s in singularities
-    )
+def error_bound(values: Sequence[float]) -> float:
+    """Bound the error of the last of three values from ever better solves.
 
+    The last step is counted three times, which covers convergence as slow as order⁻² (a crack's).
+    The step before it guards against two values that agree by chance. Steps that keep their
+    direction and barely shrink are summed as a geometric series, up to ten of them.
 
-def _refined(
-    refinement: Refinement, mesh: Mesh, misses: Sequence[tuple[Point | None, float]]
-) -> Refinement:
-    """Shrink elements everywhere, and more where a reading missed its tolerance."""
-    centres = mesh.points[mesh.triangles].mean(axis=1)
-    spots, scale = [], 0.8
-    for point, miss in misses:
-        shrink = min(max(0.7 * math.pow(miss, -1 / 3), 0.25), 0.55)
-        if point is None:
-            scale = min(scale, max(shrink, 0.5))
-        else:
-            scale = min(scale, max(math.sqrt(shrink), 0.6))
-            spots.append(
-                (point, 0.8 * shrink * float(mesh.sizes[np.argmin(norm(centres - point))]))
-            )
-    return Refinement(refinement.scale * scale, refinement.spots).with_spots(spots)
-
-
-def _affordable(
-    mesher: Mesher, refinement: Refinement, mesh: Mesh, accuracy: Accuracy
-) -> Mesh | None:
-    """Return the next mesh, or None if it would pass a limit."""
-    if 1.3 * count_unknowns(mesh, ORDERS[-1]) > accuracy.max_unknowns:
-        return None
-    try:
-        finer = mesher(refinement)
-    except InputError:
-        return None
-    return finer if count_unknowns(finer, ORDERS[-1]) <= accuracy.max_unknowns else None
+    >>> round(error_bound([10.3, 10.03, 10.0]), 3), round(error_bound([5, 7.07, 10]), 1)
+    (0.09, 29.3)
+    """
+    earlier, last = values[-2] - values[-3], values[-1] - values[-2]
+    factor = 3.0
+    if earlier * last > 0:
+        ratio = min(last / earlier, 0.99)
+        factor = min(max(factor, 1.5 * ratio / (1 - ratio)), 10.0)
+    return max(factor * abs(last), 0.3 * abs(earlier))

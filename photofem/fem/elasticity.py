@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from photofem.arrays import Floats
-from photofem.geometry.mesh import Mesh
+from photofem.core.arrays import Floats
+from photofem.geometry.meshing.mesh import Mesh
 
 State = Literal["plane-stress", "plane-strain", "axisymmetric"]
 

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from photofem.arrays import Floats
-from photofem.errors import show_point
+from photofem.core.arrays import Floats
+from photofem.core.errors import show_point
+from photofem.core.limits import SMALLEST_FEATURE
 from photofem.fem.problem import Problem
 from photofem.fem.singularities import Singularity, find_singularities, held_directions
 from photofem.fem.williams import wedge_exponent
@@ -15,7 +16,6 @@ from photofem.geometry.composite import Composite
 from photofem.geometry.curves import cross
 from photofem.geometry.graphs import clusters
 from photofem.geometry.outline import Corner
-from photofem.limits import SMALLEST_FEATURE
 
 
 def composite_singularities(problem: Problem, body: Composite) -> tuple[Singularity, ...]:

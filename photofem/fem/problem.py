@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from photofem.arrays import Floats, Point
-from photofem.errors import InputError
+from photofem.core.arrays import Floats, Point
+from photofem.core.errors import InputError
 from photofem.fem.elasticity import Elasticity
 from photofem.geometry.outline import Names, Outline
 

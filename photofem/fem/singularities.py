@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from photofem.arrays import Floats, Point
-from photofem.errors import show_point
+from photofem.core.arrays import Floats, Point
+from photofem.core.errors import show_point
 from photofem.fem.problem import EdgeLoad, Problem
 from photofem.fem.williams import wedge_exponent
 from photofem.geometry.curves import cross, norm, right_of

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from photofem.arrays import Floats
+from photofem.core.arrays import Floats
 
 
 @dataclass(frozen=True)

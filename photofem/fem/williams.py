@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.linalg import block_diag, eigvals, null_space
 
-from photofem.arrays import Floats
+from photofem.core.arrays import Floats
 
 Sector = tuple[float, float, float]
 """A wedge of one material: its angle, λ and μ."""

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from photofem.arrays import Floats, Point
+from photofem.core.arrays import Floats, Point
 
 _ENDS = np.array([0.0, 1.0])
 

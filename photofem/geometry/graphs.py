@@ -5,7 +5,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from photofem.arrays import Floats, Ints
+from photofem.core.arrays import Floats, Ints
 
 
 def components(links: Ints, count: int) -> Ints:

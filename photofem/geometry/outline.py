@@ -10,11 +10,11 @@ from typing import Any, Self
 import numpy as np
 import shapely
 
-from photofem.arrays import Floats, Point
-from photofem.errors import InputError, suggest
+from photofem.core.arrays import Floats, Point
+from photofem.core.errors import InputError, suggest
+from photofem.core.limits import SMALLEST_FEATURE
 from photofem.geometry.curves import Arc, Curve, Line, as_point, cross, dot, norm, turn
 from photofem.geometry.validity import check_loops, ring
-from photofem.limits import SMALLEST_FEATURE
 
 Names = str | Collection[str]
 """One edge name, or several."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import BSpline
 
-from photofem.arrays import Floats
+from photofem.core.arrays import Floats
 from photofem.geometry.curves import Curve, Line, as_point, cross, norm, turn
 
 _KINK = 1e-3  # radians

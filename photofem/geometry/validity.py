@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from photofem.arrays import Floats
-from photofem.errors import InputError, show_point
+from photofem.core.arrays import Floats
+from photofem.core.errors import InputError, show_point
+from photofem.core.limits import EDGES, SMALLEST_FEATURE
 from photofem.geometry.curves import Curve, norm, turn
-from photofem.limits import EDGES, SMALLEST_FEATURE
 
 _SHARPEST = 0.2  # degrees: below this a spike or a slit cannot be meshed
 

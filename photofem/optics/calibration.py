@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from photofem.arrays import Floats
-from photofem.errors import InputError
+from photofem.core.arrays import Floats
+from photofem.core.errors import InputError
 from photofem.theory.disc import center_fringe_order, dynamometer_force
 
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from photofem.arrays import Floats
+from photofem.core.arrays import Floats
 
 
 def disc_stress(

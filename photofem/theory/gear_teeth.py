@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from photofem.arrays import Floats
-from photofem.errors import InputError
+from photofem.core.arrays import Floats
+from photofem.core.errors import InputError
 from photofem.theory.toothed_rim import Profile
 
 ISO_53 = {"A": (1.25, 0.38), "B": (1.25, 0.30), "C": (1.25, 0.25), "D": (1.40, 0.39)}

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from photofem.arrays import Floats
+from photofem.core.arrays import Floats
 
 _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 

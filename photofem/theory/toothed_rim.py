@@ -11,8 +11,8 @@ from typing import Literal
 
 import numpy as np
 
-from photofem.arrays import Floats
-from photofem.errors import InputError
+from photofem.core.arrays import Floats
+from photofem.core.errors import InputError
 
 ShiftRule = Literal["formula-7", "formula-8"]
 TESTED_HEIGHT = 0.45

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import photofem
-from photofem.render.vtu import read_vtu
+from photofem.report.exports.vtu import read_vtu
 
 KEPT = Path(__file__).parent / "release_0_1"
 NAMES = sorted(path.stem for path in (KEPT / "cases").iterdir())

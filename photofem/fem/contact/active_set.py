@@ -16,8 +16,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
 
-from photofem.arrays import Floats, Ints
-from photofem.errors import InputError
+from photofem.core.arrays import Floats, Ints
+from photofem.core.errors import InputError
 from photofem.fem.contact.pivoting import coulomb_forces
 
 OPEN, STUCK, FORWARD, BACKWARD = 0, 2, 1, -1

@@ -4,17 +4,17 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import qr
 
-from photofem.arrays import Floats, Point
-from photofem.fem.assembly import nodal_forces
+from photofem.core.arrays import Floats, Point
+from photofem.fem.plane.assembly import nodal_forces
+from photofem.fem.plane.restraint import Restraint
+from photofem.fem.plane.space import Space
+from photofem.fem.plane.system import System
 from photofem.fem.problem import Problem, Support
-from photofem.fem.restraint import Restraint
-from photofem.fem.space import Space
-from photofem.fem.system import System
 from photofem.geometry.curves import as_point
-from photofem.geometry.mesh import Mesh
+from photofem.geometry.meshing.mesh import Mesh
 
 
-class Body(System):
+class CondensedBody(System):
     """A body pinned against its free motions. Those become unknowns, so the pins carry nothing."""
 
     def __init__(self, problem: Problem, mesh: Mesh, order: int) -> None:

@@ -7,17 +7,17 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import block_diag
 
-from photofem.arrays import Bools, Floats, Point
-from photofem.errors import InputError
+from photofem.core.arrays import Bools, Floats, Point
+from photofem.core.errors import InputError
 from photofem.fem.contact.active_set import OPEN, STUCK, Interface, Loading, State, advance, at_rest
-from photofem.fem.contact.body import Body
+from photofem.fem.contact.body import CondensedBody
 from photofem.fem.contact.mortar import Coupling, Seam, Trace, couple
 from photofem.fem.contact.tractions import Tractions
-from photofem.fem.field import Field
+from photofem.fem.plane.field import Field
 from photofem.fem.problem import Problem
 from photofem.fem.singularities import find_singularities
 from photofem.geometry.curves import as_point
-from photofem.geometry.mesh import Mesh
+from photofem.geometry.meshing.mesh import Mesh
 
 Surface = tuple[int, str]
 """A body's index, and the name of its edges that may touch."""
@@ -68,7 +68,7 @@ class Assembly:
 
 
 @dataclass(frozen=True)
-class Stage:
+class LoadStep:
     """A point of the load history: the contacts' state, and the factor on the bodies' loads."""
 
     state: State
@@ -80,7 +80,9 @@ class ContactModel:
 
     def __init__(self, assembly: Assembly, meshes: Sequence[Mesh], order: int) -> None:
         self.assembly, self.order = assembly, order
-        self._bodies = [Body(*pair, order) for pair in zip(assembly.bodies, meshes, strict=True)]
+        self._bodies = [
+            CondensedBody(*pair, order) for pair in zip(assembly.bodies, meshes, strict=True)
+        ]
         self._couplings = [
             couple(contact.seam, *map(self._trace, contact.surfaces))
             for contact in assembly.contacts
@@ -169,12 +171,12 @@ class ContactModel:
 
     def step(
         self,
-        before: Stage | None = None,
+        before: LoadStep | None = None,
         load: float = 1.0,
         *,
         push: Mapping[int, float] | None = None,
         move: Mapping[int, float] | None = None,
-    ) -> Stage:
+    ) -> LoadStep:
         """Go from `before` (or from rest) to `load` times the bodies' loads.
 
         `push` gives the force on slides, by index, and `move` their travel; others are left free.
@@ -187,20 +189,20 @@ class ContactModel:
             travel[slide] = distance
         rest = at_rest(self._interface, self._gap)
         loading = Loading(rest.motion + load * self._under_load, applied, travel)
-        return Stage(advance(self._interface, before.state if before else rest, loading), load)
+        return LoadStep(advance(self._interface, before.state if before else rest, loading), load)
 
-    def travel(self, stage: Stage, slide: int) -> float:
+    def travel(self, step: LoadStep, slide: int) -> float:
         """Return how far a slide has moved."""
-        return float(stage.state.amplitudes[slide])
+        return float(step.state.amplitudes[slide])
 
-    def force(self, stage: Stage, slide: int) -> float:
+    def force(self, step: LoadStep, slide: int) -> float:
         """Return the force along a slide that its spring and its driver supply together."""
-        contact = self._interface.modes[:, slide] @ stage.state.forces
-        return -float(contact + stage.load * self._mode_loads[slide])
+        contact = self._interface.modes[:, slide] @ step.state.forces
+        return -float(contact + step.load * self._mode_loads[slide])
 
-    def tractions(self, stage: Stage) -> list[Tractions]:
+    def tractions(self, step: LoadStep) -> list[Tractions]:
         """Return the tractions along each contact."""
-        state, thickness = stage.state, self.assembly.bodies[0].elasticity.thickness
+        state, thickness = step.state, self.assembly.bodies[0].elasticity.thickness
         unmoved = (state.status == STUCK) | (self._locked & (state.status != OPEN))
         rows = np.vstack([state.forces.reshape(2, -1), state.motion[: len(unmoved)], unmoved])
         return [
@@ -222,12 +224,12 @@ class ContactModel:
             )
         ]
 
-    def fields(self, stage: Stage) -> tuple[Field, ...]:
+    def fields(self, step: LoadStep) -> tuple[Field, ...]:
         """Return the field in each body."""
         fields = []
         for body, motions, modes in zip(self._bodies, self._motions, self._modes, strict=True):
-            forces = stage.load * body.loads + (motions.T @ stage.state.forces).reshape(-1, 2)
-            displacement = body.solve(forces) + (stage.state.amplitudes @ modes).reshape(-1, 2)
+            forces = step.load * body.loads + (motions.T @ step.state.forces).reshape(-1, 2)
+            displacement = body.solve(forces) + (step.state.amplitudes @ modes).reshape(-1, 2)
             law, corners = body.problem.elasticity, find_singularities(body.problem)
             fields.append(Field(body.space, law, displacement, singularities=corners))
         return tuple(fields)

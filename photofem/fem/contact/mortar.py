@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from photofem.arrays import Floats, Ints, Point
-from photofem.errors import InputError
-from photofem.fem.element import gauss, side_shapes
+from photofem.core.arrays import Floats, Ints, Point
+from photofem.core.errors import InputError
+from photofem.fem.plane.element import gauss, side_shapes
 
 
 @dataclass(frozen=True)

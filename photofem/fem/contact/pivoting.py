@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg.blas import dger
 
-from photofem.arrays import Floats
+from photofem.core.arrays import Floats
 
 
 def coulomb_forces(compliance: Floats, free: Floats, friction: Floats) -> Floats | None:

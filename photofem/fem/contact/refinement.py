@@ -1,31 +1,31 @@
-"""Meshes that follow the borders of the contact zones, refined until the readings settle."""
+"""Meshes that follow the borders of the contact zones, refined until the estimates settle."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from photofem.arrays import Point
+from photofem.core.arrays import Point
+from photofem.core.limits import CONTACT_KNOTS
+from photofem.core.quantity import Quantity
 from photofem.fem.contact.active_set import ContactNotConvergedError
-from photofem.fem.contact.model import Assembly, ContactModel, Stage
+from photofem.fem.contact.model import Assembly, ContactModel, LoadStep
 from photofem.fem.contact.tractions import Tractions, Zone
-from photofem.fem.convergence import Accuracy, Readings, Solution, Step, assess
-from photofem.fem.field import Field
+from photofem.fem.convergence import Accuracy, Miss, converge
+from photofem.fem.estimate import Estimates
+from photofem.fem.plane.field import Field
+from photofem.fem.plane.refinement import Solution
+from photofem.fem.plane.space import Space, count_unknowns
 from photofem.fem.problem import Problem
-from photofem.fem.quantity import Quantity
-from photofem.fem.space import Space, count_unknowns
-from photofem.geometry.mesh import Mesh, mesh_outline
-from photofem.geometry.sizing import Refinement
+from photofem.geometry.meshing.mesh import Mesh, mesh_outline
+from photofem.geometry.meshing.sizing import Refinement
 
 Spot = tuple[Point, float]
-History = Callable[[ContactModel], tuple[Stage, Readings]]
-"""Takes a model through its loads. Returns the stage to show and to mesh for, and the readings."""
+History = Callable[[ContactModel], tuple[LoadStep, Estimates]]
+"""Takes a model through its loads. Returns the step to show and to mesh for, and the estimates."""
 
-_ORDERS = (3, 4, 5)  # the borders, not the order, limit the accuracy
-_GROWTH = 0.75  # gentler than usual, to suit those orders
-_MESHES = 4
+_GROWTH = 0.75  # gentler than usual, to suit the lower orders
 _SCOUTS = 5
-_MAX_KNOTS = 1000  # the dense problem grows as their cube
 _SCOUT_ORDER = 2
 _END_SIZE = 0.015  # of a body's diagonal
 _FINEST_BORDER = 5e-5  # of a zone's length: round-off in the gap rules below this
@@ -55,10 +55,12 @@ def solve_contact(
 ) -> ContactSolution:
     """Solve at three orders on meshes graded to the contact zones, until the tolerance is met."""
     try:
-        return _Refiner(assembly, history, grading, accuracy).run()
+        refiner = _Refiner(assembly, history, grading, accuracy)
+        quantities, (model, last), steps = converge(refiner, accuracy)
     except ContactNotConvergedError as error:
         failure = Quantity(None, None, "", "unconverged", f"{error} The bodies are shown unloaded.")
         return ContactSolution({"contact": failure}, tuple(map(_unloaded, assembly.bodies)), ())
+    return ContactSolution(quantities, model.fields(last), steps, tuple(model.tractions(last)))
 
 
 def _unloaded(body: Problem) -> Field:
@@ -66,34 +68,30 @@ def _unloaded(body: Problem) -> Field:
     return Field(space, body.elasticity, np.zeros_like(space.nodes))
 
 
-@dataclass(frozen=True)
 class _Refiner:
-    assembly: Assembly
-    history: History
-    grading: Grading
-    accuracy: Accuracy
+    """The current meshes of the bodies, and the sizes that made them."""
 
-    def run(self) -> ContactSolution:
-        steps: list[Step] = []
-        quantities: dict[str, Quantity] = {}
-        scale, fineness = 1.0, min(1.25 * max(self.accuracy.tolerance, 0.001), 0.02)
-        meshes = self._scout(scale, fineness)
-        for number in range(1, _MESHES + 1):
-            for order in _ORDERS:
-                model = ContactModel(self.assembly, meshes, order)
-                stage, readings = self.history(model)
-                values = {name: reading.value for name, reading in readings.items()}
-                steps.append(Step(number, order, model.unknowns, values))
-            quantities, misses = assess(readings, steps, quantities, self.accuracy)
-            tractions = model.tractions(stage)
-            if not misses or number == _MESHES:
-                break
-            scale *= 0.7
-            fineness = max(fineness / np.clip(1.5 * max(misses.values()), 2, 8), _FINEST_BORDER)
-            meshes = self._mesh(tractions, scale, fineness)
-            if not self._affordable(meshes):
-                break
-        return ContactSolution(quantities, model.fields(stage), tuple(steps), tuple(tractions))
+    orders, most_meshes = (3, 4, 5), 4  # the borders, not the order, limit the accuracy
+
+    def __init__(
+        self, assembly: Assembly, history: History, grading: Grading, accuracy: Accuracy
+    ) -> None:
+        self.assembly, self.history = assembly, history
+        self.grading, self.accuracy = grading, accuracy
+        self._scale, self._fineness = 1.0, min(1.25 * max(accuracy.tolerance, 0.001), 0.02)
+        self._meshes = self._scout(self._scale, self._fineness)
+
+    def solve(self, order: int) -> tuple[tuple[ContactModel, LoadStep], int, Estimates]:
+        model = ContactModel(self.assembly, self._meshes, order)
+        step, estimates = self.history(model)
+        return (model, step), model.unknowns, estimates
+
+    def refine(self, last: tuple[ContactModel, LoadStep], misses: Sequence[Miss]) -> bool:
+        (model, step), worst = last, max(factor for _, factor in misses)
+        self._scale *= 0.7
+        self._fineness = max(self._fineness / np.clip(1.5 * worst, 2, 8), _FINEST_BORDER)
+        self._meshes = self._mesh(model.tractions(step), self._scale, self._fineness)
+        return self._affordable(self._meshes)
 
     def _scout(self, scale: float, fineness: float) -> list[Mesh]:
         """Close in on the borders with cheap solves, until they lie in the smallest elements."""
@@ -133,8 +131,8 @@ class _Refiner:
             for chain in meshes[body].chains
             if chain.edge.is_named(name)
         )
-        unknowns = sum(count_unknowns(mesh, _ORDERS[-1]) for mesh in meshes)
-        return unknowns <= self.accuracy.max_unknowns and _ORDERS[-1] * sides <= _MAX_KNOTS
+        unknowns = sum(count_unknowns(mesh, self.orders[-1]) for mesh in meshes)
+        return unknowns <= self.accuracy.max_unknowns and self.orders[-1] * sides <= CONTACT_KNOTS
 
 
 def _ends(body: Problem) -> list[Spot]:

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from photofem.arrays import Floats, Point
+from photofem.core.arrays import Floats, Point
 from photofem.fem.contact.tractions import smooth_peak
-from photofem.fem.field import Field
-from photofem.fem.quantity import Reading
+from photofem.fem.estimate import Estimate
+from photofem.fem.plane.field import Field
 from photofem.fem.stress import Stress
 from photofem.geometry.curves import as_point
 
@@ -26,7 +26,7 @@ class Beneath:
     def _stress(self, shares: Floats) -> Stress:
         return self.field.at(self.start + self.reach * shares[:, None] * self.inward).stress
 
-    def max_shear(self) -> tuple[Reading, Reading]:
+    def max_shear(self) -> tuple[Estimate, Estimate]:
         """Return the largest (σ1 - σ2)/2 on the line, and its depth.
 
         The maximum is flat, so its place is read from a curve through the shear round it.

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.polynomial import Legendre
 
-from photofem.arrays import Bools, Floats, Ints, Point
-from photofem.fem.quantity import Reading
+from photofem.core.arrays import Bools, Floats, Ints, Point
+from photofem.fem.estimate import Estimate
 from photofem.geometry.curves import as_point
 
 
@@ -68,13 +68,13 @@ class Tractions:
             np.array([np.interp(position, self.position, x) for x in self.points[side].T])
         )
 
-    def half_width(self, zones: list[Zone]) -> Reading:
+    def half_width(self, zones: list[Zone]) -> Estimate:
         """Return half the length of some zones. Each border is trusted to half a knot spacing."""
         length = sum(end.position - start.position for start, end in zones)
         floor = sum(border.spacing for zone in zones for border in zone) / 4
-        return Reading(length / 2, "mm", floor)
+        return Estimate(length / 2, "mm", floor)
 
-    def peak_pressure(self) -> Reading:
+    def peak_pressure(self) -> Estimate:
         """Return the top of a smooth curve through the pressure's highest tenth."""
         top = int(np.argmax(self.pressure))
         low = np.flatnonzero(self.pressure < 0.9 * self.pressure[top])
@@ -85,13 +85,13 @@ class Tractions:
         return replace(peak, at=self.point_at(place.value))
 
 
-def smooth_peak(position: Floats, values: Floats) -> tuple[Reading, Reading]:
+def smooth_peak(position: Floats, values: Floats) -> tuple[Estimate, Estimate]:
     """Return the place and the height of the top of a polynomial fitted to a stress.
 
     Their floors are twice the change to a fit of higher degree.
 
     >>> x = np.linspace(0, 3, 50)
-    >>> [round(reading.value, 3) for reading in smooth_peak(x, np.sin(x))]
+    >>> [round(estimate.value, 3) for estimate in smooth_peak(x, np.sin(x))]
     [1.571, 1.0]
     """
     tops = []
@@ -102,8 +102,8 @@ def smooth_peak(position: Floats, values: Floats) -> tuple[Reading, Reading]:
         tops.append([places[np.argmax(curve(places))], curve(places).max()])
     (place, top), floors = tops[0], 2 * np.abs(np.diff(tops, axis=0)[0])
     return (
-        Reading(float(place), "mm", float(floors[0]), governs=False),
-        Reading(float(top), "MPa", float(floors[1])),
+        Estimate(float(place), "mm", float(floors[0]), governs=False),
+        Estimate(float(top), "MPa", float(floors[1])),
     )
 
 

@@ -1,0 +1,137 @@
+"""Cases of one linear elastic body."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Annotated
+
+from pydantic import Field as Limits
+
+from photofem.cases.base import Case, Result, Sketch
+from photofem.cases.fatigue import FatigueSection
+from photofem.cases.sections.probes import Probe
+from photofem.core.errors import InputError
+from photofem.core.limits import PROBES
+from photofem.core.plain_data.marks import Callout, Dimension
+from photofem.fem.estimate import Estimates
+from photofem.fem.plane.estimates import reaction_estimates
+from photofem.fem.plane.field import Field
+from photofem.fem.plane.profiles import Stations, is_station
+from photofem.fem.plane.refinement import Mesher, Solution, solve_problem
+from photofem.fem.plane.statics import solve_field
+from photofem.fem.problem import Problem
+from photofem.fem.singularities import Singularity, find_singularities
+from photofem.geometry.meshing.mesh import Mesh
+
+
+class StaticCase(Case):
+    """One linear elastic body. A kind gives `build_problem`, and usually `measure` and `marks`."""
+
+    probes: Annotated[tuple[Probe, ...], Limits(max_length=PROBES)] = ()
+    fatigue: FatigueSection | None = None
+
+    @abstractmethod
+    def build_problem(self) -> Problem:
+        """Return the body with its supports and loads."""
+
+    def measure(self, field: Field) -> Estimates:
+        """Read the kind's own quantities from one solve."""
+        return {}
+
+    def marks(self) -> tuple[Dimension | Callout, ...]:
+        """Return the dimensions for the sketch."""
+        return ()
+
+    def mesher(self) -> Mesher | None:
+        """Return what makes the meshes, where they do not come from the outline."""
+        return None
+
+    def singularities(self) -> tuple[Singularity, ...]:
+        """Return the points where the stress has no limit."""
+        return find_singularities(self.problem)
+
+    def solve_field(
+        self, problem: Problem, mesh: Mesh, order: int, singularities: tuple[Singularity, ...]
+    ) -> Field:
+        """Return the field on one mesh at one order."""
+        return solve_field(problem, mesh, order, singularities)
+
+    def warnings(self) -> tuple[str, ...]:
+        """Return what the user should know about how the case was understood."""
+        assumed = []
+        if "material" not in self.model_fields_set:
+            assumed.append("there is no [material], so steel is assumed.")
+        if "thickness" not in self.model.model_fields_set and self.model.state != "axisymmetric":
+            assumed.append("there is no model.thickness, so 1 mm is assumed.")
+        return tuple(assumed)
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The body with its supports and loads."""
+        return self.build_problem()
+
+    @cached_property
+    def placed_probes(self) -> list[Probe]:
+        """The probes, checked against the body."""
+        outline = self.problem.outline
+        return [
+            probe.placed(f"probes.{i}", outline) for i, probe in enumerate(self.probes, start=1)
+        ]
+
+    def check(self) -> None:
+        outline = self.problem.outline
+        if self.model.state == "axisymmetric" and outline.bounds[0, 0] < -1e-9 * outline.size:
+            raise InputError(
+                f"model.state = 'axisymmetric': x is the radius, but the part reaches x = "
+                f"{outline.bounds[0, 0]:.6g} mm. Draw only the half with x ≥ 0."
+            )
+        names = [probe.name for probe in self.placed_probes]
+        for number, name in enumerate(names, start=1):
+            if name in names[: number - 1]:
+                raise InputError(
+                    f"probes.{number}.name = {name!r}: another probe has this name. Rename one."
+                )
+
+    def sketch(self) -> Sketch:
+        return Sketch((self.problem,), self.marks())
+
+    @cached_property
+    def paths(self) -> list[Stations]:
+        """The stations of the probes along edges and across sections."""
+        return [path for probe in self.placed_probes if (path := probe.path(self.problem.outline))]
+
+    def estimates(self, field: Field) -> Estimates:
+        """Read everything from one solve: the kind's own, the probes and the reactions."""
+        estimates = self.measure(field)
+        for number, probe in enumerate(self.placed_probes, start=1):
+            probed = probe.estimates(field, self.fringe_stress)
+            if probed.keys() & estimates.keys():
+                raise InputError(
+                    f"probes.{number}.name = {probe.name!r}: the case has quantities of this "
+                    "name. Rename it."
+                )
+            estimates |= probed
+        for path in self.paths:
+            estimates |= path.estimates(field)
+        return estimates | reaction_estimates(field)
+
+    def converge(self, measure: Callable[[Field], Estimates]) -> Solution:
+        """Refine until the estimates that `measure` takes meet the tolerance."""
+        hooks = self.mesher(), self.solve_field, self.singularities()
+        return solve_problem(self.problem, measure, self.model.accuracy, *hooks)
+
+    def assessed(self, result: Result) -> Result:
+        """Return the result with whatever follows from its quantities."""
+        return result if self.fatigue is None else self.fatigue.assess(result)
+
+    def solve(self) -> Result:
+        solution = self.converge(self.estimates)
+        result = Result(
+            self,
+            {name: q for name, q in solution.quantities.items() if not is_station(name)},
+            solution.fields,
+            solution.steps,
+            profiles={path.name: path.profile(solution.quantities) for path in self.paths},
+            warnings=self.warnings(),
+        )
+        return self.assessed(result)

@@ -1,0 +1,1 @@
+"""Tables, charts and sketch marks, described without the libraries that draw them."""

@@ -1,0 +1,45 @@
+"""Numbers rounded for people."""
+
+import math
+
+
+def rounded(value: float | None, error: float | None) -> tuple[str, str]:
+    """Write a value and its error to the error's second digit, and to six digits at most.
+
+    The error is rounded up, after adding what the value lost, so the printed bar still holds.
+
+    >>> rounded(10.16052, 0.0123), rounded(331.156262, 4e-7), rounded(2.5, 0)
+    (('10.161', '0.013'), ('331.156', '0.001'), ('2.5', '0'))
+    """
+    if value is None or not math.isfinite(value):
+        return "-", "-"
+    if error is None or not 0 < error < math.inf:
+        return f"{value + 0.0:.6g}", "0" if error == 0 else "-"
+    last = max(
+        math.floor(math.log10(error)) - 1, math.floor(math.log10(max(abs(value), error))) - 5
+    )
+    shown = round(value, -last) + 0.0
+    bar = math.ceil((error + abs(shown - value)) / 10.0**last - 1e-9) * 10.0**last
+    if -9 <= last <= 6:
+        return f"{shown:.{max(-last, 0)}f}", f"{bar:.{max(-last, 0)}f}"
+    return f"{shown:.6g}", f"{bar:.3g}"
+
+
+def plus_minus(value: float | None, error: float | None) -> str:
+    """Write `value ± error`, or the value alone where it has no error.
+
+    >>> plus_minus(1.79931, 0.0004)
+    '1.79931 ± 0.00040'
+    """
+    shown, bar = rounded(value, error)
+    return shown if bar in ("-", "0") else f"{shown} ± {bar}"
+
+
+def round_down(value: float) -> float:
+    """Return the largest of 1, 2 and 5 times a power of ten that is not above a value.
+
+    >>> round_down(0.37), round_down(1000)
+    (0.2, 1000.0)
+    """
+    power = 10.0 ** math.floor(math.log10(value) + 1e-9)
+    return power * max(step for step in (1, 2, 5) if step * power <= value * (1 + 1e-8))

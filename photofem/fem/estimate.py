@@ -1,0 +1,61 @@
+"""A number from one solve, before it has an error bound."""
+
+from dataclasses import dataclass, replace
+
+from photofem.core.arrays import Point
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A number read from one solve.
+
+    The tolerance applies to estimates that `govern`, relative to the larger of |value| and
+    `scale`. `floor` is an error that the solve shows by itself, such as a jump between elements.
+    `singular` and `doubt` hold the advice for a value that has no limit, or that refinement
+    cannot settle. Refinement gathers round `at`. An `exact` value comes from a closed form.
+    """
+
+    value: float
+    unit: str
+    floor: float = 0.0
+    scale: float = 0.0
+    governs: bool = True
+    at: Point | None = None
+    singular: str = ""
+    doubt: str = ""
+    exact: bool = False
+
+    @property
+    def size(self) -> float:
+        """What the tolerance is relative to."""
+        return max(abs(self.value), self.scale)
+
+    def passive(self) -> "Estimate":
+        """Return a copy that carries its own error, but calls for no refinement."""
+        return replace(self, governs=False)
+
+    def over(self, other: "Estimate") -> "Estimate":
+        """Return the ratio of two estimates in the same unit."""
+        ratio = self.times(1 / other.value, "")
+        floor = ratio.floor + abs(ratio.value * other.floor / other.value)
+        return replace(ratio, floor=floor, governs=self.governs and other.governs)
+
+    def times(self, factor: float, unit: str) -> "Estimate":
+        """Return the estimate multiplied by an exact factor."""
+        size = abs(factor)
+        return replace(
+            self,
+            value=self.value * factor,
+            unit=unit,
+            floor=self.floor * size,
+            scale=self.scale * size,
+        )
+
+
+Estimates = dict[str, Estimate]
+"""Estimates by the name of their quantity."""
+
+
+def prefixed(prefix: str, estimates: Estimates) -> Estimates:
+    """Return the estimates under `<prefix>.<name>`."""
+    return {f"{prefix}.{name}": estimate for name, estimate in estimates.items()}

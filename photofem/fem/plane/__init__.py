@@ -1,0 +1,1 @@
+"""One linear elastic body in plane stress, plane strain or axisymmetry."""

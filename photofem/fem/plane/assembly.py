@@ -1,0 +1,114 @@
+"""Element stiffness matrices and nodal forces."""
+
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+
+from photofem.core.arrays import Floats, Ints
+from photofem.fem.elasticity import Elasticity
+from photofem.fem.plane.element import CurvedMapping, gauss, lagrange, quadrature, side_shapes
+from photofem.fem.plane.space import Space
+from photofem.fem.problem import BodyLoad, EdgeLoad, Load
+from photofem.geometry.curves import cross
+
+
+def element_stiffness(space: Space, elasticity: Elasticity, cells: slice) -> Floats:
+    """Return (elements, 2·nodes, 2·nodes) matrices, with x and y alternating."""
+    chosen = np.arange(len(space.cells))[cells]
+    if elasticity.axisymmetric:
+        return _integrated(space, elasticity, chosen)
+    matrices = _straight(space, elasticity, chosen)
+    if (curved := space.curved[cells]).any():
+        matrices[curved] = _integrated(space, elasticity, chosen[curved])
+    return matrices
+
+
+@cache
+def _reference_products(order: int) -> Floats:
+    """Return ∫ ∂φ/∂a · ∂ψ/∂b on the reference triangle, laid out for each pair of components."""
+    local, weights = quadrature(order)
+    slopes = lagrange(order).table(local.T)[:, 1:]
+    products = np.einsum("q,qam,qbn->abmn", weights, slopes, slopes)
+    spread: Floats = np.einsum("abmn,ik,jl->iajbmknl", products, np.eye(2), np.eye(2))
+    return spread.reshape(16, -1)
+
+
+def _straight(space: Space, elasticity: Elasticity, cells: Ints) -> Floats:
+    """With straight sides, an element's matrix is a mix of sixteen that never change."""
+    sides = space.cell_nodes[cells, 1:3] - space.cell_nodes[cells, :1]
+    inverse = np.linalg.inv(sides)
+    lame, shear = elasticity.lame(space.mesh)[:, cells, None, None, None, None]
+    pairs = np.einsum("eia,ejb->eiajb", inverse, inverse)
+    traces = np.einsum("ekakb,ij->eiajb", pairs, np.eye(2))
+    mix = lame * pairs + shear * (pairs.swapaxes(1, 3) + traces)
+    volumes = elasticity.thickness * np.abs(cross(sides[:, 0], sides[:, 1]))
+    matrices: Floats = (mix.reshape(-1, 16) * volumes[:, None]) @ _reference_products(space.order)
+    return matrices.reshape(len(cells), 2 * space.cells.shape[1], -1)
+
+
+def _integrated(space: Space, elasticity: Elasticity, cells: Ints) -> Floats:
+    """One batched product of the scalar basis's gradients is far faster than a vector form."""
+    basis = space.basis(cells)
+    x = basis.mapping.F(basis.X)[0]
+    weights = basis.dx * elasticity.width(x)
+    gradients = np.array([function.grad for (function,) in basis.basis]).transpose(2, 0, 1, 3)
+    lame, shear = elasticity.lame(space.mesh)[:, cells, None, None]
+
+    def products(rows: Floats) -> Floats:
+        flat = rows.reshape(len(cells), -1, rows.shape[-1])
+        integrals: Floats = (flat * weights[:, None]) @ flat.transpose(0, 2, 1)
+        return integrals
+
+    pairs = products(gradients)
+    xx, xy, yx, yy = (pairs[:, i::2, j::2] for i in (0, 1) for j in (0, 1))
+    if elasticity.axisymmetric:
+        hoop = space.element.table(basis.X.T)[:, 0].T / x[:, None]
+        gradients[:, :, 0] += hoop
+        stiffness: Floats = lame * products(gradients)
+        stiffness[:, ::2, ::2] += 2 * shear * products(hoop)
+    else:
+        stiffness = lame * pairs
+    stiffness[:, ::2, ::2] += shear * (2 * xx + yy)
+    stiffness[:, 1::2, 1::2] += shear * (xx + 2 * yy)
+    stiffness[:, ::2, 1::2] += shear * yx
+    stiffness[:, 1::2, ::2] += shear * xy
+    return stiffness
+
+
+def nodal_forces(space: Space, elasticity: Elasticity, loads: Iterable[Load]) -> Floats:
+    """Return the force in N on each node: (nodes, 2)."""
+    forces = np.zeros_like(space.nodes)
+    for load in loads:
+        if isinstance(load, EdgeLoad):
+            sides = space.sides[space.on(load.on)]
+            s, weights = gauss(space.order + 2)
+            points, normals, speed = space.side_frames(sides, s)
+            areas = speed * weights * elasticity.width(points[..., 0])
+            shares = load.tractions(points, normals, float(areas.sum())) * areas[..., None]
+            np.add.at(forces, sides.nodes, side_shapes(space.order, s)[0].T @ shares)
+        elif isinstance(load, BodyLoad):
+            points, values, volumes = _integration(space, elasticity)
+            np.add.at(forces, space.cells, values.T @ (load.density(points) * volumes[..., None]))
+        else:
+            forces[space.vertex_at(load.at)] += load.force
+    return forces
+
+
+def inertia(space: Space, elasticity: Elasticity, motions: Floats) -> Floats:
+    """Return the nodal forces ∫ φ·motion dV of each motion: (motions, nodes, 2)."""
+    _, values, volumes = _integration(space, elasticity)
+    forces = np.zeros_like(motions)
+    for force, motion in zip(forces, motions, strict=True):
+        np.add.at(
+            force, space.cells, values.T @ (values @ motion[space.cells] * volumes[..., None])
+        )
+    return forces
+
+
+def _integration(space: Space, elasticity: Elasticity) -> tuple[Floats, Floats, Floats]:
+    """Return every element's quadrature points, the shape functions there, and their volumes."""
+    local, weights = quadrature(space.order)
+    mapping = CurvedMapping(space.element, space.cell_nodes, local.T)
+    volumes = np.abs(mapping.detDF(local)) * weights * elasticity.width(mapping.F(local)[0])
+    return np.moveaxis(mapping.F(local), 0, -1), space.element.table(local.T)[:, 0], volumes

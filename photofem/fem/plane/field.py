@@ -1,0 +1,184 @@
+"""A solved body: displacement and stress wherever they are asked for."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from photofem.core.arrays import Bools, Floats, Ints, Point
+from photofem.core.errors import InputError, show_point
+from photofem.fem.elasticity import Elasticity
+from photofem.fem.plane.element import VERTICES
+from photofem.fem.plane.locate import Locator
+from photofem.fem.plane.space import Sides, Space
+from photofem.fem.singularities import Singularity
+from photofem.fem.stress import Stress
+from photofem.geometry.curves import cross, right_of
+from photofem.geometry.outline import Names
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The solution at some points. The arrays share their leading axes."""
+
+    points: Floats
+    displacement: Floats
+    stress: Stress
+
+    def __getitem__(self, index: Any) -> "Samples":
+        return Samples(self.points[index], self.displacement[index], self.stress[index])
+
+
+@dataclass(frozen=True)
+class Field:
+    """The displacement of every node of one body.
+
+    `free_sides` marks those of `space.sides` that nothing touches: the stress there is taken from
+    the strain along the edge, which is more accurate. `stress_doubt` and `displacement_doubt`
+    say why refinement cannot settle those values, where it cannot.
+    """
+
+    space: Space
+    elasticity: Elasticity
+    displacement: Floats
+    free_sides: Bools | None = None
+    singularities: tuple[Singularity, ...] = ()
+    reactions: dict[str, Point] = field(default_factory=dict)
+    stress_doubt: str = ""
+    displacement_doubt: str = ""
+
+    @cached_property
+    def locator(self) -> Locator:
+        """Finds points in the elements."""
+        return Locator(self.space)
+
+    @cached_property
+    def _lame(self) -> Floats:
+        return self.elasticity.lame(self.space.mesh)
+
+    @cached_property
+    def _nodal(self) -> Floats:
+        """x, y, ux and uy at each element's nodes."""
+        return np.concatenate([self.space.nodes, self.displacement], axis=1)[self.space.cells]
+
+    @cached_property
+    def typical_stress(self) -> float:
+        """The root mean square of the stress components over the body."""
+        a, b, c = np.moveaxis(self.space.cell_nodes[:, :3], 1, 0)
+        squares = (self._sampled(np.full((1, 2), 1 / 3)).components ** 2).sum(axis=(1, 2))
+        return float(np.sqrt(np.average(squares, weights=np.abs(cross(b - a, c - a)))))
+
+    @cached_property
+    def roughness(self) -> Floats:
+        """The largest jump of stress, in MPa, between each element and those at its corners."""
+        vertices = self.space.cells[:, :3]
+        if (regions := self.space.mesh.regions) is not None:
+            vertices = vertices + len(self.space.mesh.points) * regions[:, None]
+        stress = self._sampled(VERTICES).components
+        high, low = np.full((2, vertices.max() + 1, 4), -np.inf)
+        np.maximum.at(high, vertices, stress)
+        np.maximum.at(low, vertices, -stress)
+        jumps: Floats = (high + low)[vertices].max(axis=(1, 2))
+        return jumps
+
+    def _sampled(self, local: Floats) -> Stress:
+        return self._evaluate(np.arange(len(self._nodal)), self.space.element.table(local)).stress
+
+    def in_cells(self, cells: Ints, local: Floats) -> Samples:
+        """Evaluate at element coordinates: `local` is (len(cells), points, 2) or (points, 2)."""
+        shapes = self.space.element.shapes(local.reshape(-1, 2))
+        return self._evaluate(cells, shapes.reshape(*local.shape[:-1], *shapes.shape[1:]))
+
+    def _evaluate(self, cells: Ints, shapes: Floats) -> Samples:
+        nodal, (*batch, count, _, nodes) = self._nodal[cells], shapes.shape
+        # Measuring from the first node keeps the digits of small elements far from the origin.
+        flat = shapes.reshape(*batch, 3 * count, nodes) @ (nodal - nodal[:, :1])
+        values, by_a, by_b = flat.reshape(len(cells), count, 3, 4).transpose(2, 0, 1, 3)
+        values = values + nodal[:, :1]
+        area = cross(by_a, by_b)[..., None]
+        by_x = (by_a[..., 2:] * by_b[..., 1:2] - by_b[..., 2:] * by_a[..., 1:2]) / area
+        by_y = (by_b[..., 2:] * by_a[..., :1] - by_a[..., 2:] * by_b[..., :1]) / area
+        hoop = np.zeros(values.shape[:-1])
+        if self.elasticity.axisymmetric:
+            off_axis = values[..., 0] > 1e-7 * self.space.mesh.sizes[cells, None]
+            hoop = np.divide(
+                values[..., 2], values[..., 0], out=by_x[..., 0].copy(), where=off_axis
+            )
+        lame, shear = self._lame[:, cells, None]
+        strain = np.stack(
+            [by_x[..., 0], by_y[..., 1], (by_x[..., 1] + by_y[..., 0]) / 2, hoop], axis=-1
+        )
+        swelling = (lame * (strain[..., 0] + strain[..., 1] + hoop))[..., None]
+        stress = 2 * shear[..., None] * strain + swelling * self._direct
+        return Samples(values[..., :2], values[..., 2:], Stress(stress))
+
+    @property
+    def _direct(self) -> Floats:
+        """1 for each stress component that a change of volume feeds."""
+        return np.array([1.0, 1.0, 0.0, self.elasticity.state != "plane-stress"])
+
+    def everywhere(self, local: Floats) -> Samples:
+        """Evaluate every element at the same element coordinates: (elements, points)."""
+        return self.in_cells(np.arange(len(self.space.cells)), local)
+
+    def at(self, points: Floats) -> Samples:
+        """Evaluate at points, (n, 2). A point outside the body gives NaN."""
+        cells, local = self.locator.locate(points)
+        found = self.in_cells(cells, local[:, None])[:, 0]
+        blank = np.where(cells < 0, np.nan, 0)[:, None]
+        return Samples(points, found.displacement + blank, Stress(found.stress.components + blank))
+
+    def around(self, point: Point) -> tuple[Ints, Samples]:
+        """Return the elements that hold a point, and what each of them finds there."""
+        if point not in self._around:
+            _, cells, local, depth = self.locator.candidates(np.array([point], dtype=float))
+            if not len(cells):
+                raise InputError(
+                    f"the point {show_point(point)} is outside the body. Move it inside."
+                )
+            if (regions := self.space.mesh.regions) is not None:
+                # The stress truly jumps between materials: their joint reads the first one's side.
+                touching = regions[cells[depth >= min(depth.max(), 0) - 1e-4]]
+                depth = np.where(regions[cells] == touching.min(), depth, -np.inf)
+            deepest = depth >= min(depth.max(), 0) - 1e-7
+            self._around[point] = (
+                cells[deepest],
+                self.in_cells(cells[deepest], local[deepest, None]),
+            )
+        return self._around[point]
+
+    @cached_property
+    def _around(self) -> dict[Point, tuple[Ints, Samples]]:
+        return {}
+
+    def along(self, names: Names, s: Floats) -> tuple[Sides, Samples]:
+        """Evaluate at fractions `s` of each element side on the named edges: (sides, len(s))."""
+        if (key := s.tobytes()) not in self._along_all:
+            self._along_all[key] = self._along_every_side(s)
+        chosen = self.space.on(names)
+        return self.space.sides[chosen], self._along_all[key][chosen]
+
+    @cached_property
+    def _along_all(self) -> dict[bytes, Samples]:
+        """All edges at once cost little more than one, and several peaks are usually sought."""
+        return {}
+
+    def _along_every_side(self, s: Floats) -> Samples:
+        sides, element = self.space.sides, self.space.element
+        # A side runs between two of three vertices, so nine small tables serve them all.
+        runs = VERTICES[:, None, None] + (VERTICES[:, None] - VERTICES[:, None, None]) * s[:, None]
+        tables = element.table(runs.reshape(-1, 2)).reshape(3, 3, len(s), 3, -1)
+        samples = self._evaluate(sides.cells, tables[sides.ends[:, 0], sides.ends[:, 1]])
+        if self.free_sides is None:
+            return samples
+        # Change the strains across the edge until it carries nothing, as it truly does.
+        stress, normals = samples.stress, self.space.side_frames(sides, s)[1]
+        x, y = np.moveaxis(tangents := right_of(normals), -1, 0)
+        lame, shear = self._lame[:, sides.cells, None]
+        relief = stress.normal(normals) * lame / (lame + 2 * shear)
+        direct = stress.normal(tangents) - relief
+        zz = (stress.zz - relief) * self._direct[3]
+        freed = np.stack([direct * x * x, direct * y * y, direct * x * y, zz], axis=-1)
+        components = np.where(self.free_sides[:, None, None], freed, stress.components)
+        return Samples(samples.points, samples.displacement, Stress(components))

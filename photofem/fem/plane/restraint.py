@@ -1,0 +1,153 @@
+"""Supports as conditions on nodes, and the rigid motions that they leave free."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from photofem.core.arrays import Bools, Floats
+from photofem.core.errors import InputError, show_point
+from photofem.fem.plane.space import Space
+from photofem.fem.problem import Support
+from photofem.geometry.curves import cross, dot, norm, right_of
+
+_PARALLEL = 2e-3  # radians: two conditions on a node that are closer than this count as one
+
+
+class Restraint:
+    """At most two conditions `direction · u = value` on each node.
+
+    Each node gets a frame of two displacement directions (`frames`, as columns), of which the
+    first `held[node]` are prescribed. `test_frames` are their partners for forces: they differ
+    only where friction tilts a reaction. `start` is a displacement that meets every condition.
+    """
+
+    def __init__(self, space: Space, supports: Sequence[Support], *, axisymmetric: bool) -> None:
+        self.supports = supports
+        self._points = space.nodes[: space.outer_nodes]
+        count = len(self._points)
+        # Edges come first, so that a point on a held edge takes no share of that edge's reaction.
+        order = sorted(range(len(supports)), key=lambda index: supports[index].at is not None)
+        rows = [row for index in order for row in _conditions(space, supports[index], index)]
+        if axisymmetric:
+            axis = np.flatnonzero(np.abs(self._points[:, 0]) < 1e-9 * self._points[:, 0].max())
+            rows.insert(0, np.array([[node, -1, 1, 0, 1, 0, 0] for node in axis]).reshape(-1, 7))
+        table = _independent(np.concatenate([np.empty((0, 7)), *rows]))
+        self._nodes, self._owners = table[:, :2].astype(int).T
+        self._directions, self._pushes = table[:, 2:4], table[:, 4:6]
+        self.held = np.bincount(self._nodes, minlength=count)
+        self._slots = (np.diff(self._nodes, prepend=-1) == 0).astype(int)
+        self.frames = self._dual_frames(self._directions)
+        self.test_frames = self._dual_frames(self._pushes)
+        values = np.zeros((count, 2))
+        values[self._nodes, self._slots] = table[:, 6]
+        self.start: Floats = np.einsum("nij,nj->ni", self.frames, values)
+        self._motions = _rigid_motions(space.nodes, axisymmetric)
+        self._at_points = np.array([False, *(s.at is not None for s in supports)])[self._owners + 1]
+        self.free_motions = self._left_free(np.ones(len(table), dtype=bool))
+        """(motions, nodes, 2): the rigid motions that no support resists, orthonormal."""
+
+    def _dual_frames(self, directions: Floats) -> Floats:
+        rows = np.tile(np.eye(2), (len(self.held), 1, 1))
+        first = self._slots == 0
+        rows[self._nodes[first], 1] = right_of(directions[first])
+        rows[self._nodes, self._slots] = directions
+        held = self.held > 0
+        rows[held] = np.linalg.inv(rows[held])
+        return rows
+
+    def _left_free(self, conditions: Bools) -> Floats:
+        resisted = dot(self._motions[:, self._nodes[conditions]], self._directions[conditions])
+        padded = np.concatenate([resisted.T, np.zeros((3, len(resisted)))])
+        _, strengths, mixes = np.linalg.svd(padded, full_matrices=False)
+        return np.tensordot(
+            mixes[strengths < 1e-8 / math.sqrt(self._motions.shape[1])], self._motions, 1
+        )
+
+    def reactions(self, residual: Floats) -> list[Floats]:
+        """Share the forces that hold the nodes among the supports: (nodes, 2) for each."""
+        forces = self._reaction_sizes(residual)[:, None] * self._pushes
+        return [forces[self._owners == index] for index in range(len(self.supports))]
+
+    def _reaction_sizes(self, residual: Floats) -> Floats:
+        return dot(self.test_frames[self._nodes, :, self._slots], residual[self._nodes])
+
+    def points_are_redundant(self, residual: Floats, noticeable: float) -> bool:
+        """Say whether held points carry forces that statics alone does not fix."""
+        if not self._at_points.any():
+            return False
+        loaded = self._at_points & (np.abs(self._reaction_sizes(residual)) > noticeable)
+        removed = len(self._left_free(~self._at_points)) - len(
+            self._left_free(~self._at_points | loaded)
+        )
+        return int(loaded.sum()) > removed
+
+    def check_balance(self, forces: Floats) -> None:
+        """Raise `InputError`, naming the motion, if the loads drive one that nothing resists."""
+        drive = np.tensordot(self.free_motions, forces, 2)
+        if np.linalg.norm(drive) * math.sqrt(len(forces)) <= 1e-5 * norm(forces).sum():
+            return
+        raise InputError(
+            "supports: the loads do not balance, and the body is free to "
+            f"{self._name_motion(forces)}. Add a support that stops this, or balance the loads."
+        )
+
+    def _name_motion(self, forces: Floats) -> str:
+        total = forces.sum(axis=0)
+        slides = [
+            f"move along {name} (net force {total @ direction:.4g} N)"
+            for name, direction in self._free_slides()
+            if abs(total @ direction) > 5e-6 * norm(forces).sum()
+        ]
+        if slides:
+            return " and to ".join(slides)
+        motion = np.tensordot(np.tensordot(self.free_motions, forces, 2), self.free_motions, 1)
+        spokes = self._points - self._points.mean(axis=0)
+        motion = motion[: len(spokes)]
+        spin = cross(spokes, motion).sum() / dot(spokes, spokes).sum()
+        pivot = self._points.mean(axis=0) - right_of(motion.mean(axis=0)) / spin
+        pivot[np.abs(pivot) < 1e-9 * norm(spokes).max()] = 0
+        return f"rotate about {show_point(pivot)}" if len(self.free_motions) == 1 else "rotate"
+
+    def _free_slides(self) -> list[tuple[str, Floats]]:
+        axes: list[tuple[str, Floats]] = [("x", np.eye(2)[0]), ("y", np.eye(2)[1])]
+        axes = axes[len(self._motions) == 1 :]
+        if len(self._directions):
+            slide = right_of(self._directions[0])
+            axes = [pair for pair in axes if abs(cross(pair[1], slide)) < 1e-9]
+            axes = axes or [(f"the direction {show_point(slide)}", slide)]
+        return [pair for pair in axes if (np.abs(self._directions @ pair[1]) < 1e-8).all()]
+
+
+def _conditions(space: Space, support: Support, owner: int) -> list[Floats]:
+    """Return rows of: node, owner, fixed direction, direction of the reaction, value."""
+    if support.at is None:
+        sides = space.sides[space.on(support.on)]
+        nodes = sides.nodes.ravel()
+        normals = space.exact_normals(sides).reshape(-1, 2)
+    else:
+        nodes, normals = np.array([space.vertex_at(support.at)]), np.zeros((1, 2))
+    points = space.nodes[nodes]
+    moved = 0 * points if support.displacement is None else support.displacement(points)
+    owners = np.full(len(nodes), owner)
+    return [
+        np.column_stack([nodes, owners, direction, direction + support.drag, dot(direction, moved)])
+        for direction in support.directions(normals)
+    ]
+
+
+def _independent(table: Floats) -> Floats:
+    """Keep each node's first condition, and its first in another direction; sorted by node."""
+    _, first, group = np.unique(table[:, 0], return_index=True, return_inverse=True)
+    others = np.flatnonzero(np.abs(cross(table[first[group], 2:4], table[:, 2:4])) > _PARALLEL)
+    second = others[np.unique(table[others, 0], return_index=True)[1]]
+    kept = table[np.concatenate([first, second])]
+    by_node: Floats = kept[np.argsort(kept[:, 0], kind="stable")]
+    return by_node
+
+
+def _rigid_motions(points: Floats, axisymmetric: bool) -> Floats:
+    along_x, along_y = (np.broadcast_to(axis, points.shape) for axis in np.eye(2))
+    spin = right_of(points.mean(axis=0) - points)
+    motions = [along_y] if axisymmetric else [along_x, along_y, spin]
+    return np.array([motion / np.linalg.norm(motion) for motion in motions])

@@ -1,0 +1,186 @@
+"""Nodes and curved elements of one order on a mesh."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from skfem import CellBasis, MeshTri
+from skfem.assembly import Dofs
+
+from photofem.core.arrays import Bools, Floats, Ints
+from photofem.core.errors import InputError, show_point
+from photofem.core.limits import UNKNOWNS
+from photofem.fem.plane.element import (
+    VERTICES,
+    CurvedMapping,
+    Lagrange,
+    lagrange,
+    lobatto,
+    quadrature,
+    side_shapes,
+)
+from photofem.geometry.curves import Line, cross, dot, norm, right_of
+from photofem.geometry.meshing.mesh import Mesh
+from photofem.geometry.outline import Names
+
+
+def count_unknowns(mesh: Mesh, order: int) -> int:
+    """Return about how many displacements a mesh has at an order, without building anything."""
+    return order**2 * len(mesh.triangles) + order * len(mesh.segments)
+
+
+@lru_cache(maxsize=1)
+def _topology(mesh: Mesh) -> Any:
+    """Return scikit-fem's mesh, which the spaces of all orders share."""
+    points, triangles = mesh.points.T, np.sort(mesh.triangles, axis=1).T
+    return MeshTri(np.ascontiguousarray(points), np.ascontiguousarray(triangles))
+
+
+@dataclass(frozen=True)
+class Sides:
+    """Element sides along the mesh's chains, in their order, with the material on the left."""
+
+    chain: Ints
+    """The index in `mesh.chains` of each side."""
+    cells: Ints
+    nodes: Ints
+    """(sides, order + 1), from start to end, at the Gauss-Lobatto points."""
+    ends: Ints
+    """(sides, 2): which of the element's three vertices are the start and the end."""
+
+    def __getitem__(self, chosen: Bools | Ints) -> "Sides":
+        return Sides(self.chain[chosen], self.cells[chosen], self.nodes[chosen], self.ends[chosen])
+
+    def local(self, s: Floats) -> Floats:
+        """Return element coordinates, (sides, len(s), 2), at fractions `s` of each side."""
+        start, end = VERTICES[self.ends[:, :1]], VERTICES[self.ends[:, 1:]]
+        local: Floats = start + (end - start) * s[:, None]
+        return local
+
+
+class Space:
+    """Isoparametric elements of one order.
+
+    `nodes` lists the vertices, then the nodes on sides, then (from `outer_nodes` on) those inside
+    elements. `cells` gives each element's nodes in the element's order. Its vertices are sorted,
+    so an element may run either way round.
+    """
+
+    def __init__(self, mesh: Mesh, order: int) -> None:
+        if (unknowns := count_unknowns(mesh, order)) > UNKNOWNS:
+            raise InputError(
+                f"the model needs {unknowns:,} unknowns; the limit is {UNKNOWNS:,}. "
+                "Leave out small details, or model one part of it."
+            )
+        self.mesh, self.order = mesh, order
+        self._dofs = dofs = Dofs(_topology(mesh), self.element)
+        self.cells: Ints = np.ascontiguousarray(dofs.element_dofs.T)
+        self.outer_nodes = int(dofs.N) - self.element.interior_dofs * len(self.cells)
+        self.nodes = np.empty((dofs.N, 2))
+        affine = lagrange(1).table(self.element.doflocs)[:, 0]
+        self.nodes[self.cells] = affine @ mesh.points[self.cells[:, :3]]
+        self.sides = self._curve_sides()
+        self.nodes[self.cells[:, 3 * order :]] = (
+            self.element.blending @ self.nodes[self.cells[:, : 3 * order]]
+        )
+
+    @property
+    def element(self) -> Lagrange:
+        """The reference element."""
+        return lagrange(self.order)
+
+    @cached_property
+    def cell_nodes(self) -> Floats:
+        """The positions of each element's nodes: (elements, nodes, 2)."""
+        return self.nodes[self.cells]
+
+    @cached_property
+    def curved(self) -> Bools:
+        """Say which elements have a side that is not straight."""
+        bent = np.array([not isinstance(chain.edge.curve, Line) for chain in self.mesh.chains])
+        return np.isin(np.arange(len(self.cells)), self.sides.cells[bent[self.sides.chain]])
+
+    def _curve_sides(self) -> Sides:
+        """Move the side nodes of every chain onto its curve."""
+        mesh, order = self.mesh, self.order
+        cells = mesh.left_of(mesh.segments)[0]
+        ends = (self.cells[cells, None, :3] == mesh.segments[:, :, None]).argmax(axis=2)
+        side = np.array([0, 0, 2, 1])[ends.sum(axis=1)]
+        steps = np.arange(order - 1)
+        steps = np.where((ends[:, 0] < ends[:, 1])[:, None], steps, steps[::-1])
+        inner = self.cells[cells[:, None], 3 + side[:, None] * (order - 1) + steps]
+        chain = np.repeat(np.arange(len(mesh.chains)), [len(c.vertices) - 1 for c in mesh.chains])
+        for index, each in enumerate(mesh.chains):
+            if not isinstance(curve := each.edge.curve, Line):
+                t = curve.between(each.parameters[:-1], each.parameters[1:], lobatto(order)[1:-1])
+                self.nodes[inner[chain == index]] = curve.points(t)
+        nodes = np.column_stack([mesh.segments[:, 0], inner, mesh.segments[:, 1]])
+        return Sides(chain, cells, nodes, ends)
+
+    def on(self, names: Names) -> Bools:
+        """Say which of `sides` lie on the named edges."""
+        chosen = np.zeros(len(self.mesh.chains), dtype=bool)
+        for name in [names] if isinstance(names, str) else names:
+            chosen[self.mesh.chains_named.get(name, [])] = True
+        return chosen[self.sides.chain]
+
+    @property
+    def on_boundary(self) -> Bools:
+        """Say which of `sides` have nothing beyond them; a chain may also run inside a body."""
+        return self.mesh.left_of(self.mesh.segments[:, ::-1])[0] < 0
+
+    @cached_property
+    def joints(self) -> Bools:
+        """Say at which vertices the edge runs on smoothly while its curvature jumps."""
+        _, normals, speed = self.side_frames(self.sides, np.array([0, 0.01, 0.99, 1]))
+        curvature = cross(normals[:, ::2], normals[:, 1::2]) / (0.01 * speed[:, ::3])
+        leaving, arriving = np.zeros((2, len(self.mesh.points), 3))
+        leaving[self.sides.nodes[:, 0]] = np.column_stack([normals[:, 0], curvature[:, 0]])
+        arriving[self.sides.nodes[:, -1]] = np.column_stack([normals[:, 3], curvature[:, 1]])
+        sharper = np.maximum(np.abs(leaving[:, 2]), np.abs(arriving[:, 2]))
+        jumps = np.abs(leaving[:, 2] - arriving[:, 2]) > 0.1 * sharper + 1e-3 / self.mesh.extent
+        joints: Bools = jumps & (dot(leaving, arriving) > 0.99)
+        return joints
+
+    def side_frames(self, sides: Sides, s: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return points, outward normals and d(length)/ds at fractions `s` of each side."""
+        values, slopes = side_shapes(self.order, s)
+        nodes = self.nodes[sides.nodes]
+        velocity = slopes @ (nodes - nodes[:, :1])
+        speed = norm(velocity)
+        return values @ nodes, right_of(velocity) / speed[..., None], speed
+
+    def exact_normals(self, sides: Sides) -> Floats:
+        """Return the outward normals of the true curves at the nodes of whole chains' sides."""
+        tangents = []
+        for index in np.unique(sides.chain):
+            chain = self.mesh.chains[index]
+            curve, t = chain.edge.curve, chain.parameters
+            tangents.append(curve.tangents(curve.between(t[:-1], t[1:], lobatto(self.order))))
+        return right_of(np.concatenate(tangents))
+
+    def vertex_at(self, point: tuple[float, float]) -> int:
+        """Return the mesh vertex nearest to a point."""
+        return int(np.argmin(norm(self.mesh.points - point)))
+
+    def basis(self, cells: Ints | slice = slice(None), element: Any = None) -> Any:
+        """Return scikit-fem's basis on some elements; `element` may be a vector of ours."""
+        local, weights = quadrature(self.order)
+        mapping = CurvedMapping(self.element, self.cell_nodes[cells], local.T)
+        a, b, c = np.moveaxis(self.cell_nodes[cells, :3], 1, 0)
+        shrunk = mapping.detDF(local) / cross(b - a, c - a)[:, None]
+        if not (shrunk > 0).all():
+            place = show_point(a[np.argmin(shrunk.min(axis=1))])
+            raise InputError(
+                f"an element near {place} is turned inside out. Smooth the edge there."
+            )
+        return CellBasis(
+            self._dofs.topo,
+            element or self.element,
+            mapping,
+            quadrature=(local, weights),
+            elements=np.arange(len(self.cells))[cells],
+            dofs=None if element else self._dofs,
+            disable_doflocs=True,
+        )

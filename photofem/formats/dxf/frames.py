@@ -1,0 +1,96 @@
+"""Telling a sheet's frame and title block from a part."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from photofem.core.arrays import Floats, Point
+
+# ISO A4 to A0 and ANSI A to E, upright, in mm; and by how much a standard frame is smaller.
+_SHEETS = np.array(
+    [(210, 297), (297, 420), (420, 594), (594, 841), (841, 1189)]
+    + [(25.4 * a, 25.4 * b) for a, b in ((8.5, 11), (11, 17), (17, 22), (22, 34), (34, 44))]
+)
+_MARGINS = np.array(
+    [(0, 0), (10, 10), (20, 20), (25, 10), (10, 25), (13, 10), (10, 13), (30, 20), (20, 30)]
+)
+_FRAME_LAYER = re.compile("frame|border|sheet|rahmen|рамк", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Frames:
+    """The loops that belong to a frame, their lines, and the cells that are ruled along them."""
+
+    loops: set[int]
+    lines: Any
+    cells: Any
+
+    def holds(self, shape: Any) -> bool:
+        """Say whether a shape touches a frame, or lies in its title block."""
+        return bool(self.lines.intersects(shape) or self.cells.covers(shape))
+
+
+def find_frames(
+    polygons: Sequence[Any],
+    layers: Sequence[set[str]],
+    lines: Sequence[Floats],
+    texts: Sequence[Point],
+) -> Frames:
+    """Find the frames among loops, given each loop's layers and the `lines` that are in none.
+
+    A frame is an upright box round other loops. So is a plate with holes, so it must also have
+    text in a cell at one of its corners; or hold text, or a loop with a hole, and be of a standard
+    sheet's size or on a layer that is named for a frame.
+    """
+    tree, words = shapely.STRtree(polygons), shapely.multipoints(np.reshape(texts, (-1, 2)))
+    upright = [
+        shapely.linestrings(line)
+        for line in lines
+        if np.ptp(line, axis=0).min() < 1e-4 * np.ptp(line, axis=0).max()
+    ]
+    loops: set[int] = set()
+    ruled = []
+    for index in np.argsort(shapely.area(polygons)).tolist():
+        box, slack = polygons[index].envelope, 1e-4 * polygons[index].length
+        if polygons[index].area < 0.97 * box.area:
+            continue
+        held = set(tree.query(box.buffer(slack), "contains").tolist()) - {index}
+        touching = {i for i in held if polygons[i].dwithin(polygons[index].boundary, slack)}
+        if not (free := held - touching):
+            continue
+        written = box.intersects(words)
+        if not written and all(len(tree.query(polygons[i], "contains")) < 2 for i in free):
+            continue
+        cells = _ruled(box, [*upright, *(polygons[i].boundary for i in {index, *touching})], slack)
+        corners = shapely.multipoints(box.exterior.coords)
+        named = all(map(_FRAME_LAYER.search, layers[index]))
+        if (
+            held & loops
+            or _is_sheet(box)
+            or (named and any(not layers[i] & layers[index] for i in free))
+            or any(block.intersects(words) and block.intersects(corners) for block in cells)
+        ):
+            borders = {i for i in held if polygons[i].area > 0.8 * box.area}
+            inside = {i for block in cells for i in tree.query(block, "contains").tolist()}
+            loops |= {index, *touching, *borders, *inside}
+            ruled += cells
+    rims = [polygons[i].boundary.buffer(1e-4 * polygons[i].length) for i in loops]
+    return Frames(loops, shapely.union_all(rims), shapely.union_all(ruled))
+
+
+def _is_sheet(box: Any) -> bool:
+    sides = np.sort(np.ptp(np.reshape(box.bounds, (2, 2)), axis=0))
+    return bool((np.abs(_SHEETS[:, None] - _MARGINS - sides) < 0.3).all(axis=2).any())
+
+
+def _ruled(box: Any, rulings: Sequence[Any], slack: float) -> list[Any]:
+    """Return the blocks of small cells that the rulings cut off along the sides of a box."""
+    ink = shapely.union_all([line.buffer(slack) for line in rulings if box.intersects(line)])
+    cells = shapely.get_parts(box.difference(ink))
+    small = shapely.buffer(cells[shapely.area(cells) < 0.2 * box.area], 3 * slack)
+    blocks = shapely.get_parts(shapely.union_all(small))
+    return [b for b in blocks if b.intersects(box.boundary) and b.area < 0.3 * box.area]

@@ -1,0 +1,187 @@
+"""Joining loose curves, in any order and direction, into closed loops."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from photofem.core.arrays import Floats, Ints, Point
+from photofem.geometry.curves import Curve, as_point, cross, norm
+from photofem.geometry.graphs import clusters, components
+from photofem.geometry.outline import Edge
+
+
+@dataclass(frozen=True)
+class Network:
+    """Edges, none drawn twice, and the node at the start and the end of each.
+
+    `closed` holds the width and the place of each gap that was bridged.
+    """
+
+    edges: tuple[Edge, ...]
+    nodes: Ints
+    closed: tuple[tuple[float, Point], ...] = ()
+
+    @property
+    def ends(self) -> Floats:
+        """The start and the end of each edge: (edges, 2, 2)."""
+        return _ends(self.edges)
+
+    def only(self, chosen: Sequence[int]) -> "Network":
+        """Return some of the edges."""
+        return Network(tuple(self.edges[i] for i in chosen), self.nodes[list(chosen)], self.closed)
+
+
+def _ends(edges: Sequence[Edge]) -> Floats:
+    return np.array([edge.curve.polyline[[0, -1]] for edge in edges]).reshape(-1, 2, 2)
+
+
+def join(edges: Sequence[Edge], gap: float, speck: float) -> Network:
+    """Join ends that are within `speck`, then any that are still loose and within `gap`.
+
+    The two steps keep a true detail that is smaller than the gap.
+    """
+    edges = _split_overlaps([edge for edge in edges if edge.curve.length > speck], gap)
+    nodes = clusters(_ends(edges).reshape(-1, 2), speck).reshape(-1, 2)
+    return _once(_bridged(_once(Network(tuple(edges), nodes), gap), gap), gap)
+
+
+def _split_overlaps(edges: Sequence[Edge], gap: float) -> list[Edge]:
+    """Cut each curve where another that runs along it ends, so that overlaps become duplicates."""
+    ends = _ends(edges).reshape(-1, 2)
+    lines = [shapely.linestrings(edge.curve.polyline) for edge in edges]
+    reach = [gap + 1e-4 * edge.curve.length for edge in edges]
+    owners, near = shapely.STRtree(shapely.points(ends)).query(lines, "dwithin", reach)
+    inside = norm(ends.reshape(-1, 2, 2)[owners] - ends[near, None]).min(axis=1) > gap
+    cuts: dict[int, list[float]] = defaultdict(list)
+    for owner, end in zip(owners[inside].tolist(), near[inside].tolist(), strict=True):
+        curve = edges[owner].curve
+        t, distance = curve.nearest(as_point(ends[end]))
+        heading = edges[end // 2].curve.end_tangents[end % 2]
+        if (
+            distance <= gap
+            and abs(cross(curve.tangents(np.array(t)), heading)) < 0.01
+            and (norm(curve.points(np.array(cuts[owner])) - ends[end]) > gap).all()
+        ):
+            cuts[owner].append(t)
+    return [
+        edge.piece(*span) if cuts[index] else edge
+        for index, edge in enumerate(edges)
+        for span in pairwise([0.0, *sorted(cuts[index]), 1.0])
+    ]
+
+
+def _once(network: Network, gap: float) -> Network:
+    """Keep one of the edges that coincide, with the names of all; drop those shrunk to a point."""
+    edges = list(network.edges)
+    between: dict[tuple[int, ...], list[int]] = defaultdict(list)
+    for index, (start, end) in enumerate(np.sort(network.nodes).tolist()):
+        edge, rivals = edges[index], between[start, end]
+        twin = next((i for i in rivals if _coincide(edge.curve, edges[i].curve, gap)), None)
+        if twin is not None:
+            names = dict.fromkeys(edges[twin].names + edge.names)
+            edges[twin] = Edge(edges[twin].curve, tuple(names))
+        elif start != end or edge.curve.length > 2 * math.dist(*edge.curve.polyline[[0, -1]]):
+            rivals.append(index)
+    kept = sorted(index for indices in between.values() for index in indices)
+    return Network(tuple(edges), network.nodes, network.closed).only(kept)
+
+
+def _coincide(first: Curve, second: Curve, gap: float) -> bool:
+    reach = min(gap, 0.02 * first.length)
+    points = first.points(np.array([0.47, 0.13, 0.31, 0.69, 0.87]))
+    return all(second.nearest(as_point(point))[1] <= reach for point in points)
+
+
+def _bridged(network: Network, gap: float) -> Network:
+    """Join each loose end to the nearest other: a loose one if there is one."""
+    ends, nodes = network.ends.reshape(-1, 2), network.nodes.ravel().copy()
+    loose = np.bincount(nodes)[nodes] == 1
+    pairs = KDTree(ends).query_pairs(gap, output_type="ndarray")
+    pairs = pairs[loose[pairs].any(axis=1)]
+    widths = norm(ends[pairs[:, 0]] - ends[pairs[:, 1]])
+    closed = []
+    for index in np.lexsort((widths, ~loose[pairs].all(axis=1))):
+        end, other = sorted(pairs[index].tolist(), key=lambda i: not loose[i])
+        spans_itself = end // 2 == other // 2 and network.edges[end // 2].curve.length < 10 * gap
+        if loose[end] and not spans_itself:
+            nodes[end], loose[[end, other]] = nodes[other], False
+            closed.append((float(widths[index]), as_point(ends[end])))
+    return Network(network.edges, nodes.reshape(-1, 2), tuple(closed))
+
+
+def find_loops(network: Network) -> tuple[list[list[Edge]], Network, Network]:
+    """Return the anticlockwise loops round each group of joined edges.
+
+    Then the edges that divide a loop's inside, and those that enclose nothing.
+    """
+    face_of = {half: i for i, face in enumerate(_faces(network)) for half in face}
+    enclosing = [face_of[2 * i] != face_of[2 * i + 1] for i in range(len(network.edges))]
+    closed = network.only(np.flatnonzero(enclosing).tolist())
+    group = components(closed.nodes, int(network.nodes.max(initial=0)) + 1)
+    starts = closed.nodes.ravel().tolist()
+    outermost: dict[int, list[int]] = {}
+    for face in sorted(_faces(closed), key=lambda face: -_area(closed, face)):
+        outermost[group[starts[face[0]]]] = face
+    walks = [loop for face in outermost.values() for loop in _simple(face, starts)]
+    loops = [
+        [closed.edges[h // 2] if h % 2 else closed.edges[h // 2].piece(1, 0) for h in walk[::-1]]
+        for walk in walks
+    ]
+    inner = set(range(len(closed.edges))) - {half // 2 for walk in walks for half in walk}
+    unclosed = network.only(np.flatnonzero(np.logical_not(enclosing)).tolist())
+    return loops, closed.only(sorted(inner)), unclosed
+
+
+def _faces(network: Network) -> list[list[int]]:
+    """Walk round every face, keeping it on the left. Half 2i runs along edge i, and 2i + 1 back."""
+    leaving: dict[int, list[int]] = defaultdict(list)
+    for half, node in enumerate(network.nodes.ravel().tolist()):
+        leaving[node].append(half)
+    following: dict[int, int] = {}
+    for halves in leaving.values():
+        if len(halves) > 2:
+            step = 0.05 * min(network.edges[half // 2].curve.length for half in halves)
+            halves.sort(key=lambda half: _bearing(network.edges[half // 2].curve, half % 2, step))
+        following |= {half ^ 1: halves[i - 1] for i, half in enumerate(halves)}
+    faces = []
+    while following:
+        first, half = following.popitem()
+        faces.append([first])
+        while half != first:
+            faces[-1].append(half)
+            half = following.pop(half)
+    return faces
+
+
+def _bearing(curve: Curve, end: int, step: float) -> float:
+    """Return the direction of a short chord from an end, which tells touching curves apart."""
+    x, y = np.diff(curve.points(np.array([end, abs(end - step / curve.length)])), axis=0)[0]
+    return math.atan2(y, x)
+
+
+def _area(network: Network, face: Sequence[int]) -> float:
+    lines = [network.edges[half // 2].curve.polyline[:: -1 if half % 2 else 1] for half in face]
+    points = np.concatenate(lines) - lines[0][0]
+    return float(cross(points[:-1], points[1:]).sum()) / 2
+
+
+def _simple(walk: Sequence[int], starts: Sequence[int]) -> list[list[int]]:
+    """Cut a walk that passes a node twice into loops that do not."""
+    loops: list[list[int]] = []
+    path: list[int] = []
+    seen: dict[int, int] = {}
+    for half in walk:
+        seen[starts[half]] = len(path)
+        path.append(half)
+        if (first := seen.get(starts[half ^ 1])) is not None:
+            path, loop = path[:first], path[first:]
+            loops.append(loop)
+            for done in loop:
+                del seen[starts[done]]
+    return loops

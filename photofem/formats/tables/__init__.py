@@ -1,0 +1,1 @@
+"""Tables of readings, from CSV, TSV and xlsx files."""

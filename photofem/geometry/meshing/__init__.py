@@ -1,0 +1,1 @@
+"""From an outline to graded triangles. Only this package uses gmsh."""

@@ -1,0 +1,176 @@
+"""Division of an outline into element sides, graded to curvature, short edges and thin walls."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from photofem.core.arrays import Floats, Ints
+from photofem.core.errors import InputError, show_point
+from photofem.core.limits import BOUNDARY_SEGMENTS, SMALLEST_FEATURE
+from photofem.geometry.curves import Curve, cross, dot, norm, turn
+from photofem.geometry.meshing.sizing import Refinement, SizeField
+from photofem.geometry.outline import Outline
+
+# Sizes at scale 1, chosen so that elements of order 6 meet 0.1% on a fillet at the first try.
+_LARGEST = 0.3  # of the part's diagonal
+_HOLLOW_TURN = 0.33  # radians per element, where the edge is a notch
+_ROUND_TURN = 0.55  # radians per element, where it is convex
+_WALL = 2.0  # of the wall's thickness
+_SMALLEST = 1e-7  # of the diagonal: gmsh cannot tell closer points apart
+
+
+@dataclass(frozen=True)
+class Division:
+    """The parameters of the mesh vertices on each edge of an outline, both ends included."""
+
+    outline: Outline
+    parameters: tuple[Floats, ...]
+
+    @cached_property
+    def points(self) -> Floats:
+        """The vertices in order round each loop; segment i starts at vertex i."""
+        pairs = zip(self.outline.edges, self.parameters, strict=True)
+        return np.concatenate([edge.curve.points(t[:-1]) for edge, t in pairs])
+
+    @cached_property
+    def edge_index(self) -> Ints:
+        """The edge that each segment lies on."""
+        return np.repeat(np.arange(len(self.parameters)), [len(t) - 1 for t in self.parameters])
+
+    @cached_property
+    def loops(self) -> list[Ints]:
+        """The vertices of each loop."""
+        edge_ends = np.cumsum([len(loop) for loop in self.outline.loops])[:-1]
+        return np.split(np.arange(len(self.points)), np.searchsorted(self.edge_index, edge_ends))
+
+    @cached_property
+    def following(self) -> Ints:
+        """The vertex at which each segment ends."""
+        return np.concatenate([np.roll(loop, -1) for loop in self.loops])
+
+    @cached_property
+    def chords(self) -> Floats:
+        """The vector along each segment."""
+        return self.points[self.following] - self.points
+
+    @cached_property
+    def middles(self) -> Floats:
+        """The middle of each segment."""
+        return self.points + self.chords / 2
+
+
+def shape_sizes(outline: Outline, refinement: Refinement) -> SizeField:
+    """Return the sizes that curvature, short edges and the solver's spots call for."""
+    scale = refinement.scale
+    field = SizeField(
+        _SMALLEST * outline.size, _LARGEST * scale * outline.size, refinement.growth * scale
+    )
+    points = [np.array([point for point, _ in refinement.spots]).reshape(-1, 2)]
+    sizes = [np.array([size for _, size in refinement.spots])]
+    for edge in outline.edges:
+        line = edge.curve.polyline
+        points.append(line[[0, -1]])
+        sizes.append(np.full(2, edge.curve.length * scale))
+        if len(line) > 2:
+            chords = np.diff(line, axis=0)
+            lengths = norm(chords)
+            bends = turn(chords[:-1], chords[1:])
+            allowed = scale * np.where(bends < 0, _HOLLOW_TURN, _ROUND_TURN)
+            wanted = allowed * (lengths[:-1] + lengths[1:]) / 2 / np.maximum(np.abs(bends), 1e-9)
+            # One source in each third of an element is enough.
+            thirds = np.floor(3 * np.cumsum(lengths[:-1] / wanted))
+            keep = np.append(np.unique(thirds, return_index=True)[1], len(wanted) - 1)
+            points.append(line[1:-1][keep])
+            sizes.append(wanted[keep])
+    return field.limited(np.concatenate(points), np.concatenate(sizes))
+
+
+def divide(outline: Outline, field: SizeField, scale: float) -> tuple[Division, SizeField]:
+    """Divide every edge, tightening the sizes until no wall is too thin for its elements."""
+    for _ in range(40):
+        division = Division(outline, _divide_edges(outline, field))
+        points, sizes = _crowded(division, scale)
+        if not len(points):
+            return division, field
+        field = field.limited(points, sizes)
+    raise _touching(points[0])
+
+
+def _divide_edges(outline: Outline, field: SizeField) -> tuple[Floats, ...]:
+    divided: list[Floats] = []
+    room = BOUNDARY_SEGMENTS
+    for edge in outline.edges:
+        divided.append(_divide_curve(edge.curve, field, room))
+        room -= len(divided[-1]) - 1
+    return tuple(divided)
+
+
+def _divide_curve(curve: Curve, field: SizeField, room: int) -> Floats:
+    """Place vertices at equal steps of ∫ ds / size."""
+    breaks = curve.breaks()
+    t = np.union1d(np.linspace(0, 1, 33), breaks)
+    while True:
+        points = curve.points(t)
+        sizes = field.at(points)
+        steps = norm(points[1:] - points[:-1])
+        coarse = steps > 0.5 * np.minimum(sizes[1:], sizes[:-1])
+        if len(t) > 8 * room + 100 or not coarse.any():
+            break
+        t = np.union1d(t, t[:-1][coarse, None] + np.diff(t)[coarse, None] * [0.25, 0.5, 0.75])
+    count = np.append(0, np.cumsum(2 * steps / (sizes[1:] + sizes[:-1])))
+    if coarse.any() or count[-1] + len(breaks) > room:
+        raise InputError(
+            f"the outline needs more than the limit of {BOUNDARY_SEGMENTS} element sides, near "
+            f"{show_point(points[np.argmin(sizes)])}. Thicken thin walls, or leave out tiny "
+            "details."
+        )
+    stops = np.interp([0, *breaks, 1], t, count)
+    marks = [np.linspace(a, b, 1 + max(1, math.ceil(b - a - 0.1)))[1:] for a, b in pairwise(stops)]
+    parameters: Floats = np.interp(np.concatenate([[0], *marks]), count, t)
+    return parameters
+
+
+def _crowded(division: Division, scale: float) -> tuple[Floats, Floats]:
+    """Return new size sources where a wall is thin, or where chords cross a narrow gap."""
+    points, chords, edge = division.points, division.chords, division.edge_index
+    lengths = norm(chords)
+    segments = shapely.linestrings(np.stack([points, points[division.following]], axis=1))
+    reach = lengths / (1.5 * _WALL * scale)
+    own, other = shapely.STRtree(segments).query(segments, "dwithin", reach)
+    apart = (own != other) & (division.following[own] != other) & (division.following[other] != own)
+    own, other = own[apart], other[apart]
+    feet = shapely.get_coordinates(shapely.shortest_line(segments[own], segments[other]))
+    near, across = feet[::2], feet[1::2] - feet[::2]
+    gaps = norm(across)
+    crossing = gaps <= 1e-9 * lengths[own]
+    # Edges that meet at a sharp corner come as close as you like, and need no grading for it.
+    next_edge = edge[division.following[np.cumsum(np.bincount(edge)) - 1]]
+    meeting = (next_edge[edge[own]] == edge[other]) | (next_edge[edge[other]] == edge[own])
+    facing = (cross(chords[own], across) > 0.5 * gaps * lengths[own]) & (
+        dot(chords[own], chords[other]) < 0
+    )
+    wall = facing & ~(meeting & (edge[own] != edge[other]))
+    # Long chords misjudge the gap between two curves, so the sizes come down step by step.
+    sizes = np.maximum(_WALL * scale * gaps, lengths[own] / 3)
+    chosen = np.flatnonzero(crossing | wall)
+    chosen = chosen[np.argsort(gaps[chosen], kind="stable")]
+    chosen = chosen[np.unique(own[chosen], return_index=True)[1]]  # each segment's narrowest
+    if (tiny := sizes[chosen] < SMALLEST_FEATURE * scale * division.outline.size).any():
+        raise _touching(near[chosen][tiny][0])
+    # A long wall gets a source at each segment's middle too, or it would be graded point by point.
+    middles = division.middles[own[chosen]]
+    return (
+        np.concatenate([near[chosen], middles]),
+        np.concatenate([sizes[chosen], np.maximum(sizes[chosen], lengths[own[chosen]] / 2)]),
+    )
+
+
+def _touching(point: Floats) -> InputError:
+    return InputError(
+        "two edges touch, or come within a millionth of the part's size, near "
+        f"{show_point(point)}. Move them apart."
+    )

@@ -1,0 +1,1 @@
+"""The outlines of a toothed rack and a toothed ring."""

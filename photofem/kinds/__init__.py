@@ -1,0 +1,1 @@
+"""The kinds of case: a folder for each family of parts, and the registry that finds them."""

@@ -1,0 +1,1 @@
+"""Keyway and round broaches."""

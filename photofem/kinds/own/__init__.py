@@ -1,0 +1,1 @@
+"""The user's own shape: typed in, drawn or meshed."""

@@ -1,0 +1,64 @@
+"""A part drawn in a DXF file."""
+
+from functools import cached_property
+from typing import Annotated, Literal
+
+import shapely
+
+from photofem.cases.schema import LengthOrZero, Name, OneOrMore
+from photofem.core.errors import InputError, naming
+from photofem.core.units import unit_factor
+from photofem.formats.dxf.drawing import Drawing, read_drawing
+from photofem.geometry.outline import Outline
+from photofem.kinds.own.case import OwnShapeCase
+from photofem.kinds.own.file_geometry import FileGeometry
+
+
+class DxfGeometry(FileGeometry):
+    """`layers` are those that hold the part, and `gap` is the widest gap to close."""
+
+    kind: Literal["dxf"]
+    layers: Annotated[tuple[Name, ...], OneOrMore] = ()
+    gap: LengthOrZero | None = None
+    ignore_open: bool = False
+
+    def read(self) -> Drawing:
+        """Read the file."""
+        unit = None if self.units is None else (self.units, unit_factor(self.units, "mm"))
+        return read_drawing(self.file, unit, self.layers, self.gap, ignore_open=self.ignore_open)
+
+
+class DxfCase(OwnShapeCase):
+    """One body of a drawing."""
+
+    geometry: DxfGeometry
+
+    @cached_property
+    def drawing(self) -> Drawing:
+        """Everything in the file."""
+        with naming("geometry.file"):
+            return self.geometry.read()
+
+    def build_outline(self) -> Outline:
+        geometry, drawing = self.geometry, self.drawing
+        faults, body = drawing.faults, None
+        if isinstance(geometry.body, tuple) and (body := drawing.body_at(geometry.body)):
+            # The point says that the contour round it is the part's, whatever is round that.
+            area = shapely.polygons(body.rings[0])
+            faults = [
+                f for f in faults if f.zone.intersects(area) and not f.zone.contains_properly(area)
+            ]
+        elif isinstance(geometry.body, int) and 0 < geometry.body <= len(drawing.bodies):
+            area = shapely.polygons(drawing.bodies[geometry.body - 1].rings[0])
+            faults = [fault for fault in faults if fault.zone.intersects(area)]
+        if faults:
+            raise InputError(f"geometry.file: {geometry.file}: {faults[0].message}")
+        body = (
+            body
+            or drawing.bodies[geometry.body_index([(b.area, b.bounds) for b in drawing.bodies])]
+        )
+        with naming(f"geometry.file: {geometry.file}"):
+            return Outline.of(*body.loops)
+
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.drawing.notes, *super().warnings())

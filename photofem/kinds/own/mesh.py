@@ -1,0 +1,159 @@
+"""A part given as a mesh, with a material for each of its regions."""
+
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import ClassVar, Literal
+
+import numpy as np
+import shapely
+from pydantic import Field as Limits
+
+from photofem.cases.base import Result, Sketch
+from photofem.cases.sections.material import MaterialSection
+from photofem.core.arrays import Bools, Ints
+from photofem.core.errors import InputError, naming, suggest
+from photofem.core.units import unit_factor
+from photofem.fem.elasticity import Elasticity
+from photofem.fem.junctions import composite_singularities
+from photofem.fem.plane.refinement import Mesher
+from photofem.fem.problem import Problem
+from photofem.fem.singularities import Singularity
+from photofem.formats.mesh.body import MeshedBody, check_shape
+from photofem.formats.mesh.topology import FileMesh, read_mesh
+from photofem.geometry.composite import Composite
+from photofem.geometry.meshing.composite import mesh_composite
+from photofem.geometry.outline import Outline
+from photofem.kinds.own.case import OwnShapeCase
+from photofem.kinds.own.file_geometry import FileGeometry
+from photofem.kinds.own.shape_error import widened
+
+
+class MeshGeometry(FileGeometry):
+    """`boundary` says whether rows of nodes stand for smooth curves or for facets."""
+
+    kind: Literal["mesh"]
+    boundary: Literal["smooth", "faceted"] = "smooth"
+
+    def read(self) -> FileMesh:
+        """Read the file."""
+        if self.units is not None:
+            return read_mesh(self.file, unit_factor(self.units, "mm"))
+        mesh = read_mesh(self.file)
+        note = "a mesh states no unit, so mm is assumed. Set units if that is wrong."
+        return replace(mesh, notes=(note, *mesh.notes))
+
+
+class MeshCase(OwnShapeCase):
+    """One body of a mesh file. The file gives the shape and the names; the cells are made anew."""
+
+    geometry: MeshGeometry
+    regions: dict[str, MaterialSection] = Limits(default_factory=dict)
+    on_rival_curves: ClassVar[bool] = False
+
+    @cached_property
+    def body(self) -> MeshedBody:
+        """The chosen body, with its materials: 0 for [material], then those of [regions]."""
+        with naming("geometry.file"):
+            mesh = self.geometry.read()
+        cells = self._choose(mesh)
+        smooth = self.geometry.boundary == "smooth"
+        return MeshedBody(mesh, cells, self._assign(mesh, cells), smooth)
+
+    def _choose(self, mesh: FileMesh) -> Bools:
+        starts = [mesh.points[mesh.sides[c[mesh.cell], 0]] for c in mesh.bodies]
+        bodies = [MeshedBody(mesh, cells) for cells in mesh.bodies]
+        with naming(f"geometry.file: {self.geometry.file}"):
+            if isinstance(point := self.geometry.body, tuple):
+                for body in bodies:
+                    rings = [mesh.points[mesh.sides[loop, 0]] for loop in body.loops]
+                    if shapely.intersects_xy(shapely.Polygon(rings[0], rings[1:]), *point):
+                        return body.cells
+            found = [
+                (body.area, np.array([nodes.min(axis=0), nodes.max(axis=0)]))
+                for body, nodes in zip(bodies, starts, strict=True)
+            ]
+        return mesh.bodies[self.geometry.body_index(found)]
+
+    def _assign(self, mesh: FileMesh, cells: Bools) -> Ints:
+        materials = np.zeros(len(cells), dtype=int)
+        known = MeshedBody(mesh, cells).regions
+        for number, name in enumerate(self.regions, start=1):
+            if name not in known:
+                raise InputError(
+                    f"regions.{name}: the body has no region of this name. {suggest(name, known)}"
+                )
+            if taken := materials[mesh.regions[name]].max():
+                raise InputError(
+                    f"regions.{name}: it shares cells with {list(self.regions)[taken - 1]!r}. "
+                    "Give a material to only one of them; [material] fills the rest."
+                )
+            materials[mesh.regions[name]] = number
+        return materials
+
+    @cached_property
+    def shape(self) -> Composite:
+        """The body on the curves that its nodes lie on."""
+        body = self.body
+        with naming(f"geometry.file: {self.geometry.file}"):
+            shape = body.shape(rival=self.on_rival_curves)
+            check_shape(shape)
+        return shape
+
+    @property
+    def _sections(self) -> list[MaterialSection]:
+        return [self.material, *self.regions.values()]
+
+    @property
+    def elasticity(self) -> Elasticity:
+        materials = tuple(section.elastic for section in self._sections)
+        return Elasticity(materials, self.model.state, self.model.thickness)
+
+    @property
+    def fringe_stress(self) -> float | None:
+        """The stress that makes one fringe, if every region has the same."""
+        constants = {self._sections[index].elastic.fringe_value for index in self.shape.materials}
+        if len(constants) > 1 or self.model.state == "axisymmetric":
+            return None
+        return (constant := constants.pop()) and constant / self.model.thickness
+
+    def build_outline(self) -> Outline:
+        return self.shape
+
+    def mesher(self) -> Mesher | None:
+        return partial(mesh_composite, self.shape, vertices=self.problem.points)
+
+    def singularities(self) -> tuple[Singularity, ...]:
+        return composite_singularities(self.problem, self.shape)
+
+    def sketch(self) -> Sketch:
+        """Draw the regions too."""
+        regions = (Problem(region, self.elasticity) for region in self.shape.regions)
+        return Sketch((*super().sketch().bodies, *(regions if self.shape.interfaces else ())))
+
+    def warnings(self) -> tuple[str, ...]:
+        general = super().warnings()
+        if 0 not in self.shape.materials:
+            general = tuple(line for line in general if "[material]" not in line)
+        return (*self.body.mesh.notes, *self.body.describe_curves(), *general)
+
+    def assessed(self, result: Result) -> Result:
+        """Where splines stand for edges, solve on their rivals too, and widen the errors."""
+        return super().assessed(
+            widened(result, self._solve_rival()) if self.shape.doubt else result
+        )
+
+    def _solve_rival(self) -> Result | None:
+        keys = {name: getattr(self, name) for name in MeshCase.model_fields}
+        rival = _RivalCase.model_construct(self.model_fields_set, **keys)
+        vars(rival).update(body=self.body, hot_spots=self.hot_spots)  # found once, for both
+        try:
+            return rival.solve()
+        except InputError:
+            return None
+
+
+class _RivalCase(MeshCase):
+    on_rival_curves: ClassVar[bool] = True
+
+    def assessed(self, result: Result) -> Result:
+        return result

@@ -1,0 +1,116 @@
+"""The kinds by name: built in, installed by other packages, or registered by a program.
+
+Nothing is imported until a kind is used. Its template is `<kind>.toml`, beside its module.
+"""
+
+import sys
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from importlib.resources import files
+from inspect import isabstract
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast, get_args
+
+from photofem.core.errors import InputError, suggest
+from photofem.core.files import read_text
+from photofem.core.limits import CASE_BYTES
+
+if TYPE_CHECKING:
+    from photofem.cases.base import Case
+
+_GROUP = "photofem.kinds"
+BUILT_IN = {
+    "broach": "broach.case:BroachCase",
+    "disc": "specimens.disc:DiscCase",
+    "dxf": "own.dxf:DxfCase",
+    "flexspline": "teeth.flexspline:FlexsplineCase",
+    "holed-plate": "specimens.holed_plate:HoledPlateCase",
+    "mesh": "own.mesh:MeshCase",
+    "notched-bar": "specimens.notched_bar:NotchedBarCase",
+    "outline": "own.outline:OutlineCase",
+    "rack": "teeth.rack:RackCase",
+    "roller": "roller.case:RollerCase",
+    "shoulder-fillet": "specimens.shoulder_fillet:ShoulderFilletCase",
+    "wedge": "wedge.case:WedgeCase",
+}
+_registered: dict[str, tuple["type[Case]", str | None]] = {}
+
+
+@cache
+def _installed() -> dict[str, EntryPoint]:
+    return {point.name: point for point in entry_points(group=_GROUP)}
+
+
+def names() -> list[str]:
+    """Return every kind."""
+    return sorted({*BUILT_IN, *_installed(), *_registered})
+
+
+def is_known(kind: object) -> bool:
+    """Say whether there is a kind of this name."""
+    return isinstance(kind, str) and (kind in BUILT_IN or kind in names())
+
+
+def register(case_type: "type[Case]", template: str | None) -> None:
+    """Make a class known by the name that its [geometry] table declares."""
+    if (kind := _declared_name(case_type)) in BUILT_IN:
+        raise InputError(f"{kind!r} is a kind of photofem's own. Give yours another name.")
+    _registered[kind] = case_type, template
+
+
+def case_type(kind: str) -> "type[Case]":
+    """Return the class of a known kind."""
+    if kind in BUILT_IN:
+        return _load(EntryPoint(kind, f"{__package__}.{BUILT_IN[kind]}", _GROUP))
+    if kind in _registered:
+        return _registered[kind][0]
+    point = _installed()[kind]
+    try:
+        if (declared := _declared_name(found := _load(point))) != kind:
+            raise InputError(f"its geometry declares the kind {declared!r}")
+    except Exception as error:  # another package's code may raise anything
+        raise InputError(
+            f"the kind {kind!r} cannot be loaded from {point.value}: {str(error).rstrip('.')}. "
+            "Mend or reinstall the package that provides it."
+        ) from error
+    return found
+
+
+def _load(point: EntryPoint) -> "type[Case]":
+    return cast("type[Case]", point.load())
+
+
+def template(kind: str) -> str:
+    """Return a commented case file that solves as it stands."""
+    if not is_known(kind):
+        raise InputError(f"{kind!r} is not a kind of case. {suggest(str(kind), names())}")
+    if kind in BUILT_IN:
+        family = BUILT_IN[kind].partition(".")[0]
+        return (files(__package__) / family / f"{kind}.toml").read_text(encoding="utf-8")
+    if kind in _registered and (text := _registered[kind][1]) is not None:
+        return text
+    module = getattr(sys.modules.get(case_type(kind).__module__), "__file__", None)
+    if module is None or not (path := Path(module).with_name(f"{kind}.toml")).is_file():
+        raise InputError(
+            f"the kind {kind!r} has no template. Put {kind}.toml beside its module, or give "
+            "register_kind one."
+        )
+    return read_text(path, CASE_BYTES)
+
+
+def _declared_name(case_type: Any) -> str:
+    from photofem.cases.base import Case
+
+    if not (isinstance(case_type, type) and issubclass(case_type, Case)):
+        raise InputError(f"a kind is a subclass of StaticCase, which {case_type!r} is not.")
+    if isabstract(case_type):
+        missing = ", ".join(sorted(case_type.__abstractmethods__))
+        raise InputError(f"{case_type.__name__} needs a method: {missing}.")
+    kind = getattr(case_type.model_fields["geometry"].annotation, "model_fields", {}).get("kind")
+    match get_args(kind and kind.annotation):
+        case (str(name),):
+            return name
+    raise InputError(
+        f"{case_type.__name__} does not name its kind. Give it a `geometry` field whose class has "
+        'one such as `kind: Literal["step"]`.'
+    )

@@ -1,0 +1,1 @@
+"""A roller on its supports."""

@@ -1,0 +1,78 @@
+"""What is read from a roller's contact, and the stresses past which to warn."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from photofem.cases.schema import Number
+from photofem.cases.sections.material import MaterialSection
+from photofem.core.arrays import Floats
+from photofem.fem.contact.model import Assembly
+from photofem.fem.contact.subsurface import Beneath
+from photofem.fem.contact.tractions import Tractions
+from photofem.fem.estimate import Estimate, Estimates
+from photofem.fem.plane.field import Field
+
+_Stress = Annotated[float, Number("MPa", above=0)]
+
+
+class RollerMaterial(MaterialSection):
+    """A material, with the stresses past which to warn."""
+
+    yield_stress: _Stress | None = None
+    allowable_pressure: _Stress | None = None
+
+    def overloads(self, table: str, part: str, beneath: Beneath, pressure: float) -> list[str]:
+        """Return a warning for each limit that is passed. `table` is this material's name."""
+        warnings = []
+        stress, depth = beneath.von_mises()
+        if self.yield_stress and stress > self.yield_stress:
+            warnings.append(
+                f"the {part} yields: its von Mises stress reaches {stress:.4g} MPa, {depth:.2g} "
+                f"mm deep, past {table}.yield_stress = {self.yield_stress:g} MPa. The elastic "
+                "results overstate the pressure."
+            )
+        if self.allowable_pressure and pressure > self.allowable_pressure:
+            warnings.append(
+                f"the peak pressure of {pressure:.4g} MPa is past {table}.allowable_pressure = "
+                f"{self.allowable_pressure:g} MPa."
+            )
+        return warnings
+
+
+@dataclass(frozen=True)
+class Touch:
+    """One solved contact, with the stress beneath its centre of pressure in both bodies."""
+
+    tractions: Tractions
+    roller: Beneath
+    support: Beneath
+
+    @classmethod
+    def of(
+        cls, assembly: Assembly, index: int, found: Tractions, fields: tuple[Field, ...]
+    ) -> "Touch":
+        """Return contact `index` of a roller's assembly, whose support is body `index` + 1."""
+        point = found.point_at(found.centre)
+        facing = assembly.bodies[index + 1].outline.snap(found.point_at(found.centre, 1))[0]
+        normal: Floats = assembly.contacts[index].seam.axes(np.array([found.centre]))[0][0]
+        reach = min(2 * found.half_width(found.zones).value, float(np.hypot(*point)))
+        return cls(
+            found,
+            Beneath(fields[0], point, normal, reach),
+            Beneath(fields[index + 1], facing, -normal, reach),
+        )
+
+    def estimates(self, load_error: float) -> Estimates:
+        """Return the contact's quantities."""
+        found = self.tractions
+        shear, depth = self.support.max_shear()
+        return {
+            "half_width": found.half_width(found.zones),
+            "peak_pressure": found.peak_pressure(),
+            "line_load": Estimate(found.line_load, "N/mm", load_error),
+            "max_shear": shear,
+            "max_shear_depth": depth,
+            "roller_max_shear": self.roller.max_shear()[0].passive(),
+        }

@@ -1,0 +1,1 @@
+"""Toothed racks and rings."""

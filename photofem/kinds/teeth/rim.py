@@ -1,0 +1,128 @@
+"""What racks and flexsplines share: the keys of the teeth, and the comparison with a smooth rim."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Annotated, Literal
+
+import numpy as np
+
+from photofem.cases.schema import Length, Number
+from photofem.cases.sections.geometry import Geometry
+from photofem.cases.static import StaticCase
+from photofem.core.errors import InputError
+from photofem.core.quantity import Quantity
+from photofem.fem.convergence import Accuracy
+from photofem.fem.estimate import Estimate, Estimates
+from photofem.fem.plane.refinement import Mesher
+from photofem.geometry.curves import as_point
+from photofem.geometry.meshing.mesh import Mesh, mesh_outline
+from photofem.geometry.meshing.sizing import Refinement
+from photofem.theory.gear_teeth import ISO_53, RackTooth
+from photofem.theory.toothed_rim import TESTED_HEIGHT, Profile, stiffness_ratio
+
+RIM_RATIOS = (0.05, 50.0)
+LOWEST_TOOTH = 0.001
+_PARTS = (10, 6, 6, 6, 10)  # a fillet's length over its elements' size, from end to end
+
+
+class RimGeometry(Geometry):
+    """The rim and the basic rack. `profile` gives the dedendum and root radius, if left out."""
+
+    module: Length
+    rim: Length
+    profile: Literal["A", "B", "C", "D"] = "A"
+    pressure_angle: Annotated[float, Number("deg", least=0, most=45)] = 20.0
+    dedendum: Annotated[float, Number(least=0.1, most=3)] | None = None
+    root_radius: Annotated[float, Number(least=0, most=3)] | None = None
+    tooth_height: Annotated[float, Number(least=0, most=5)] | None = None
+
+    @property
+    def rim_ratio(self) -> float:
+        """The rim in modules."""
+        return self.rim / self.module
+
+    @cached_property
+    def tooth(self) -> RackTooth:
+        """The basic rack's tooth. A whole one has an addendum of one module."""
+        thinnest, thickest = RIM_RATIOS
+        if not thinnest <= self.rim_ratio <= thickest:
+            raise InputError(
+                f"geometry.rim = {self.rim:g}: that is {self.rim_ratio:.3g} modules. Allowed: "
+                f"{thinnest * self.module:g} to {thickest * self.module:g} mm with this module."
+            )
+        for key in ("root_radius", "tooth_height"):
+            if 0 < (size := getattr(self, key) or 0) < LOWEST_TOOTH:
+                raise InputError(
+                    f"geometry.{key} = {size:g}: too small to mesh. Allowed: 0, or at least "
+                    f"{LOWEST_TOOTH:g} modules."
+                )
+        dedendum, radius = ISO_53[self.profile]
+        dedendum = self.dedendum or dedendum
+        radius = radius if self.root_radius is None else self.root_radius
+        height = dedendum + 1 if self.tooth_height is None else self.tooth_height
+        return RackTooth(self.pressure_angle, radius, height, dedendum)
+
+
+class RimCase(StaticCase):
+    """A toothed rim in bending."""
+
+    geometry: RimGeometry
+
+    def check(self) -> None:
+        if self.model.state == "axisymmetric":
+            raise InputError(
+                f"model.state = 'axisymmetric': a {self.kind} is not a body of revolution. "
+                "Allowed: 'plane-stress' for a narrow rim, 'plane-strain' for a wide one."
+            )
+        super().check()
+
+    def value_of(self, key: str) -> object:
+        if key in ("geometry.dedendum", "geometry.root_radius", "geometry.tooth_height"):
+            return getattr(self.geometry.tooth, key.removeprefix("geometry."))
+        return super().value_of(key)
+
+    def mesher(self) -> Mesher:
+        return self._mesh
+
+    def _mesh(self, refinement: Refinement) -> Mesh:
+        """Mesh finely the one fillet that is read; the others only lend their stiffness."""
+        outline, scale = self.problem.outline, refinement.scale
+        # The peak is often close to an end, where the stress settles slowly.
+        spots = [
+            (as_point(point), scale * edge.curve.length / parts)
+            for edge in outline.edges
+            if edge.is_named("fillet")
+            for point, parts in zip(
+                edge.curve.points(np.linspace(0, 1, len(_PARTS))), _PARTS, strict=True
+            )
+        ]
+        return mesh_outline(outline, refinement.with_spots(spots))
+
+    @property
+    def smooth_rigidity(self) -> float:
+        """E·I of the rim without its teeth, with E/(1 - ν²) in plane strain."""
+        lame, shear = self.material.elastic.lame(self.model.state)
+        modulus = 4 * shear * (lame + shear) / (lame + 2 * shear)
+        return modulus * self.model.thickness * self.geometry.rim**3 / 12
+
+    @property
+    def smooth_accuracy(self) -> Accuracy:
+        """What the smooth twin is solved to, so that it adds little to a ratio's error."""
+        return Accuracy(self.model.tolerance / 10, self.model.max_unknowns)
+
+    def factors(self, ratio: Estimate, concentration: Estimate, profile: Profile) -> Estimates:
+        """Return K_ж, the elastic concentration factor, their product, and the paper's K_ж."""
+        product = concentration.times(ratio.value, "")
+        floor = product.floor + abs(concentration.value) * ratio.floor
+        by_formula = stiffness_ratio(self.geometry.rim_ratio, profile, TESTED_HEIGHT)
+        return {
+            "stiffness_ratio": ratio,
+            "stress_concentration": concentration,
+            "stress_factor": replace(product, floor=floor),
+            "formula_stiffness_ratio": Estimate(by_formula, "", exact=True),
+        }
+
+
+def as_estimate(quantity: Quantity) -> Estimate:
+    """Return a quantity of another solve as an estimate that keeps its error."""
+    return Estimate(quantity.number, quantity.unit, floor=quantity.bound)

@@ -1,0 +1,1 @@
+"""A wedge between two jaws."""

@@ -1,0 +1,1 @@
+"""From a photograph back to fringe orders."""

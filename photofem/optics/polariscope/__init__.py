@@ -1,0 +1,1 @@
+"""From a stress field to the picture that a polariscope would show."""

@@ -1,0 +1,1 @@
+"""Figures, pages and exported files, made from what is solved already."""

@@ -1,0 +1,169 @@
+"""Drawing charts, and the standard ones: comparison, convergence and profiles."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from photofem.cases.base import Result
+from photofem.compare.checks import Check
+from photofem.core.errors import show_point
+from photofem.core.plain_data.charts import Chart, Series
+from photofem.fem.plane.profiles import StressProfile
+from photofem.report.figures.canvas import COLOURS, literal, new_figure
+
+_STYLES: dict[str, dict[str, Any]] = {
+    "line": {"linestyle": "-"},
+    "dashed": {"linestyle": "--"},
+    "points": {"linestyle": "", "marker": "o"},
+    "hollow": {"linestyle": "", "marker": "s", "markerfacecolor": "white"},
+    "joined": {"linestyle": "-", "marker": "o"},
+}
+_MOST_ROWS = 40
+
+
+def draw_chart(chart: Chart) -> Figure:
+    """Draw a chart. Its title and caption are left to the page."""
+    crowded = sum(map(len, chart.categories)) > 70
+    figure = new_figure(7.5, 4.6 if crowded else 3.6)
+    axes = figure.add_subplot()
+    handles = [_draw_series(axes, series, index) for index, series in enumerate(chart.series)]
+    axes.set(xlabel=literal(chart.x_label), ylabel=literal(chart.y_label))
+    axes.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")
+    if chart.categories:
+        labels = [
+            literal(textwrap.shorten(label, 40, placeholder="…")) for label in chart.categories
+        ]
+        slant: dict[str, Any] = (
+            {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+        )
+        axes.set_xticks(range(len(labels)), labels, fontsize=8, **slant)
+        axes.set_xlim(-0.6, len(labels) - 0.4)
+    axes.grid(alpha=0.25)
+    axes.spines[["top", "right"]].set_visible(False)
+    if named := [
+        (h, literal(s.label)) for h, s in zip(handles, chart.series, strict=True) if s.label
+    ]:
+        columns = max(1, min(len(named), 90 // (8 + max(len(label) for _, label in named))))
+        figure.legend(
+            *zip(*named, strict=True),
+            loc="outside upper center",
+            ncols=columns,
+            frameon=False,
+            fontsize=9,
+        )
+    return figure
+
+
+def _draw_series(axes: Axes, series: Series, index: int) -> object:
+    colour = COLOURS[(index if series.group is None else series.group) % len(COLOURS)]
+    x, y = np.asarray(series.x, dtype=float), np.asarray(series.y, dtype=float)
+    style = _STYLES[series.style]
+    if series.error is not None:
+        error = np.asarray(series.error, dtype=float)
+        if "marker" in style:
+            axes.errorbar(x, y, error, fmt="none", ecolor=colour, capsize=3, linewidth=1.2)
+        else:
+            axes.fill_between(x, y - error, y + error, color=colour, alpha=0.2, linewidth=0)
+    return axes.plot(x, y, color=colour, markersize=5, **style)[0]
+
+
+def comparison_chart(title: str, checks: Sequence[Check]) -> Chart | None:
+    """Return computed beside reference, for validations in one unit; otherwise None."""
+    if len({(c.unit, c.kind) for c in checks}) > 1 or checks[0].kind != "validation":
+        return None
+    if not 1 < len(checks) <= _MOST_ROWS:
+        return None
+    x = np.arange(len(checks), dtype=float)
+    computed = [np.nan if c.computed is None else c.computed for c in checks]
+    series = (
+        Series("computed", x - 0.12, computed, [2 * c.u_model for c in checks], "points"),
+        Series(
+            "reference",
+            x + 0.12,
+            [c.reference for c in checks],
+            [2 * c.u_measured for c in checks],
+            "hollow",
+        ),
+    )
+    caption = (
+        "Bars are two standard uncertainties. The verdict adds them in squares, so two bars may "
+        "overlap and still differ."
+    )
+    return Chart(
+        title, "", checks[0].unit, series, caption, categories=tuple(c.name for c in checks)
+    )
+
+
+def convergence_chart(result: Result) -> Chart | None:
+    """Return how the chief quantities approached their final values, beside their bounds."""
+    if len(result.steps) < 2:
+        return None
+    names = [
+        name
+        for name, q in result.items()
+        if q.value
+        and q.error
+        and ".reaction_" not in name
+        and q.error < 0.5 * abs(q.value)
+        and all(name in s.values for s in result.steps)
+    ]
+    peaks = [name for name in names if name.endswith("peak_stress")]
+    unknowns = [step.unknowns for step in result.steps]
+    per_mesh = sum(step.mesh == 1 for step in result.steps)
+    series: list[Series] = []
+    for group, name in enumerate((peaks or names)[:4]):
+        final = result[name]
+        moves = [
+            max(100 * abs(step.values[name] / final.number - 1), 1e-8) for step in result.steps[:-1]
+        ]
+        for first in range(0, len(moves), per_mesh):
+            mesh = slice(first, first + per_mesh)
+            series.append(
+                Series(
+                    "" if first else name,
+                    unknowns[:-1][mesh],
+                    moves[mesh],
+                    style="joined",
+                    group=group,
+                )
+            )
+        series.append(
+            Series(
+                "",
+                unknowns[-1:],
+                [100 * final.bound / abs(final.number)],
+                style="hollow",
+                group=group,
+            )
+        )
+    if not series:
+        return None
+    percent = 100 * result.case.model.tolerance
+    span = [min(unknowns), max(unknowns)]
+    series.append(Series(f"tolerance, {percent:g}%", span, [percent] * 2, style="dashed", group=4))
+    caption = (
+        "Dots: how far each coarser solve is from the last, joined where they share a mesh. "
+        "Squares: the error bound claimed for the last."
+    )
+    return Chart(
+        "Convergence", "unknowns", "% of the final value", tuple(series), caption, True, True
+    )
+
+
+def profile_chart(name: str, profile: StressProfile) -> Chart:
+    """Return the direct stress and the largest shear along a probe's line."""
+    labels = {"direct": "direct stress", "max_shear": "largest shear"}
+    series = tuple(
+        Series(text, profile.distance, profile.values[c], profile.errors[c])
+        for c, text in labels.items()
+    )
+    start, end = (show_point(point) for point in profile.points[[0, -1]])
+    caption = (
+        f"From {start} to {end}. Direct stress acts along an edge, or square to a section; "
+        "tension is positive. Bands are error bounds."
+    )
+    return Chart(f"Profile {name}", "distance, mm", "MPa", series, caption)

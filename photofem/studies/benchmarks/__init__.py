@@ -1,0 +1,1 @@
+"""The solver's verification, with its reference values."""

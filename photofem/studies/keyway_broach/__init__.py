@@ -1,0 +1,1 @@
+"""The keyway-broach paper, with its printed tables."""

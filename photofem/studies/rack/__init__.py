@@ -1,0 +1,1 @@
+"""The flexspline paper, with its printed tables."""

@@ -1,0 +1,63 @@
+"""The flexspline paper: five steel racks, their teeth ground away, and generated rings."""
+
+from photofem.compare.study import Input, Study
+from photofem.studies.rack.cantilevers import cantilevers
+from photofem.studies.rack.grinding import grinding
+from photofem.studies.rack.models import PAPER, ROOT_RADII, TEST
+from photofem.studies.rack.rings import RING_HEIGHT, RING_RIM, rings
+from photofem.studies.rack.stiffness import HEIGHT_STEP, stiffness
+from photofem.studies.rack.stresses import stresses
+
+
+def run() -> Study:
+    """Hold the solver against each of the paper's claims."""
+    parts = (stiffness(), grinding(), cantilevers(), stresses(), rings())
+    return Study(
+        "rack",
+        "Toothed racks and flexsplines",
+        PAPER["source"],
+        conclusions=tuple(text for part in parts for text in part.conclusions),
+        checks=tuple(check for part in parts for check in part.checks),
+        exhibits=tuple(exhibit for part in parts for exhibit in part.exhibits),
+        figures=tuple(figure for part in parts for figure in part.figures),
+        findings=tuple(text for part in parts for text in part.findings),
+        inputs=_inputs(),
+    )
+
+
+def _inputs() -> tuple[Input, ...]:
+    def listed(key: str) -> str:
+        return ", ".join(f"{value:g}" for value in TEST[key]) + " mm"
+
+    sizes = f"{TEST['module']:g}, {TEST['width']:g} and {TEST['length']:g} mm"
+    return (
+        Input("Module, width and cantilever", sizes, "published", "the text"),
+        Input("Rims", listed("rims"), "published", "the text"),
+        Input("Deflections", listed("deflections"), "published", "the text"),
+        Input(
+            "Teeth", "20°, dedendum 1.25 m, height 2.25 m", "derived", "a standard hob, as ISO 53 A"
+        ),
+        Input(
+            "Root radius",
+            "0.38 m ({:g} to {:g})".format(*ROOT_RADII),
+            "assumed",
+            "ISO 53 A; the hob's own tip is not printed",
+        ),
+        Input(
+            "Steel", "E = 210 GPa, ν = 0.3", "assumed", "it sets the forces, not the endless ratios"
+        ),
+        Input("Clamp", "rigid, at the middle of a tooth", "assumed", "its place is not printed"),
+        Input(
+            "Printed effective heights",
+            f"±{HEIGHT_STEP / 2:g} m, evenly spread",
+            "assumed",
+            f"no uncertainty is printed; they are taken as rounded to {HEIGHT_STEP:g} m",
+        ),
+        Input(
+            "Rings",
+            f"rim {RING_RIM:g} m, teeth {RING_HEIGHT:g} m high, bent by a cam",
+            "assumed",
+            "the paper gives no ring's dimensions",
+        ),
+        Input("v in (9) and (10)", "rim/module", "assumed", "the paper does not define it"),
+    )

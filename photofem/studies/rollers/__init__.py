@@ -1,0 +1,1 @@
+"""The burnishing-roller paper."""

@@ -1,0 +1,178 @@
+"""The frictionless contact solver against known answers."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from photofem.compare.checks import Check, validate, verify
+from photofem.core.quantity import Quantity
+from photofem.fem.contact.model import Assembly, Contact, ContactModel
+from photofem.fem.contact.mortar import Seam
+from photofem.fem.contact.refinement import solve_contact
+from photofem.fem.elasticity import Elasticity, Material
+from photofem.fem.problem import EdgeLoad, Problem, Support
+from photofem.geometry.meshing.mesh import mesh_outline
+from photofem.geometry.meshing.sizing import Refinement
+from photofem.geometry.outline import Outline, Pen
+from photofem.kinds.roller.case import RollerCase
+
+ALUMINIUM = {"youngs_modulus": 70_000, "poisson_ratio": 0.33}
+_RADIUS = 10.0
+# Each pair of support, materials, state and a/R occurs at least once.
+_HERTZ_CASES = (
+    ("convex", False, "plane-strain", 0.002),
+    ("convex", True, "plane-stress", 0.03),
+    ("flat", True, "plane-stress", 0.002),
+    ("flat", False, "plane-strain", 0.03),
+    ("concave", False, "plane-stress", 0.002),
+    ("concave", True, "plane-strain", 0.03),
+)
+
+
+def steel_roller(
+    support: str, unlike: bool, state: str, width: float, ratio: float = 3
+) -> RollerCase:
+    """Return a roller loaded to a/R = `width` by Hertz, on a support `ratio` times its radius."""
+    geometry = {
+        "kind": "roller",
+        "radius": _RADIUS,
+        "support": support,
+        "support_radius": ratio * _RADIUS,
+    }
+    data = {
+        "geometry": geometry,
+        "material": {"name": "steel"},
+        "model": {"state": state},
+        "load": {"line_load": 10},
+    }
+    case = RollerCase.from_data(data | ({"support_material": ALUMINIUM} if unlike else {}))
+    return case.with_values({"load.line_load": 10 * (width * _RADIUS / case.hertz.half_width) ** 2})
+
+
+def hertz_checks() -> list[Check]:
+    """Return the width, the pressure and the shear beneath, over supports, materials and states."""
+    checks = []
+    for support, unlike, state, width in _HERTZ_CASES:
+        case = steel_roller(support, unlike, state, width)
+        result, hertz = case.solve(), case.hertz
+        metal = "aluminium" if unlike else "steel"
+        label = f"{support} {metal}, {state.replace('-', ' ')}, a/R = {width:g}"
+        for key, name, allowed in (
+            ("half_width", "Half-width", 0.005),
+            ("peak_pressure", "Peak pressure", 0.005),
+            ("max_shear", "Largest shear", 0.01),
+            ("max_shear_depth", "Its depth", 0.01),
+        ):
+            row = (f"{name}: {label}", result[f"contact1.{key}"], getattr(hertz, key), "Hertz")
+            if "shear" in key and support == "concave" and width > 0.01:
+                note = "A curved body departs from Hertz's half-plane in proportion to a/R."
+                checks.append(
+                    validate(*row, group=f"Beyond the half-plane: {name.lower()}", note=note)
+                )
+            else:
+                checks.append(verify(*row, relative=allowed, group="Hertz's line contact"))
+        if support != "concave":
+            exact = hertz.max_shear_in_disc(_RADIUS)
+            row = (
+                f"Largest shear in the roller: {label}",
+                result["contact1.roller_max_shear"],
+                exact,
+                "Michell's disc under Hertz's pressure",
+            )
+            checks.append(verify(*row, group="The roller as a whole disc"))
+    return checks
+
+
+def nafems_checks() -> list[Check]:
+    """Return the NAFEMS roller on its free-sided block, and how exactly it is in contact."""
+    case = RollerCase.from_data(
+        {
+            "geometry": {"kind": "roller", "radius": 50, "support": "flat"},
+            "support_material": {"youngs_modulus": 70_000, "poisson_ratio": 0.3},
+            "model": {"state": "plane-strain"},
+            "load": {"line_load": 35_000},
+        }
+    )
+    roller, block = case.assembly.bodies
+    assembly = replace(
+        case.assembly, bodies=(roller, replace(block, supports=(Support("base", "xy", "base"),)))
+    )
+    solution = solve_contact(assembly, case.press, case.grading, case.model.accuracy)
+    source, group = "NAFEMS roller (code_aster SSNP154), by Hertz at a/R = 0.12", "NAFEMS roller"
+    (found,) = solution.tractions
+    closed = float(np.abs(found.gap[found.pressure > 0]).max())
+    residuals = {
+        "Overlap or gap under pressure, over the widest gap": max(closed, -found.gap.min())
+        / found.gap.max(),
+        "Unbalanced load, over the load": abs(found.line_load / case.load.line_load - 1),
+    }
+    return [
+        verify(
+            "Half-width",
+            solution.quantities["contact1.half_width"],
+            6.21,
+            source,
+            relative=0.02,
+            group=group,
+        ),
+        verify(
+            "Peak pressure",
+            solution.quantities["contact1.peak_pressure"],
+            3585.4,
+            source,
+            relative=0.02,
+            group=group,
+        ),
+        *(
+            _round_off(name, value, "the contact conditions", group)
+            for name, value in residuals.items()
+        ),
+    ]
+
+
+def patch_checks(order: int = 3, tilt: float = 25) -> list[Check]:
+    """Press together two unlike blocks, meshed apart and turned by `tilt` degrees."""
+    cosine, sine = math.cos(math.radians(tilt)), math.sin(math.radians(tilt))
+
+    def block(height: float) -> Outline:
+        a, b, c = (
+            (x * cosine - y * sine, x * sine + y * cosine)
+            for x, y in ((10, 0), (10, height), (0, height))
+        )
+        return Outline.of(Pen((0, 0)).line(a, "face").line(b).line(c, "back").close())
+
+    bodies = (
+        Problem(
+            block(4), Elasticity((Material(210_000, 0.3),)), loads=(EdgeLoad("back", pressure=100),)
+        ),
+        Problem(
+            block(-6), Elasticity((Material(3000, 0.4),)), (Support("back", "normal", "back"),)
+        ),
+    )
+    spots = (((0.0, 0.0), 0.23), ((7 * cosine, 7 * sine), 0.37))
+    meshes = [
+        mesh_outline(body.outline, Refinement(spots=(spot,)))
+        for body, spot in zip(bodies, spots, strict=True)
+    ]
+    contact = Contact("face", Seam((0, 0), (-sine, cosine)), (0, "face"), (1, "face"))
+    model = ContactModel(Assembly(bodies, (contact,)), meshes, order)
+    step = model.step()
+    stresses = [
+        field.everywhere(np.array([[0.2, 0.3], [0.0, 1.0]])).stress for field in model.fields(step)
+    ]
+    unevenness = {
+        "pressure": np.abs(model.tractions(step)[0].pressure - 100).max(),
+        "stress in both blocks": max(
+            max(np.abs(s.second + 100).max(), np.abs(s.first).max()) for s in stresses
+        ),
+    }
+    group = "Patch test on meshes that do not match"
+    return [
+        _round_off(f"Unevenness of the {name}", value / 100, "a uniform stress", group)
+        for name, value in unevenness.items()
+    ]
+
+
+def _round_off(name: str, value: float, source: str, group: str) -> Check:
+    return verify(name, Quantity.exact(value, ""), 0, source, absolute=1e-8, group=group)

@@ -1,0 +1,1 @@
+"""The round-broach paper, with its printed tables."""

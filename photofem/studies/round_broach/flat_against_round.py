@@ -1,0 +1,49 @@
+"""How well the flat model stands for the round tool."""
+
+from collections.abc import Sequence
+
+from photofem.core.plain_data.tables import Table
+from photofem.core.rounding import plus_minus
+from photofem.studies.broach_common.model import RADII, Model
+
+_STEEL = {"model.state": "axisymmetric", "material.poisson_ratio": 0.3}
+
+
+def flat_against_round(models: Sequence[Model]) -> tuple[Table, str]:
+    """Solve each model as a steel body of revolution; return the factors and what they say."""
+    rows, excess = [], dict[str, list[float]](pull=[], root=[])
+    for model in models:
+        solid = model.case.with_values(_STEEL).solve()
+        for tooth in range(len(RADII)):
+            cells = [model.label(tooth)]
+            for name, found in excess.items():
+                flat, real = (
+                    result[f"fillet{tooth + 1}.{name}_concentration"]
+                    for result in (model.result, solid)
+                )
+                found.append(flat.number / real.number - 1)
+                cells += [
+                    plus_minus(flat.value, flat.error),
+                    plus_minus(real.value, real.error),
+                    f"{found[-1]:+.0%}",
+                ]
+            rows.append(tuple(cells))
+    columns = (
+        "tooth",
+        "core: flat",
+        "round",
+        "flat is off by",
+        "root: flat",
+        "round",
+        "flat is off by",
+    )
+    caption = (
+        "Each factor is the peak over its own body's nominal stress: the whole pull over the "
+        "core's area, and the cantilever formula with the tip's circumference for the thickness."
+    )
+    core, root = (f"{min(found):+.0%} to {max(found):+.0%}" for found in excess.values())
+    conclusion = (
+        "The flat model's factors do not carry over to the round tool. Against an axisymmetric "
+        f"solve they are off by {core} on the core's nominal stress, and by {root} on the root's."
+    )
+    return Table("The flat model against the round tool", columns, tuple(rows), caption), conclusion

@@ -1,0 +1,1 @@
+"""The wedge-joint paper."""

@@ -1,0 +1,202 @@
+"""What the viewer shows, as arrays and text. A window or a figure only has to draw it."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from photofem.cases.fields.contact_lines import small_contact
+from photofem.cases.fields.sampled import SampledField
+from photofem.core.arrays import Floats, Point
+from photofem.core.quantity import Quantity
+from photofem.core.rounding import plus_minus, round_down
+from photofem.geometry.curves import as_point, dot, norm
+from photofem.viewer.colouring import COLOURINGS, Colouring, Scale, colour_scale
+from photofem.viewer.pressure import pressure_diagrams
+from photofem.viewer.probe import ProbedPoint, locate, probe_point
+
+_PEAK = re.compile(r"(.*\.)?(\w*(peak|max)\w*|root_stress)", re.S)
+_ROWS = 7
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Straight segments, (n, 2, 2), in one colour and a width in pixels."""
+
+    segments: Floats
+    colour: str
+    width: float
+
+
+@dataclass(frozen=True)
+class ViewState:
+    """A sampled field and the user's choices. A `magnification` of 0 is the undeformed shape."""
+
+    sampled: SampledField
+    field: str
+    magnification: float = 0.0
+    edges: bool = False
+    peaks: bool = True
+    pressure: bool = True
+    probe: Point | None = None
+
+    @property
+    def colouring(self) -> Colouring:
+        """The field that gives the colours."""
+        return COLOURINGS[self.field]
+
+    @cached_property
+    def points(self) -> Floats:
+        """Where the field's points are drawn."""
+        return self.sampled.points + self.magnification * self.sampled.displacement
+
+    @cached_property
+    def contact_region(self) -> Floats | None:
+        """The corners round the first contact, if it is too small to see on the whole part."""
+        return small_contact(self.sampled.contacts, self.sampled.bounds)
+
+    @property
+    def whole(self) -> Floats:
+        """The corners round all that is drawn."""
+        drawn = np.concatenate([lines.segments.reshape(-1, 2) for lines in self.lines])
+        return np.array([drawn.min(axis=0), drawn.max(axis=0)])
+
+    @property
+    def home(self) -> Floats:
+        """The corners of the first view."""
+        return self.whole if self.contact_region is None else self.contact_region
+
+    @property
+    def clear_magnification(self) -> float:
+        """A round factor that makes the deformation plain. Bodies in contact would overlap."""
+        largest = float(norm(self.sampled.displacement).max())
+        if not largest or self.contact_region is not None:
+            return 1.0
+        return round_down(0.08 * float(np.ptp(self.sampled.bounds, axis=0).max()) / largest)
+
+    @cached_property
+    def scale(self) -> Scale:
+        """The colour scale."""
+        region = self.sampled.bounds if self.contact_region is None else self.contact_region
+        places = [q.at for q in self._peaks.values() if q.value is not None]
+        return colour_scale(self.colouring, self.sampled, region, np.array(places))
+
+    @cached_property
+    def _peaks(self) -> dict[str, Quantity]:
+        """The case's own peaks, less those as good as nil, such as a fillet's compression."""
+        found = {
+            name: q
+            for name, q in self.sampled.quantities.items()
+            if q.at and q.unit == "MPa" and _PEAK.fullmatch(name)
+        }
+        least = 0.02 * max((abs(q.value or 0) for q in found.values()), default=0)
+        return {name: q for name, q in found.items() if q.value is None or abs(q.value) > least}
+
+    @cached_property
+    def marks(self) -> list[tuple[Floats, str]]:
+        """Where each peak is drawn, and its label. A case with none gets its field's extreme."""
+        labels: dict[Point, list[str]] = {}
+        for name, peak in self._peaks.items():
+            labels.setdefault(peak.at or (0, 0), []).append(f"{name}\n{_worded(peak)}")
+        values = self.colouring.values(self.sampled)
+        if not labels and np.ptp(values) > 1e-3 * self.scale.ticks[-1]:
+            extreme = int(np.abs(values).argmax())
+            point = as_point(self.sampled.points[extreme])
+            probed = probe_point(self.sampled, point)
+            about = f"largest on this mesh\n{_about(values[extreme])} {self.colouring.unit}"
+            labels[point] = ["singular: no limit" if probed and probed.singular else about]
+        return [(self.moved(np.array(at)), "\n".join(texts)) for at, texts in labels.items()]
+
+    def interest(self, pixel: float) -> tuple[Floats, Floats]:
+        """Return places, and how many pixels' worth a label hides there: high values and edges."""
+        triangles, ends = self.sampled.triangles, self.points[self.sampled.outline]
+        level = np.abs(self.colouring.values(self.sampled))[triangles[:, 0]] / self.scale.ticks[-1]
+        inside = self.sampled.areas / pixel**2 * (0.1 + np.minimum(level, 1) ** 2)
+        along = 15 * norm(ends[:, 1] - ends[:, 0]) / pixel
+        places = np.concatenate([self.points[triangles[:, 0]], ends.mean(axis=1)])
+        return places, np.concatenate([inside, along])
+
+    @cached_property
+    def probed(self) -> ProbedPoint | None:
+        """What the probe reads, if it is on the part."""
+        return self.probe and probe_point(self.sampled, self.probe)
+
+    def moved(self, point: Floats) -> Floats:
+        """Return where a point of the part is drawn."""
+        sampled = self.sampled
+        if not self.magnification:
+            return point
+        nearest = norm(sampled.points - point).argmin()
+        around = sampled.triangles[np.flatnonzero(sampled.triangles == nearest) // 3]
+        shift: Floats = sampled.displacement[nearest]
+        if found := locate(sampled.points, around, as_point(point)):
+            shift = found[1] @ sampled.displacement[around[found[0]]]
+        return point + self.magnification * shift
+
+    def under(self, point: Point, reach: float = 0.0) -> Point | None:
+        """Return the point of the part that is drawn at a place, or on an edge within `reach`."""
+        if (found := locate(self.points, self.sampled.triangles, point)) is None:
+            ends = self.sampled.outline
+            start, chord = self.points[ends[:, 0]], np.diff(self.points[ends], axis=1)[:, 0]
+            along = np.clip(dot(point - start, chord) / dot(chord, chord), 0, 1)
+            gaps = norm(start + along[:, None] * chord - point)
+            best = gaps.argmin()
+            a, b = self.sampled.points[ends[best]]
+            return as_point(a + along[best] * (b - a)) if gaps[best] < reach else None
+        corners = self.sampled.points[self.sampled.triangles[found[0]]]
+        decimals = 2 - int(np.floor(np.log10(np.ptp(corners, axis=0).max())))
+        return as_point(np.round(found[1] @ corners, decimals))
+
+    @cached_property
+    def lines(self) -> list[Lines]:
+        """Outlines, element edges and pressure diagrams, the lowest first."""
+        sampled, lines = self.sampled, []
+        if self.magnification:
+            lines.append(Lines(sampled.points[sampled.outline], "#9aa5b1", 1))
+        if self.edges:
+            lines.append(Lines(self.points[sampled.element_edges], "#3e4c59", 1))
+        lines.append(Lines(self.points[sampled.outline], "#1f2933", 1.6))
+        if self.pressure:
+            share = 0.15 if self.contact_region is None else 0.8
+            for segments in pressure_diagrams(sampled, self.magnification, share):
+                lines += [Lines(segments, "white", 3.5), Lines(segments, "#a000a0", 1.6)]
+        return lines
+
+    @property
+    def heading(self) -> str:
+        """The case and the field."""
+        return f"{self.sampled.title}: {self.colouring.label}"
+
+    @property
+    def caption(self) -> str:
+        """What must be known to read the picture."""
+        notes = []
+        if self.magnification:
+            notes.append(f"Displacements ×{self.magnification:g}.")
+        if self.scale.cut:
+            notes.append("Near loads or sharp corners, values pass the end of the scale.")
+        if self.pressure and self.sampled.contacts:
+            largest = max(contact.pressure.max() for contact in self.sampled.contacts)
+            notes.append(f"Purple: contact pressure, up to {_about(largest)} MPa.")
+        return " ".join(notes)
+
+    @property
+    def results(self) -> list[str]:
+        """The first few quantities: peaks before the rest, and reactions last."""
+        quantities = self.sampled.quantities
+        names = sorted(quantities, key=lambda name: (name not in self._peaks, ".reaction_" in name))
+        rows = [f"{name}  {_worded(quantities[name])}" for name in names]
+        more = f"and {len(rows) - _ROWS + 1} more, which `photofem solve` prints"
+        return rows if len(rows) <= _ROWS else [*rows[: _ROWS - 1], more]
+
+
+def _about(value: float) -> str:
+    return f"about {float(f'{value:.3g}'):g}"
+
+
+def _worded(quantity: Quantity) -> str:
+    if quantity.value is None:
+        return quantity.status
+    text = f"{plus_minus(quantity.value, quantity.error)} {quantity.unit}".strip()
+    return text if quantity.is_good else f"{text}, {quantity.status}"

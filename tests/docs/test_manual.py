@@ -1,0 +1,57 @@
+"""The manual's links lead somewhere, its Python runs, and the README's figures are today's."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text(page):
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", text(page), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def python_in(page):
+    names = {"__name__": __name__}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", text(page), re.S)), names)
+    return names
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text(page)):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        assert not anchor or anchor in anchors(linked), f"{target}#{anchor}"
+
+
+def test_the_python_examples(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    assert python_in("README.md")["peak"].value == pytest.approx(10.1605, rel=0.002)
+    assert python_in("docs/case-files.md")["order"].value == pytest.approx(2.237, rel=0.002)
+
+
+def test_the_part_that_the_architecture_page_adds():
+    data = {"geometry": {"kind": "step", "radius": 3}, "load": {"force": 100}}
+    peak = python_in("docs/architecture.md")["CASE"].from_data(data).solve()["fillet.peak_stress"]
+    assert peak.status == "converged" and 15 < peak.value < 30
+
+
+def test_the_readme_repeats_the_record():
+    checks = json.loads(text("results/results.json"))["checks"]
+    peaks = [check for check in checks if check["group"] == "Fillet peaks"]
+    keyway, rounded = peaks[:6], peaks[6:]
+    for check in keyway:
+        row = re.search(rf"^{check['name']} +(\S+) ± (\S+) .* (\w+)$", text("README.md"), re.M)
+        assert abs(float(row[1]) - check["computed"]) <= float(row[2]) + check["error"]
+        assert row[3] == check["verdict"]
+    first, second = (sum(c["verdict"] == "agrees" for c in rows) for rows in (keyway, rounded))
+    assert f"{first} of 6 (keyway) and {second} of {len(rounded)} (round)" in text("README.md")

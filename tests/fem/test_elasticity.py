@@ -1,0 +1,115 @@
+"""The discretisation itself: patch test, rates of convergence, and scikit-fem's own assembly."""
+
+import math
+
+import numpy as np
+import pytest
+from skfem import BilinearForm, ElementVector
+from skfem.helpers import ddot, sym_grad, trace
+
+from photofem.fem.elasticity import Elasticity, Material
+from photofem.fem.plane.assembly import element_stiffness
+from photofem.fem.plane.space import Space
+from photofem.fem.plane.statics import solve_field
+from photofem.fem.problem import BodyLoad, EdgeLoad, Problem, Support
+from photofem.fem.williams import wedge_exponent
+from photofem.geometry.curves import Arc
+from photofem.geometry.meshing.mesh import mesh_outline
+from photofem.geometry.meshing.sizing import Refinement
+from photofem.geometry.outline import Edge, Outline, Pen
+
+E, NU = 700.0, 0.37
+LAME = {
+    "plane-stress": (E * NU / (1 - NU**2), E / (2 * (1 + NU))),
+    "plane-strain": (E * NU / ((1 + NU) * (1 - 2 * NU)), E / (2 * (1 + NU))),
+}
+INSIDE = np.random.default_rng(1).dirichlet(np.ones(3), 5)[:, :2]
+
+
+def curved_plate(x=0.0):
+    pen = Pen((x, 0)).line((x + 4, 0), "held").arc((x + 4, 3), (x + 2, 1.5), "free")
+    hole = [Edge(Arc((x + 2, 1.5), 0.6, 0, 2 * math.pi), ("free",))]
+    return Outline.of(pen.line((x, 3), "free").close("free"), hole)
+
+
+@pytest.mark.parametrize("order", [1, 2, 3, 4, 5, 6])
+@pytest.mark.parametrize("state", LAME)
+def test_patch_test_on_curved_elements_far_from_the_origin(state, order):
+    lame, shear = LAME[state]
+    gradient = np.array([[2e-3, 5e-4], [-1.5e-3, -7e-4]])
+    stress = lame * np.trace(gradient) * np.eye(2) + shear * (gradient + gradient.T)
+    problem = Problem(
+        curved_plate(1000),
+        Elasticity((Material(E, NU),), state, 2.5),
+        (Support("held", "xy", "held", displacement=lambda points: points @ gradient.T),),
+        (EdgeLoad("free", varying=lambda points, normals: normals @ stress),),
+    )
+    samples = solve_field(problem, mesh_outline(problem.outline), order).everywhere(INSIDE)
+    expected = [stress[0, 0], stress[1, 1], stress[0, 1]]
+    assert np.abs(samples.stress.components[..., :3] - expected).max() < 1e-6
+    assert np.abs(samples.displacement - samples.points @ gradient.T).max() < 1e-8
+
+
+@pytest.mark.parametrize("order", [2, 3, 4, 5, 6])
+def test_a_manufactured_solution_converges_at_the_order_of_the_elements(order):
+    lame, shear = LAME["plane-strain"]
+    wave, amplitude = np.array([1.3, 0.9]), np.array([1.0, -0.4])
+    unit_stress = lame * (wave @ amplitude) * np.eye(2)
+    unit_stress += shear * (np.outer(wave, amplitude) + np.outer(amplitude, wave))
+
+    def phase(points):
+        return (points @ wave)[..., None]
+
+    problem = Problem(
+        curved_plate(),
+        Elasticity((Material(E, NU),), "plane-strain"),
+        (Support("held", "xy", "held", displacement=lambda p: np.sin(phase(p)) * amplitude),),
+        (
+            EdgeLoad("free", varying=lambda p, n: np.cos(phase(p)) * (n @ unit_stress)),
+            BodyLoad(lambda p: np.sin(phase(p)) * (unit_stress @ wave)),
+        ),
+    )
+    errors, counts = [], []
+    for scale in (0.5, 0.2):
+        mesh = mesh_outline(problem.outline, Refinement(scale))
+        samples = solve_field(problem, mesh, order).everywhere(INSIDE)
+        miss = samples.stress.xx - np.cos(phase(samples.points))[..., 0] * unit_stress[0, 0]
+        errors.append(np.sqrt(np.average((miss**2).mean(axis=1), weights=mesh.sizes**2)))
+        counts.append(len(mesh.triangles))
+    rate = 2 * math.log(errors[0] / errors[1]) / math.log(counts[1] / counts[0])
+    assert rate == pytest.approx(order, rel=0.15)
+
+
+def test_the_batched_stiffness_equals_scikit_fems_vector_form():
+    lame, shear = LAME["plane-stress"]
+    space = Space(mesh_outline(curved_plate()), 3)
+    ours = element_stiffness(space, Elasticity((Material(E, NU),), thickness=2), slice(None))
+
+    @BilinearForm
+    def form(u, v, _):
+        strain, test = sym_grad(u), sym_grad(v)
+        return 2 * (lame * trace(strain) * trace(test) + 2 * shear * ddot(strain, test))
+
+    theirs = form.elemental(space.basis(element=ElementVector(space.element))).tolocal()
+    assert np.abs(ours - theirs).max() < 1e-11 * np.abs(theirs).max()
+
+
+CLAMPED, ROLLER = (0.0, math.pi / 2), (math.pi / 2,)
+
+
+@pytest.mark.parametrize(
+    ("degrees", "first", "last", "exponent"),
+    [
+        (359.999, (), (), 0.5),  # a crack
+        (225, (), (), 0.6736),  # the root of sin(s·ω) = -s·sin ω
+        (135, ROLLER, (), 0.5445),  # half of a 270° corner
+        (180, CLAMPED, (), 0.5),  # the edge of a bonded punch
+        (90, CLAMPED, (), 0.7112),  # plane strain at ν = 0.3
+        (90, ROLLER, (), 1),
+        (50, CLAMPED, (), 1),
+        (170, (), (), 1),
+    ],
+)
+def test_corner_exponents_are_williamss(degrees, first, last, exponent):
+    found = wedge_exponent(((math.radians(degrees), 1.5, 1),), (first, last))
+    assert found == pytest.approx(exponent, abs=2e-4)
