@@ -12,7 +12,8 @@ from collections import Counter
 
 from random_inputs import outcome
 
-from photofem.explore.runners.pool import Failure, Pool
+from photofem.core.worker import Failure
+from photofem.explore.runners.pool import Pool
 
 OUTCOMES = ("converged", "singular", "unconverged", "refused on loading", "refused while solving")
 

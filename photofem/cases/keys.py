@@ -68,7 +68,11 @@ def flatten(data: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def parse_value(text: str) -> object:
-    """Read a value typed on the command line: TOML, or else plain text such as `12 kgf`."""
+    """Read a value typed on the command line: TOML, or else plain text such as `12 kgf`.
+
+    A backslash is a part of a Windows path here, and never an escape.
+    """
+    text = re.sub(r'"([^"\']*\\[^"\']*)"', r"'\1'", text)
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):

@@ -4,7 +4,6 @@ import math
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     ValidationError,
-    ValidationInfo,
     model_validator,
 )
 from pydantic_core import CoreSchema, core_schema
@@ -101,10 +99,6 @@ def _name(name: str) -> str:
     return name
 
 
-def _beside_case(path: Path, info: ValidationInfo) -> Path:
-    return Path((info.context or {}).get("folder", ""), path).absolute()
-
-
 OneOrMore = BeforeValidator(_as_list)
 """Lets a single value stand for a list of one: `Annotated[tuple[Length, ...], OneOrMore]`."""
 Pair = BeforeValidator(_pair)
@@ -116,8 +110,6 @@ Force = Annotated[float, Number("N")]
 Pressure = Annotated[float, Number("MPa")]
 Position = Annotated[tuple[Coordinate, Coordinate], Pair]
 Name = Annotated[str, AfterValidator(_name)]
-FilePath = Annotated[Path, AfterValidator(_beside_case)]
-"""A path, which may be relative to the case file."""
 
 
 class _UnknownKeyError(ValueError):

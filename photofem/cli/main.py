@@ -77,7 +77,8 @@ def main(arguments: list[str] | None = None) -> None:
     hook, sys.unraisablehook = sys.unraisablehook, _keep_interrupt
     with any_console():
         try:
-            app(arguments, prog_name="photofem")
+            # On Windows typer would take the * of fillet*.peak_stress for file names.
+            app(arguments, prog_name="photofem", windows_expand_args=False)
         except InputError as error:
             print(f"Error: {printable(str(error))}", file=sys.stderr)
             sys.exit(2)

@@ -1,15 +1,13 @@
 """The arguments that commands share."""
 
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from photofem.core.errors import InputError
-from photofem.core.files import check_writable
-
-if TYPE_CHECKING:
-    from photofem.cases.base import Case
+from photofem.api.observer import observed_by
+from photofem.core.limits import DESIGN_SECONDS, JOBS
 
 CaseFile = Annotated[
     Path, typer.Argument(metavar="CASE", help="A case file; `photofem new` prints one.")
@@ -28,25 +26,30 @@ AsJson = Annotated[
 ]
 
 
-def open_case(path: Path, settings: list[str] | None) -> "Case":
-    """Load a case with its `--set` values."""
-    from photofem.cases.keys import parse_value
-    from photofem.kinds.loading import load_case
-
-    values = {}
-    for setting in settings or ():
-        key, equals, text = setting.partition("=")
-        if not equals:
-            raise InputError(f"--set {setting}: write KEY=VALUE, as in geometry.depth=10.")
-        values[key] = parse_value(text)
-    return load_case(path, values)
+SheetName = Annotated[
+    str | None, typer.Option("--sheet", metavar="NAME", help="Which sheet of a workbook to read.")
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option(min=1, max=JOBS, metavar="N", help="Processes to use.  [default: one per core]"),
+]
 
 
-def output_folder(out: Path | None, as_json: bool, *names: str) -> Path | None:
-    """Return where to write the named files, having checked that they can be; None for nowhere."""
-    if out is None and as_json:
-        return None
-    folder = out or Path("out")
-    for name in names:
-        check_writable(folder / name)
-    return folder
+Timeout = Annotated[
+    int,
+    typer.Option(
+        min=1, max=DESIGN_SECONDS, metavar="SECONDS", help="Give up on a design after this long."
+    ),
+]
+
+
+def output_folder(out: Path | None, as_json: bool) -> Path | None:
+    """Return where to write; None for nowhere."""
+    return out or (None if as_json else Path("out"))
+
+
+def printing(as_json: bool = False, *, silent: bool = False) -> AbstractContextManager[None]:
+    """Print the progress, the answer and the warnings of the function that is called inside."""
+    from photofem.cli.terminal import Terminal
+
+    return observed_by(Terminal(as_json, silent))

@@ -23,10 +23,9 @@ from rich.segment import Segments
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from photofem.api.observer import Observer, Reportable
 from photofem.cli.text import printable
-from photofem.compare.study import Study, tally
-from photofem.core.plain_data.tables import Table
-from photofem.report.tables import check_table
+from photofem.core.plain_data.tables import Heading, Table
 
 _STYLES = {
     "agrees": "green", "passes": "green", "differs": "yellow", "inconclusive": "dim",
@@ -55,12 +54,6 @@ def say(text: str = "", style: str = "") -> None:
         printable(text) if "--" in text or "\n" in text else _wrapped(printable(text), sys.stdout)
     )
     _console().print(Text(line, style), soft_wrap=True)
-
-
-def warn(lines: Iterable[str]) -> None:
-    """Print warnings on standard error."""
-    for line in lines:
-        print(_wrapped(f"Warning: {printable(line)}", sys.stderr), file=sys.stderr)
 
 
 def _grid(table: Table, first: int) -> RichTable:
@@ -96,51 +89,51 @@ def print_table(table: Table) -> None:
         console.print(Segments(line), end="")
 
 
-def print_study(study: Study) -> None:
-    """Print a study's conclusions, its first table, any with a fault, and a count of the rest."""
-    say(f"{study.title} ({tally(study.checks)})", "bold underline")
-    for line in study.conclusions:
-        say(f"- {line}")
-    say()
-    for number, (title, checks) in enumerate(study.groups.items()):
-        if number == 0 or not all(check.is_sound for check in checks):
-            print_table(check_table(title, checks))
-            say()
-        else:
-            say(f"{title}: {tally(checks)}")
-    say()
+class Terminal(Observer):
+    """Prints what a function does: its answer in words, or `as_json`, or not at all if `silent`."""
 
+    def __init__(self, as_json: bool, silent: bool) -> None:
+        self._as_json, self._silent = as_json, silent
 
-def print_headlines(studies: Iterable[Study]) -> None:
-    """Print each study's first conclusion, for the end of a run that has scrolled them away."""
-    say("In short", "bold underline")
-    for study in studies:
-        fault = "" if study.is_sound else "A check failed or did not converge. "
-        say(f"- {study.name}: {fault}{study.conclusions[0]}")
+    @contextmanager
+    def working(self, title: str, total: int | None = None) -> Iterator[Callable[[], None]]:
+        """Show a bar, or a spinner where there is no total; yields the call that advances it."""
+        console = Console(stderr=True)
+        counted = (BarColumn(), MofNCompleteColumn()) if total else ()
+        columns = (
+            SpinnerColumn("line"),
+            TextColumn("{task.description}", markup=False),
+            *counted,
+            TimeElapsedColumn(),
+        )
+        with Progress(
+            *columns,
+            console=console,
+            transient=True,
+            disable=not console.is_terminal,
+            redirect_stdout=False,
+        ) as bar:
+            task = bar.add_task(printable(title), total=total)
+            yield lambda: bar.advance(task)
 
+    def remark(self, text: str) -> None:
+        print(printable(text), file=sys.stderr)
 
-def say_written(folder: Path, names: Iterable[str]) -> None:
-    """Tell the user which files were written."""
-    print(printable(f"Wrote {', '.join(str(folder / name) for name in names)}"), file=sys.stderr)
+    def warn(self, warnings: Iterable[str]) -> None:
+        for line in warnings:
+            print(_wrapped(f"Warning: {printable(line)}", sys.stderr), file=sys.stderr)
 
+    def answered(self, answer: Reportable) -> None:
+        if self._as_json:
+            print(answer.to_json(), end="")
+        for block in () if self._as_json or self._silent else answer.summary():
+            if isinstance(block, Table):
+                print_table(block)
+            elif isinstance(block, Heading):
+                say(block.text, "bold underline")
+            else:
+                say(block)
+        self.warn(answer.warnings)
 
-@contextmanager
-def progress(title: str, total: int | None = None) -> Iterator[Callable[[], None]]:
-    """Show a bar, or a spinner where there is no total; yields the call that advances it."""
-    console = Console(stderr=True)
-    counted = (BarColumn(), MofNCompleteColumn()) if total else ()
-    columns = (
-        SpinnerColumn("line"),
-        TextColumn("{task.description}", markup=False),
-        *counted,
-        TimeElapsedColumn(),
-    )
-    with Progress(
-        *columns,
-        console=console,
-        transient=True,
-        disable=not console.is_terminal,
-        redirect_stdout=False,
-    ) as bar:
-        task = bar.add_task(printable(title), total=total)
-        yield lambda: bar.advance(task)
+    def wrote(self, paths: Iterable[Path]) -> None:
+        self.remark(f"Wrote {', '.join(map(str, paths))}")

@@ -2,31 +2,30 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from photofem.compare.readings import DISC, DISC_UNCERTAINTY, Reading, disc_reading
 from photofem.core.errors import naming
-from photofem.formats.tables.rows import read_table
-from photofem.optics.calibration import Calibration, calibrate
+from photofem.formats.tables.rows import TableSource, read_table
+from photofem.optics.calibration import CalibratedDisc, calibrate
 
 
 @dataclass(frozen=True)
 class DiscReadings:
     """The calibration, the readings that gave it, and what is doubtful about them."""
 
-    calibration: Calibration
+    calibration: CalibratedDisc
     readings: tuple[Reading, ...]
     warnings: tuple[str, ...]
 
 
 def calibrate_from(
-    path: Path, diameter: float, sheet: str | None = None, *, offset: bool = False
+    source: TableSource, diameter: float, sheet: str | None = None, *, offset: bool = False
 ) -> DiscReadings:
     """Read `load, fringe_order[, uncertainty]` and fit the fringe value."""
-    table = read_table(path, (DISC,), sheet)
-    with naming(path):
+    table = read_table(source, (DISC,), sheet)
+    with naming(table.source):
         readings = tuple(map(disc_reading, table.rows))
         loads, orders, uncertainties = np.array(
             [(r.load, r.value, r.uncertainty) for r in readings]

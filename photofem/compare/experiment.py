@@ -24,7 +24,7 @@ from photofem.compare.uncertainty import Spread, propagate, range_ends
 from photofem.core.arrays import Point
 from photofem.core.errors import InputError, naming, show_point
 from photofem.core.limits import READINGS
-from photofem.formats.tables.rows import read_table
+from photofem.formats.tables.rows import TableSource, read_table
 
 _DEFAULTS = (
     f"{ORDER_UNCERTAINTY:g} fringe for an order, {RELATIVE_UNCERTAINTY:.0%} for anything else"
@@ -40,11 +40,12 @@ class Experiment:
     warnings: tuple[str, ...]
 
 
-def compare_readings(
-    case: Case, case_path: Path, path: Path, sheet: str | None = None
+def compare_table(
+    given: Case | Result, case_path: Path | None, source: TableSource, sheet: str | None = None
 ) -> Experiment:
-    """Give each row of a table its verdict. The paths name the files in messages."""
-    table = read_table(path, (QUANTITIES, POINTS), sheet)
+    """Give each row of a table its verdict. `case_path` names the case's file in messages."""
+    table = read_table(source, (QUANTITIES, POINTS), sheet)
+    case, path = given.case if isinstance(given, Result) else given, table.source
     if len(table.rows) > READINGS:
         raise InputError(f"{path}: more than the limit of {READINGS} readings. Split the table.")
     at_points = table.layout == POINTS
@@ -54,7 +55,7 @@ def compare_readings(
     points = [point for point, _ in placed]
     with naming(case_path):
         range_ends(case)
-        result = case.solve()
+        result = given if isinstance(given, Result) else case.solve()
     with naming(path):
         if at_points:
             computed = computed_orders(result, points, readings)
@@ -101,7 +102,7 @@ def compare_readings(
         inputs.append(Input("missing uncertainties", _DEFAULTS, "assumed", "the default"))
     study = Study(
         "measurements",
-        case.title or case_path.name,
+        case.title or (case_path.name if case_path else case.kind),
         f"The readings in {path.name}.",
         tuple(_conclusions(checks, readings, spread)),
         checks,

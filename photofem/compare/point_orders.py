@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from photofem.cases.base import Case, Result
+from photofem.cases.fields.points import JUMPS
 from photofem.cases.static import StaticCase
 from photofem.compare.readings import Reading
 from photofem.core.arrays import Floats, Point
@@ -20,7 +21,6 @@ from photofem.optics.polariscope.sampling import sensitivity
 SNAP = 0.01
 """How far outside the edge a reading may lie, as a share of the body's diagonal."""
 _FINE_ENOUGH = 0.05  # A mesh error this small beside the reading's uncertainty changes no verdict.
-_JUMPS = 4  # Against finer meshes, the error at a point has reached about three times the jump.
 
 
 def _outlines(case: Case) -> list[Outline]:
@@ -92,7 +92,7 @@ def computed_orders(
         note = "" if result.is_good else "the case's own quantities did not converge."
         status: Status = "unconverged" if note else "converged"
         return [
-            Quantity(float(order), _JUMPS * float(jump), "", status, note, point)
+            Quantity(float(order), JUMPS * float(jump), "", status, note, point)
             for order, jump, point in zip(orders, jumps, points, strict=True)
         ]
 

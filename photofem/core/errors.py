@@ -14,10 +14,15 @@ class InputError(ValueError):
 
 @contextmanager
 def naming(place: object) -> Iterator[None]:
-    """Put a file's name, a key or a row in front of any bad input found inside."""
+    """Put a file's name, a key or a row in front of any bad input found inside.
+
+    With None for the place, the message stays as it is.
+    """
     try:
         yield
     except InputError as error:
+        if place is None:
+            raise
         raise InputError(f"{place}: {error}") from None
 
 

@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import stat
+import sys
 import uuid
 from collections.abc import Iterable
 from pathlib import Path
@@ -32,7 +33,9 @@ def read_bytes(path: Path, limit: int) -> bytes:
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Check the path.") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+        held = sys.platform == "win32" and isinstance(error, PermissionError)
+        advice = " If another program has it open, close it there." * held
+        raise InputError(f"{path}: cannot be read: {error.strerror}.{advice}") from None
     if len(data) > limit:
         raise InputError(f"{path}: the file is larger than the limit of {limit / 1e6:g} MB.")
     return data
@@ -88,12 +91,13 @@ def check_writable(path: Path, *, ours: bool = False) -> None:
         folder = next(parent for parent in path.absolute().parents if parent.exists())
         if not folder.is_dir():
             raise InputError(f"{folder}: this is a file, not a folder. Choose another place.")
-        if not os.access(folder, os.W_OK):
+        if not _takes_files(folder):
             raise InputError(f"{folder}: no permission to write here. Choose another place.")
         if not path.exists():
             return
         if not path.is_file():
             raise InputError(f"{path}: this is not a plain file. Choose another name.")
+        _check_not_held(path)
         with path.open("rb") as stream:
             head = stream.read(4096)
     except OSError as error:
@@ -105,10 +109,39 @@ def check_writable(path: Path, *, ours: bool = False) -> None:
         )
 
 
+def _takes_files(folder: Path) -> bool:
+    """Try the folder: on Windows `os.access` says yes to every one."""
+    try:
+        (trial := _partial_in(folder)).touch()
+    except PermissionError:
+        return False
+    trial.unlink()
+    return True
+
+
+def _partial_in(folder: Path) -> Path:
+    return folder / f".{uuid.uuid4().hex}.part"
+
+
+def _check_not_held(path: Path) -> None:
+    """Refuse a file that Windows would not let us replace. Other systems replace an open file."""
+    if sys.platform == "win32":
+        if not os.access(path, os.W_OK):
+            raise InputError(f"{path}: the file is read-only. Clear that, or choose another place.")
+        try:
+            path.open("r+b").close()
+            path.rename(path)
+        except PermissionError:
+            raise InputError(
+                f"{path}: this file is open in another program, such as Excel. Close it there, or "
+                "choose another place."
+            ) from None
+
+
 def write_file(path: Path, content: str | bytes | Iterable[bytes], *, ours: bool = False) -> None:
     """Write a whole file or nothing. The content should carry `SIGNATURE` near its start."""
     check_writable(path, ours=ours)
-    partial = path.with_name(f".{uuid.uuid4().hex}.part")
+    partial = _partial_in(path.parent)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:

@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 import math
+import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,11 +15,10 @@ from photofem.cases.base import Case
 from photofem.core.errors import InputError
 from photofem.core.limits import DESIGNS
 from photofem.core.quantity import Quantity
-from photofem.core.version import __version__
-from photofem.explore.runners.pool import Failure
+from photofem.core.worker import Failure
+from photofem.explore.code_identity import PACKAGE, code_identity, difference, package_of
 from photofem.explore.variables import Design, Variable, with_design
 from photofem.formats.mesh.keywords import included_files
-from photofem.kinds.loading import build_case
 
 
 @dataclass(frozen=True)
@@ -109,27 +109,40 @@ class Outcome:
 class Job:
     """A case in a form that can be sent to a worker. Calling it there solves one design.
 
-    `files` holds a digest of each file that the case reads, so that a worker which sees other
-    contents, or has another photofem, gives no answer instead of a different one.
+    `files` holds a digest of each file that the case reads, and `code` the identity of the code.
+    So a worker that sees other contents, or runs other code, gives no answer instead of another.
     """
 
+    case_type: type[Case]
+    package: str
     data: Mapping[str, Any]
     files: Mapping[str, str]
-    version: str = __version__
+    code: Mapping[str, str]
 
     @classmethod
     def of(cls, case: Case, variables: Sequence[Variable]) -> "Job":
         """Return the job for a case, whose variables may name further files."""
         paths = _paths([case.model_dump(), *(variable.values for variable in variables)])
-        return cls(case.to_data(), {str(path): _digest(path) for path in paths}, __version__)
+        files = {str(path): _digest(path) for path in paths if not path.is_relative_to(PACKAGE)}
+        package = package_of(type(case))
+        return cls(type(case), package, case.to_data(), files, code_identity(package))
+
+    @property
+    def fingerprint(self) -> object:
+        """All that an outcome depends on, besides its design.
+
+        There is no telling whether a kind from a script or a notebook has changed, so its
+        fingerprint is never the same twice.
+        """
+        return [self.data, self.files, self.code, self.package or uuid.uuid4().hex]
 
     def __call__(self, design: Design) -> Outcome | Failure:
-        if self.version != __version__:
-            return Failure(f"the worker has photofem {__version__}. Install {self.version} there.")
+        if differs := difference(self.code, code_identity(self.package)):
+            return Failure(f"the worker runs other code: {differs}")
         for name, digest in self.files.items():
             if _digest(Path(name)) != digest:
                 return Failure(f"{name} has changed, or the worker does not have it at that path.")
-        result = with_design(build_case(self.data), design).solve()
+        result = with_design(self.case_type.from_data(self.data), design).solve()
         return Outcome(dict(result.quantities), result.warnings)
 
 

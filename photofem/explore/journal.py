@@ -3,18 +3,17 @@
 import hashlib
 import json
 import sqlite3
+import weakref
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import asdict, dataclass
-from functools import cache
-from importlib.metadata import version
+from dataclasses import dataclass
 from pathlib import Path
 
 from photofem.core.errors import InputError
 from photofem.core.files import SIGNATURE, check_writable
 from photofem.core.quantity import Quantity
+from photofem.core.worker import Failure
 from photofem.explore.designs import Job, Outcome
-from photofem.explore.runners.pool import Failure
 from photofem.explore.variables import Design
 
 # SQLite keeps this text on the file's first page, where `check_writable` looks for the signature.
@@ -46,6 +45,13 @@ class Journal:
         with self.connection:
             self.connection.execute("INSERT OR REPLACE INTO outcomes VALUES (?, ?, ?)", row)
 
+    def detached(self) -> "Journal":
+        """Return a copy in a temporary file, which lasts as long as the copy is in use."""
+        copy = Journal(sqlite3.connect("", check_same_thread=False), self.fingerprint)
+        self.connection.backup(copy.connection)
+        weakref.finalize(copy, copy.connection.close)
+        return copy
+
     def __getitem__(self, design: Design) -> Outcome:
         query = "SELECT outcome FROM outcomes WHERE key = ?"
         stored = json.loads(self.connection.execute(query, [self._key(design)]).fetchone()[0])
@@ -67,7 +73,7 @@ def open_journal(path: Path | None, job: Job) -> Iterator[Journal]:
         with closing(sqlite3.connect(path.absolute() if path else "", timeout=30)) as connection:
             connection.execute("PRAGMA page_size = 4096")
             connection.execute(_TABLE)
-            yield Journal(connection, _digest([asdict(job), _solver()]))
+            yield Journal(connection, _digest(job.fingerprint))
     except sqlite3.DatabaseError as error:
         raise InputError(
             f"{path}: the record of finished designs cannot be used ({error}). "
@@ -77,12 +83,3 @@ def open_journal(path: Path | None, job: Job) -> Iterator[Journal]:
 
 def _digest(data: object) -> str:
     return hashlib.sha256(json.dumps(data, sort_keys=True, default=str).encode()).hexdigest()
-
-
-@cache
-def _solver() -> str:
-    """Return a digest of the code that makes the numbers; it can change between releases."""
-    code = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        code.update(path.read_bytes())
-    return _digest([code.hexdigest(), *map(version, ("scikit-fem", "gmsh", "numpy", "scipy"))])

@@ -53,7 +53,7 @@ class Summary:
 
 
 @dataclass(frozen=True)
-class Sweep:
+class SweepRun:
     """A plan with its journal. No step holds more than a few designs in memory."""
 
     job: Job

@@ -1,9 +1,9 @@
 """The keys that a sweep or a search varies, read from text such as `geometry.depth=9:12:4`."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any, get_args
 
@@ -12,7 +12,7 @@ from pydantic import BaseModel
 from photofem.cases.base import Case
 from photofem.cases.keys import parse_value, value_at
 from photofem.cases.schema import Number
-from photofem.core.errors import InputError, suggest
+from photofem.core.errors import InputError, naming, suggest
 from photofem.core.limits import DESIGNS, VARIED_KEYS
 
 Design = Mapping[str, Any]
@@ -93,19 +93,33 @@ def show_value(value: object) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
+Varied = Mapping[str, Any] | Sequence[str] | str
+"""Keys with their values; or texts, as on the command line."""
+
+
 def read_variables(
-    case: Case, texts: Sequence[str], folder: Path = Path(), flag: str = "--vary"
+    case: Case, given: Varied, folder: Path = Path(), flag: str = "--vary", *, spans: bool = False
 ) -> tuple[Variable, ...]:
-    """Read `KEY=LOW:HIGH:COUNT`, `KEY=LOW:HIGH` and `KEY=A,B,C`. Files are relative to `folder`."""
-    if len(texts) > VARIED_KEYS:
-        raise InputError(f"{flag}: {len(texts)} keys are varied. Allowed: up to {VARIED_KEYS}.")
+    """Read `KEY=LOW:HIGH:COUNT`, `KEY=LOW:HIGH` and `KEY=A,B,C`. Files are relative to `folder`.
+
+    A mapping gives each key such a text, or its values. With `spans`, a tuple of two is a range.
+    """
+    pairs: list[tuple[str, str, object]]
+    if isinstance(given, Mapping):
+        pairs = [(f"{flag.lstrip('-')} {key}", str(key), values) for key, values in given.items()]
+    else:
+        texts = [given] if isinstance(given, str) else given
+        if not isinstance(texts, Sequence) or not all(isinstance(text, str) for text in texts):
+            example = '{"geometry.depth": [9, 10, 12]}'
+            raise InputError(f"{flag.lstrip('-')}: give keys with their values, as in {example}.")
+        shown = (text if len(text) <= 80 else f"{text[:77]}..." for text in texts)
+        pairs = [(f"{flag} {s}", *t.partition("=")[::2]) for s, t in zip(shown, texts, strict=True)]
+    if len(pairs) > VARIED_KEYS:
+        raise InputError(f"{flag}: {len(pairs)} keys are varied. Allowed: up to {VARIED_KEYS}.")
     variables = []
-    for text in texts:
-        try:
-            variables.append(_read(case, text, folder))
-        except InputError as error:
-            shown = text if len(text) <= 80 else f"{text[:77]}..."
-            raise InputError(f"{flag} {shown}: {error}") from None
+    for place, key, values in pairs:
+        with naming(place):
+            variables.append(_read(case, key.strip(), values, folder, spans))
     check_distinct(case, variables)
     return tuple(variables)
 
@@ -118,19 +132,18 @@ def check_distinct(case: Case, variables: Sequence[Variable]) -> None:
             raise InputError(f"{second[:-1]} is varied twice. Give all its values in one place.")
 
 
-def _read(case: Case, text: str, folder: Path) -> Variable:
-    key, _, given = (part.strip() for part in text.partition("="))
-    if not given:
+def _read(case: Case, key: str, given: object, folder: Path, spans: bool) -> Variable:
+    if isinstance(given, str) and not given.strip():
         raise InputError("write KEY=VALUES, as in geometry.depth=9:12:4 or geometry.depth=9,10,12.")
     types = _types(case, plain_keys(case, key)[0])
     unit = next((item.unit for item in types if isinstance(item, Number)), "")
     is_real = float in types
     whole = not is_real and any(item is int or type(item) is int for item in types)
-    if (is_real or whole) and ":" in given:
-        return _read_range(Variable(key, unit, whole=whole), given.split(":"))
-    values = parse_value(f"[{given}]")
-    if not isinstance(values, list):
-        values = [parse_value(item) for item in given.split(",")]
+    if (is_real or whole) and isinstance(given, str) and ":" in given:
+        return _read_range(Variable(key, unit, whole=whole), [*map(parse_value, given.split(":"))])
+    if (is_real or whole) and spans and isinstance(given, tuple) and len(given) == 2:
+        return _read_range(Variable(key, unit, whole=whole), given)
+    values = _listed(given)
     if not values or "" in values:
         raise InputError("a value is missing. Write them like 9,10,12.")
     if is_real and str not in types and not any(isinstance(v, list | dict) for v in values):
@@ -140,12 +153,27 @@ def _read(case: Case, text: str, folder: Path) -> Variable:
     return Variable(key, unit, tuple(values), whole=whole)
 
 
-def _read_range(variable: Variable, parts: Sequence[str]) -> Variable:
+def _listed(given: object) -> list[Any]:
+    """Return the values of a text with commas or of any collection, without numpy's types."""
+    if isinstance(given, str):
+        values = parse_value(f"[{given.strip()}]")
+        return values if isinstance(values, list) else [*map(parse_value, given.split(","))]
+    if isinstance(given, Mapping) or not isinstance(given, Iterable):
+        given = [given]
+    return [_plain(value) for value in islice(given, DESIGNS + 1)]
+
+
+def _plain(value: Any) -> Any:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def _read_range(variable: Variable, parts: Sequence[object]) -> Variable:
     if len(parts) > 3:
         raise InputError("a range is LOW:HIGH:COUNT, as in 9:12:4.")
     key, unit, whole = variable.key, variable.unit, variable.whole
-    low, high = _numbers([parse_value(part) for part in parts[:2]], unit)
-    count = parse_value(parts[2]) if len(parts) == 3 else None
+    low, high = _numbers(parts[:2], unit)
+    count = parts[2] if len(parts) == 3 else None
     if count is None:
         if low >= high:
             raise InputError("the range is empty. Give the lower end first.")

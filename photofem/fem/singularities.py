@@ -28,6 +28,11 @@ class Singularity:
     reach: float
     advice: str
 
+    @property
+    def is_marked(self) -> bool:
+        """Whether the point is more than a slight kink, which only widens an error bar."""
+        return not 0.999 < self.exponent < 1
+
     def element_size(self, tolerance: float) -> float:
         """Return the size that keeps the point's pollution of other results far below tolerance.
 

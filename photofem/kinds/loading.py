@@ -7,7 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from photofem.cases.base import Case, Result
+from photofem.cases.base import Case
+from photofem.cases.file_names import BACKSLASH_ADVICE
 from photofem.cases.keys import with_value
 from photofem.core.errors import InputError, naming, suggest
 from photofem.core.files import read_text
@@ -15,10 +16,22 @@ from photofem.core.limits import CASE_BYTES
 from photofem.kinds import registry
 
 
-def build_case(data: Mapping[str, Any], folder: str | PathLike[str] = ".") -> Case:
+def build_case(data: Mapping[str, Any], folder: str | PathLike[str] | None = None) -> Case:
     """Build a case from the tables of a case file, given as dictionaries.
 
-    File names in the case are relative to `folder`. Bad input raises `InputError`.
+    Args:
+        data: The tables; or the `case` of a stored `result.json`.
+        folder: What file names in the case are relative to. By default that is the folder that a
+            stored case names, or else the current one.
+
+    Raises:
+        InputError: With the key, the cause and the remedy.
+
+    Example:
+        >>> import photofem
+        >>> tables = {"geometry": {"kind": "disc", "diameter": 16}, "load": {"force": "1 kN"}}
+        >>> photofem.build_case(tables).value_of("load.force")
+        1000.0
     """
     if not isinstance(data, Mapping):
         raise InputError("a case is a dictionary of tables. To read a file, use load_case.")
@@ -39,13 +52,24 @@ def build_case(data: Mapping[str, Any], folder: str | PathLike[str] = ".") -> Ca
         raise InputError(
             f"geometry.kind = {kind!r}: unknown kind. {suggest(str(kind), registry.names())}"
         )
-    return registry.case_type(kind).from_data(data, Path(folder))
+    return registry.case_type(kind).from_data(data, None if folder is None else Path(folder))
 
 
 def load_case(path: str | PathLike[str], values: Mapping[str, object] | None = None) -> Case:
-    """Read a case file. `values` replaces keys first, as in `{"geometry.depth": 10}`.
+    """Read a case file.
 
-    Bad input raises `InputError`, whose message names the file, the key and the remedy.
+    Args:
+        path: The TOML file.
+        values: Dotted keys to replace first, as `--set` does.
+
+    Raises:
+        InputError: With the file, the key, the cause and the remedy.
+
+    Example:
+        >>> import photofem
+        >>> case = photofem.load_case("examples/keyway-broach.toml", {"geometry.depth": 10})
+        >>> case.kind, case.value_of("geometry.depth")
+        ('broach', 10.0)
     """
     path = Path(path)
     text = read_text(path, CASE_BYTES)
@@ -56,25 +80,36 @@ def load_case(path: str | PathLike[str], values: Mapping[str, object] | None = N
         return build_case(data, path.parent)
 
 
-def solve(case: Case) -> Result:
-    """Solve a case, refining until its tolerance is met. Each quantity carries its error bound."""
-    if not isinstance(case, Case):
-        raise InputError("solve needs a case. Get one from load_case(path) or build_case(tables).")
-    return case.solve()
-
-
 def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(re.sub(r"(?<==)\xa0+|\xa0+(?==)", " ", text))  # as pasted from a page
     except RecursionError:
         raise InputError("brackets are nested too deeply for a case file.") from None
     except ValueError as error:
+        if _is_windows_path(text, error):
+            raise InputError(f"this is not valid TOML: {error}: {BACKSLASH_ADVICE}") from None
         raise InputError(
             f"this is not valid TOML: {error}. A value with a unit or a decimal comma needs "
             'straight quotes, as in force = "12,2 kgf".'
         ) from None
 
 
+def _is_windows_path(text: str, error: ValueError) -> bool:
+    """Say whether the line that TOML stumbled on has a backslash in its value."""
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.rstrip().split("\n")[: int(place[1]) if place else None][-1]
+    return re.search(r'=[^#]*\\|"[^"]*\\', line) is not None
+
+
 def template(kind: str) -> Case:
-    """Return the case that `photofem new` prints."""
+    """Return a case of a kind that solves as it stands: the one that `photofem new` prints.
+
+    Args:
+        kind: Such as "broach", "rack", "roller", "wedge", "disc" or "holed-plate".
+
+    Example:
+        >>> import photofem
+        >>> photofem.template("broach").with_values({"geometry.regrind": 2}).kind
+        'broach'
+    """
     return build_case(_parse(registry.template(kind)))

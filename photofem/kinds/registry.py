@@ -51,8 +51,31 @@ def is_known(kind: object) -> bool:
     return isinstance(kind, str) and (kind in BUILT_IN or kind in names())
 
 
-def register(case_type: "type[Case]", template: str | None) -> None:
-    """Make a class known by the name that its [geometry] table declares."""
+def register_kind(case_type: "type[Case]", template: str | None = None) -> None:
+    """Make a kind of your own known to this program. docs/your-own-kind.md shows how to write one.
+
+    For the command line to know it too, name it in your package's `photofem.kinds` entry points.
+
+    Args:
+        case_type: A subclass of `photofem.kinds.toolkit.StaticCase`. The `kind` field of its
+            geometry gives the name. Registering a name again replaces the earlier class.
+        template: The text of a case file. By default it is `<kind>.toml`, beside the class.
+
+    Example:
+        >>> from typing import Literal
+        >>> import photofem
+        >>> from photofem.kinds import toolkit as kit
+        >>> class Square(kit.Geometry):
+        ...     kind: Literal["square"]
+        >>> class SquareCase(kit.StaticCase):
+        ...     geometry: Square
+        ...     def build_problem(self):
+        ...         edges = kit.Pen((0, 0)).line((1, 0)).line((1, 1)).line((0, 1)).close()
+        ...         return kit.Problem(kit.Outline.of(edges), self.elasticity)
+        >>> photofem.register_kind(SquareCase, 'geometry.kind = "square"')
+        >>> photofem.template("square").kind
+        'square'
+    """
     if (kind := _declared_name(case_type)) in BUILT_IN:
         raise InputError(f"{kind!r} is a kind of photofem's own. Give yours another name.")
     _registered[kind] = case_type, template

@@ -11,7 +11,7 @@ from photofem.theory.disc import center_fringe_order, dynamometer_force
 
 
 @dataclass(frozen=True)
-class Calibration:
+class CalibratedDisc:
     """A disc of known fringe value, in N/mm, with its standard uncertainty."""
 
     diameter: float
@@ -30,7 +30,7 @@ class Calibration:
     def force(self, order: float, uncertainty: float) -> tuple[float, float]:
         """Return the force that shows an order, and its standard uncertainty.
 
-        >>> [round(value, 1) for value in Calibration(8, 19).force(2, 0.1)]
+        >>> [round(value, 1) for value in CalibratedDisc(8, 19).force(2, 0.1)]
         [119.4, 6.0]
         """
         per_fringe = dynamometer_force(1, self.diameter, self.fringe_value)
@@ -42,7 +42,7 @@ class Calibration:
 
 def calibrate(
     forces: Floats, orders: Floats, uncertainties: Floats, diameter: float, *, offset: bool = False
-) -> Calibration:
+) -> CalibratedDisc:
     """Fit n = 8P/(π·D·f), plus a constant if `offset`, by weighted least squares.
 
     Where the readings scatter more than their uncertainties allow, the result's uncertainty grows
@@ -70,8 +70,8 @@ def calibrate(
     fringe_value = center_fringe_order(largest, diameter, 1.0) / slope
     uncertainty = fringe_value * spread[0] / slope
     if not offset:
-        return Calibration(diameter, fringe_value, uncertainty)
+        return CalibratedDisc(diameter, fringe_value, uncertainty)
     correlation = -float(covariance[0, 1]) / (spread[0] * spread[1])  # f falls as the slope rises
-    return Calibration(
+    return CalibratedDisc(
         diameter, fringe_value, uncertainty, float(solution[1]), spread[1], correlation
     )

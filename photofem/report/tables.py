@@ -2,17 +2,17 @@
 
 import math
 import platform
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 
-from photofem.cases.base import Result
-from photofem.cases.keys import flatten
+from photofem.cases.base import Case, Result
 from photofem.compare.checks import Check
-from photofem.compare.study import Input
-from photofem.core.plain_data.tables import Table
+from photofem.compare.study import Input, Study, tally
+from photofem.core.errors import show_point
+from photofem.core.plain_data.tables import Block, Heading, Table
 from photofem.core.rounding import plus_minus, rounded
 from photofem.core.units import KGF_CM2
-from photofem.core.version import __version__
+from photofem.core.version import NUMERICAL_LIBRARIES, __version__
 
 
 def quantity_table(result: Result) -> Table:
@@ -25,6 +25,33 @@ def quantity_table(result: Result) -> Table:
     return Table(
         "Quantities", ("quantity", "value", "± error", "unit", "kgf/cm²", "status"), tuple(rows)
     )
+
+
+def headlines(result: Result) -> list[str]:
+    """Return the chief quantity, and whether the mesh met the tolerance."""
+    good = {name: q for name, q in result.items() if q.is_good}
+    peaks = [name for name in good if name.endswith(".peak_stress")]
+    chief = [max(peaks, key=lambda name: good[name].number)] if peaks else list(good)[:3]
+    lines = [
+        f"{'The highest peak, ' + name + ',' if len(peaks) > 1 else name} is "
+        f"{plus_minus(good[name].value, good[name].error)} {good[name].unit}".rstrip()
+        + (
+            f", near {show_point(float(f'{round(x, 9):.3g}') for x in at)} mm."
+            if (at := good[name].at)
+            else "."
+        )
+        for name in chief
+    ]
+    if not result.is_good:
+        return [
+            *lines,
+            f"{len(result) - len(good)} of {len(result)} quantities cannot be relied on.",
+        ]
+    return [
+        *lines,
+        f"The mesh meets the tolerance of {100 * result.case.model.tolerance:g}%. Each ± bounds "
+        "the error of the mesh, not that of the inputs.",
+    ]
 
 
 def advice(result: Result) -> list[str]:
@@ -76,25 +103,28 @@ def check_table(title: str, checks: Sequence[Check]) -> Table:
     )
 
 
+def study_summary(study: Study) -> Iterator[Block]:
+    """Yield a study's conclusions, its first table, any with a fault, and a count of the rest."""
+    yield Heading(f"{study.title} ({tally(study.checks)})")
+    yield from (f"- {line}" for line in study.conclusions)
+    yield ""
+    for number, (title, checks) in enumerate(study.groups.items()):
+        if number == 0 or not all(check.is_sound for check in checks):
+            yield from (check_table(title, checks), "")
+        else:
+            yield f"{title}: {tally(checks)}"
+    yield ""
+
+
 def input_table(inputs: Sequence[Input]) -> Table:
     """Return a study's inputs with their origins."""
     rows = tuple((item.name, item.value, item.origin, item.basis) for item in inputs)
     return Table("Inputs and assumptions", ("input", "value", "origin", "basis"), rows)
 
 
-def case_table(result: Result) -> Table:
+def case_table(case: Case) -> Table:
     """Return every key in force, and whether the case gave it."""
-    given = flatten(result.case.to_data())
-    keys = flatten(result.case.model_dump(mode="json", exclude_none=True))
-    keys |= {
-        key: result.case.value_of(key)
-        for key in ("material.youngs_modulus", "material.poisson_ratio")
-    }
-    rows = tuple(
-        (key, _show(value), "given" if key in given else "default")
-        for key, value in keys.items()
-        if value != [] and key != "format"
-    )
+    rows = tuple((key, _show(value), origin) for key, value, origin in case.keys_in_force())
     caption = (
         "In mm, N, MPa and degrees. The material is linear, isotropic and elastic, and "
         "displacements are small."
@@ -112,5 +142,5 @@ def _show(value: object) -> str:
 
 def versions() -> str:
     """Return the versions of everything that touches a number."""
-    libraries = (f"{name} {version(name)}" for name in ("scikit-fem", "gmsh", "numpy", "scipy"))
+    libraries = (f"{name} {version(name)}" for name in NUMERICAL_LIBRARIES)
     return ", ".join([f"photofem {__version__}", f"Python {platform.python_version()}", *libraries])

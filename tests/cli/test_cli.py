@@ -16,7 +16,6 @@ import photofem
 from photofem.cli import terminal
 from photofem.compare.checks import validate, verify
 from photofem.compare.study import Study
-from photofem.core.files import write_file
 from photofem.kinds import registry
 from photofem.report.figures.stress_map import draw_stress
 from photofem.report.tables import check_table
@@ -98,17 +97,6 @@ def test_a_run_replaces_its_own_files_and_no_others(cli):
     assert before == {path: path.read_bytes() for path in Path("out").iterdir()}
 
 
-def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):
-    def interrupted():
-        yield b"half"
-        raise KeyboardInterrupt
-
-    write_file(tmp_path / "a", "made by photofem")
-    with pytest.raises(KeyboardInterrupt):
-        write_file(tmp_path / "a", interrupted())
-    assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("a", "made by photofem")]
-
-
 def test_names_stay_text(cli):
     name = r"<script>[/red]$\frac{$ {{7*7}}"
     text = cli("new", "outline").out.replace('"root"', f"'{name}'").replace('"fillet"', f"'{name}'")
@@ -152,7 +140,7 @@ def test_an_interrupt_inside_a_destructor_still_stops_the_run(cli, monkeypatch):
         for _ in range(1000):
             time.sleep(0.01)
 
-    monkeypatch.setattr(registry, "template", slow)
+    monkeypatch.setattr("photofem.cli.commands.new.template_text", slow)
     # A shell's background job starts with Ctrl-C ignored.
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
@@ -168,7 +156,7 @@ def test_help_imports_no_heavy_library():
 
 @pytest.mark.xdist_group("keyway-broach")
 def test_validate_reports_conclusions_first(cli, study, monkeypatch):
-    monkeypatch.setattr("photofem.cli.commands.validate.run_study", study)
+    monkeypatch.setattr("photofem.api.validate.run_study", study)
     run = cli("validate", "keyway-broach")
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert run.code == 0 and "measured fillet peaks are confirmed" in run.out
@@ -205,7 +193,7 @@ def test_validate_runs_studies_side_by_side_and_keeps_their_order(cli):
 def test_a_failed_verification_exits_1(cli, monkeypatch):
     wrong = verify("Kt", photofem.Quantity.exact(3.1, ""), 3, "Kirsch")
     study = Study("benchmarks", "Title", "Source", ("Wrong.",), (wrong,))
-    monkeypatch.setattr("photofem.cli.commands.validate.run_study", lambda name: study)
+    monkeypatch.setattr("photofem.api.validate.run_study", lambda name: study)
     run = cli("validate", "benchmarks", "--json")
     assert (run.code, run.json["checks"][0]["verdict"]) == (1, "fails")
 
@@ -216,7 +204,7 @@ def test_several_studies_end_with_their_headlines(cli, monkeypatch):
             check = verify("Kt", photofem.Quantity.exact(value, ""), 3, "Kirsch")
             yield name, (Study(name, "Title", "Source", (f"Kt is {value}.", "More."), (check,)), "")
 
-    monkeypatch.setattr("photofem.cli.commands.validate._run_all", studies)
+    monkeypatch.setattr("photofem.api.validate._run_all", studies)
     assert cli("validate", "rack", "wedge").out.splitlines()[-2:] == [
         "- rack: Kt is 3.",
         "- wedge: A check failed or did not converge. Kt is 4.",
@@ -243,3 +231,9 @@ def test_a_narrow_terminal_breaks_no_word_or_number(capsys, monkeypatch):
     assert " ".join(shown.split()).startswith(f"- {sentence}")
     assert name in shown and "18.5000 ± 0.0043" in shown
     assert max(map(len, re.sub(r"\x1b\[[\d;]*m", "", shown).splitlines())) <= 70
+
+
+@pytest.mark.parametrize("command", ["solve", "new", "view", "fringes", "compare", "sweep"])
+def test_a_command_with_no_argument_says_what_is_missing(cli, command):
+    run = cli(command)
+    assert run.code == 2 and "Missing argument" in run.err

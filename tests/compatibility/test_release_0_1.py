@@ -40,10 +40,18 @@ def test_a_case_file_gives_every_field_and_number_that_it_gave(cli, name):
         assert profile.keys() <= run.json["profiles"][probe].keys()
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if name not in ("dxf", "mesh")])
+@pytest.mark.parametrize("name", NAMES)
 def test_the_case_of_a_stored_result_builds_whole(name):
     case = photofem.build_case(stored(name)["case"])
     assert case.to_data() == photofem.load_case(KEPT / "cases" / f"{name}.toml").to_data()
+
+
+def test_a_sample_that_was_stored_by_its_windows_path_is_found():
+    case = stored("dxf")["case"]
+    case["geometry"]["file"] = (
+        r"C:\Python311\Lib\site-packages\photofem\cases\kinds\samples\bracket.dxf"
+    )
+    assert photofem.build_case(case).to_data()["geometry"]["file"] == "sample:bracket.dxf"
 
 
 def test_a_stored_field_opens_whole(cli):

@@ -8,8 +8,6 @@ from pathlib import Path
 import pytest
 from worker_helpers import InProcess, read_csv
 
-from photofem.explore.runners import pool as workers
-
 
 @pytest.fixture
 def page(root, cli, tmp_path):
@@ -37,7 +35,7 @@ def test_sweeps(page, cli, monkeypatch):
     assert {path.name for path in Path("out").iterdir()} == {
         *("sweep.csv", "report.html", "sweep.png", "sweep.sqlite")
     }
-    monkeypatch.setattr(workers, "Pool", InProcess)
+    monkeypatch.setattr("photofem.api.sweep.Pool", InProcess)
     statuses = [design["status"] for design in cli(*grid, "--json").json["designs"]]
     assert statuses == ["converged", "converged", "failed"] * 4
     assert [d["status"] for d in cli(*hypercube, "--json").json["designs"]] == ["converged"] * 5
@@ -45,7 +43,7 @@ def test_sweeps(page, cli, monkeypatch):
 
 def test_optimize(page, cli, monkeypatch):
     text, (search, life) = page("optimize.md")
-    monkeypatch.setattr(workers, "Pool", InProcess)
+    monkeypatch.setattr("photofem.api.sweep.Pool", InProcess)
     # One tooth costs a third as much, and has nearly the same optimum.
     outcome = cli(*search, "--set", "geometry.fillet_radii=5", "--json")
     assert outcome.code == 0 and 3 < outcome.json["objective"]["gain"]["value"] < 4

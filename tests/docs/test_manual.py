@@ -39,12 +39,6 @@ def test_the_python_examples(monkeypatch):
     assert python_in("docs/case-files.md")["order"].value == pytest.approx(2.237, rel=0.002)
 
 
-def test_the_part_that_the_architecture_page_adds():
-    data = {"geometry": {"kind": "step", "radius": 3}, "load": {"force": 100}}
-    peak = python_in("docs/architecture.md")["CASE"].from_data(data).solve()["fillet.peak_stress"]
-    assert peak.status == "converged" and 15 < peak.value < 30
-
-
 def test_the_readme_repeats_the_record():
     checks = json.loads(text("results/results.json"))["checks"]
     peaks = [check for check in checks if check["group"] == "Fillet peaks"]

@@ -1,18 +1,20 @@
 """Sweeps on a real Dask scheduler and workers, which these tests start on 127.0.0.1."""
 
 import json
+import shutil
 import socket
-import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 
 import numpy as np
 import psutil
 import pytest
-from worker_helpers import act, eventually, finished, is_gone, read_csv
+from worker_helpers import PIPES, act, eventually, finished, is_gone, read_csv, workers_of
 
 import photofem
+from photofem.explore.designs import Job
 from photofem.explore.runners import cluster
 from photofem.kinds.registry import template
 
@@ -37,9 +39,11 @@ def dask(tmp_path, root, monkeypatch):
 
     with ExitStack() as stack:
 
-        def start(*arguments):
+        def start(*arguments, cwd=tmp_path):
             command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
-            process = psutil.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
+            process = psutil.Popen(command, cwd=cwd, **PIPES)
+            for stream in (process.stdout, process.stderr):
+                threading.Thread(target=stream.read, daemon=True).start()
             stack.callback(end, process)
             return process
 
@@ -67,8 +71,8 @@ def test_a_sweep_survives_the_loss_of_one_of_two_workers(cli, dask, scheduler, t
     (case := tmp_path / "bar.toml").write_text(template("notched-bar"))
 
     def kill_on_the_way():
-        done = eventually(lambda: doomed.children() and finished(tmp_path / "out/sweep.sqlite"))
-        [child] = doomed.children()
+        done = eventually(lambda: workers_of(doomed) and finished(tmp_path / "out/sweep.sqlite"))
+        [child] = workers_of(doomed)
         doomed.kill()
         return done, child.pid
 
@@ -78,16 +82,33 @@ def test_a_sweep_survives_the_loss_of_one_of_two_workers(cli, dask, scheduler, t
         outcome = cli("sweep", case, "--vary", vary, "--scheduler", scheduler.address)
     done, child = killing.result()
     assert outcome.code == 0 and done < 12 and eventually(lambda: is_gone(child), 5)
-    assert eventually(lambda: not any(worker.children() for worker in nanny.children()), 10)
+    assert eventually(lambda: not any(map(workers_of, nanny.children())), 10)
     local = photofem.load_case(case, {"load.force": 100}).solve()["notch.peak_stress"].value
     peaks = [float(row["notch.peak_stress"]) for row in read_csv("out/sweep.csv")]
     assert peaks == pytest.approx(local * np.arange(1, 13))
 
     # A crash or a hang of the work itself costs only its item.
-    with cluster.Cluster(scheduler.address, timeout=3) as connection:
+    with cluster.Cluster(scheduler.address, timeout=5) as connection:
         found = dict(connection.run(act, [1, "crash", "hang", 2]))
     assert (found[1], found[2]) == (1, 2)
     assert "crashed" in found["crash"].reason and "time limit" in found["hang"].reason
+
+
+def test_a_worker_with_the_same_version_but_other_code_is_refused(
+    cli, dask, scheduler, root, tmp_path
+):
+    copy = shutil.copytree(root / "photofem", tmp_path / "other" / "photofem")
+    with (copy / "fem" / "elasticity.py").open("a") as stream:
+        stream.write("# changed")
+    with cluster.Cluster(scheduler.address) as early:  # it connects before the worker joins
+        dask("worker", scheduler.address, "--nthreads", "1", "--no-nanny", cwd=copy.parent)
+        eventually(early._threads)
+        [(_, failure)] = early.run(Job.of(photofem.template("disc"), ()), [{}])
+    assert "other code: it has photofem source" in failure.reason and not failure.refused
+    (case := tmp_path / "bar.toml").write_text(template("notched-bar"))
+    outcome = cli("sweep", case, "--vary", "load.force=100", "--scheduler", scheduler.address)
+    assert outcome.code == 2 and "runs other code: it has photofem source" in outcome.err
+    assert finished(tmp_path / "out/sweep.sqlite") == 0
 
 
 def test_a_cluster_without_workers_or_scheduler_is_reported(scheduler, monkeypatch):

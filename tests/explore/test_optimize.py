@@ -7,9 +7,9 @@ import pytest
 from worker_helpers import InProcess
 
 from photofem.core.quantity import Quantity
+from photofem.core.worker import Failure
 from photofem.explore.designs import Job, Outcome
 from photofem.explore.optimization.search import Score, search
-from photofem.explore.runners import pool as workers
 
 BAR = """
 geometry = { kind = "notched-bar", width = 40, notch_radius = 5 }
@@ -73,7 +73,7 @@ def test_the_search_finds_a_known_optimum_through_noise(name):
 @pytest.fixture
 def optimize(cli, tmp_path, monkeypatch):
     (path := tmp_path / "bar.toml").write_text(BAR)
-    monkeypatch.setattr(workers, "Pool", InProcess)
+    monkeypatch.setattr("photofem.api.sweep.Pool", InProcess)
     return lambda *arguments: cli("optimize", path, *arguments)
 
 
@@ -84,7 +84,7 @@ def formula(monkeypatch):
     def solve(_, design):
         force, thickness = design.get("load.force", 1000), design.get("model.thickness", 5)
         if thickness > solve.thickest:
-            return workers.Failure("the worker crashed.")
+            return Failure("the worker crashed.")
         stress = force / thickness * (1 + solve.shift * ("model.tolerance" in design))
         error = stress * design.get("model.tolerance", 0.002) / 4
         return Outcome(

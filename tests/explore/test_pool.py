@@ -1,13 +1,14 @@
 import itertools
 import os
-import signal
 import subprocess
 import sys
 
+import psutil
 import pytest
-from worker_helpers import act, eventually, is_gone
+from worker_helpers import PIPES, STOPS, act, eventually, is_gone, workers_of
 
-from photofem.explore.runners.pool import Failure, Pool
+from photofem.core.worker import Failure
+from photofem.explore.runners.pool import Pool
 
 
 def test_a_crash_an_error_or_a_refusal_costs_only_its_item():
@@ -21,9 +22,9 @@ def test_a_crash_an_error_or_a_refusal_costs_only_its_item():
 
 
 def test_a_hang_costs_only_its_item():
-    with Pool(1, timeout=3) as pool:
+    with Pool(1, timeout=5) as pool:
         found = dict(pool.run(act, [1, "hang", 2]))
-    assert found == {1: 1, "hang": Failure("no result within the time limit of 3 s."), 2: 2}
+    assert found == {1: 1, "hang": Failure("no result within the time limit of 5 s."), 2: 2}
 
 
 def test_results_come_as_they_finish_and_items_are_drawn_as_needed():
@@ -38,8 +39,8 @@ def test_a_worker_is_kept_between_runs_replaced_when_dead_and_ended_with_the_poo
     with Pool(1) as pool:
         [(_, first)], [(_, again)] = pool.run(act, ["pid"]), pool.run(act, ["pid"])
         assert first == again != os.getpid()
-        os.kill(first, signal.SIGKILL)
-        eventually(lambda: os.waitid(os.P_PID, first, os.WEXITED | os.WNOHANG | os.WNOWAIT))
+        psutil.Process(first).kill()
+        eventually(lambda: not psutil.pid_exists(first))
         [(_, second)] = pool.run(act, ["pid"])
         assert isinstance(second, int) and second != first
     assert is_gone(second)
@@ -47,12 +48,10 @@ def test_a_worker_is_kept_between_runs_replaced_when_dead_and_ended_with_the_poo
 
 @pytest.mark.parametrize(("jobs", "early"), [(1, 0), (2, 1), (40, 3)])
 def test_a_few_workers_import_ahead_are_called_first_and_end_with_the_pool(jobs, early):
-    import psutil
-
-    before = set(psutil.Process().children())
+    before = set(workers_of(psutil.Process()))
     with Pool(jobs) as pool:
         pool.warm_up("wave")
-        started = set(psutil.Process().children()) - before
+        started = set(workers_of(psutil.Process())) - before
         assert len(started) == early
         assert dict(pool.run(act, ["has wave"])) == {"has wave": early > 0}
     assert all(is_gone(process.pid) for process in started)
@@ -67,7 +66,7 @@ def test_a_worker_has_one_thread_and_ignores_modules_in_the_working_folder(monke
         assert dict(pool.run(act, ["threads"])) == {"threads": {1}}
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("stop", STOPS)
 def test_a_stopped_parent_leaves_no_worker(stop, tmp_path, root):
     mark = tmp_path / "pid"
     script = (
@@ -76,10 +75,37 @@ def test_a_stopped_parent_leaves_no_worker(stop, tmp_path, root):
         "with Pool(1) as pool: list(pool.run(worker_helpers.stick, sys.argv[1:]))"
     )
     with subprocess.Popen(
-        [sys.executable, "-c", script, mark], cwd=root / "tests/helpers", stderr=subprocess.DEVNULL
+        [sys.executable, "-c", script, mark], cwd=root / "tests/helpers", **PIPES
     ) as parent:
         worker = int(eventually(lambda: mark.exists() and mark.read_text()))
         assert not is_gone(worker)
         parent.send_signal(stop)
         parent.wait(10)
-    assert eventually(lambda: is_gone(worker), 5)
+        # Only Linux can end a worker that lets none of its own threads run.
+        assert eventually(lambda: is_gone(worker), 5 if sys.platform == "linux" else 300)
+
+
+def test_a_script_needs_no_guard_and_no_module_of_its_folder_is_run(tmp_path):
+    for name in ("pickle", "signal", "random", "loky"):
+        (tmp_path / f"{name}.py").write_text(f"open('ran {name}', 'w')")
+    (script := tmp_path / "elsewhere" / "script.py").parent.mkdir()
+    script.write_text(
+        "import os; from photofem.explore.runners.pool import Pool\n"
+        "print('started')\n"
+        "def noisy(x): print('noise', flush=True); return -x\n"
+        "with Pool(1) as pool: print(list(pool.run(noisy, [2])), 'PYTHONSAFEPATH' in os.environ)"
+    )
+    with subprocess.Popen([sys.executable, script], cwd=tmp_path, text=True, **PIPES) as process:
+        out, err = process.communicate(timeout=120)
+    assert out.splitlines() == ["started", "[(2, -2)] False"] and err.strip() in ("noise", "")
+    assert not list(tmp_path.glob("ran *"))
+
+
+def test_a_worker_that_has_grown_loses_nothing_and_warns_of_nothing(root):
+    script = (
+        "from worker_helpers import act; from photofem.explore.runners.pool import Pool\n"
+        "with Pool(1) as pool: print([value for _, value in pool.run(act, [1, 'grow', 2, 3])])"
+    )
+    command = [sys.executable, "-c", script]
+    with subprocess.Popen(command, cwd=root / "tests/helpers", text=True, **PIPES) as process:
+        assert process.communicate(timeout=120) == ("[1, 'grow', 2, 3]\n", "")

@@ -1,7 +1,7 @@
-import signal
 import subprocess
 import sys
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,12 +9,12 @@ import psutil
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from worker_helpers import InProcess, eventually, finished, is_gone, read_csv
+from worker_helpers import PIPES, STOPS, InProcess, eventually, finished, is_gone, read_csv
 
 import photofem
+from photofem.core.worker import Failure
 from photofem.explore import designs, journal
 from photofem.explore.designs import Job, Plan
-from photofem.explore.runners import pool as workers
 from photofem.explore.variables import Variable, read_variables, with_design
 from photofem.kinds import registry
 from photofem.report.exports.sweep_csv import as_text
@@ -45,12 +45,12 @@ def sweep(cli, plate, monkeypatch):
 
     def run(*arguments, case=plate):
         pool = InProcess()
-        monkeypatch.setattr(workers, "Pool", lambda *_: pool)
+        monkeypatch.setattr("photofem.api.sweep.Pool", lambda *_: pool)
         outcome = cli("sweep", case, *arguments)
         run.solved = pool.items
         return outcome
 
-    monkeypatch.setattr("photofem.cli.commands.sweep._draw", lambda *_: [])
+    monkeypatch.setattr("photofem.api.answers.sweep.Sweep.save_charts", lambda *_: [])
     return run
 
 
@@ -167,7 +167,7 @@ def test_finished_designs_are_reused_and_stale_ones_are_not(sweep, plate, monkey
     plate.write_text(PLATE.replace("thickness = 5", "thickness = 10"))
     sweep("--vary", "load.force=100")
     assert float(read_csv("out/sweep.csv")[0]["notch.peak_stress"]) == pytest.approx(before / 2)
-    monkeypatch.setattr(journal, "_solver", lambda: "another release")
+    monkeypatch.setattr(designs, "code_identity", lambda _: {"photofem source": "another"})
     sweep("--vary", "load.force=100")
     assert sweep.solved == [{"load.force": 100}]
 
@@ -185,8 +185,9 @@ def test_a_changed_drawing_makes_its_designs_stale(root, tmp_path, monkeypatch):
     with journal.open_journal(tmp_path / "journal", Job.of(case, ())) as kept:
         assert not kept.is_finished({})
     assert "lever.dxf has changed" in job({}).reason
-    monkeypatch.setattr(designs, "__version__", "0.0")
-    assert "the worker has photofem 0.0" in job({}).reason
+    for name in ("photofem", "photofem source", "numpy"):
+        failure = replace(job, code={**job.code, name: "0.0"})({})
+        assert f"other code: it has {name} " in failure.reason and not failure.refused
 
 
 def test_a_file_that_a_mesh_includes_makes_its_designs_stale(tmp_path):
@@ -212,26 +213,29 @@ def test_varied_files_are_found_beside_the_case(sweep, root, monkeypatch):
 
 def test_a_crashed_design_keeps_its_row_and_is_tried_again(sweep, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(Job, "__call__", lambda *_: workers.Failure("the worker crashed."))
+        patch.setattr(Job, "__call__", lambda *_: Failure("the worker crashed."))
         assert sweep("--vary", "load.force=100").code == 1
     [row] = read_csv("out/sweep.csv")
     assert (row["status"], row["reason"]) == ("failed", "the worker crashed.")
     assert sweep("--vary", "load.force=100").code == 0 and len(sweep.solved) == 1
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("stop", STOPS)
 def test_an_interrupted_sweep_leaves_no_worker_and_resumes(stop, sweep, plate, tmp_path):
     arguments, record = ["--vary", "load.force=100:800:8"], tmp_path / "out" / "sweep.sqlite"
-    with subprocess.Popen(
-        [sys.executable, "-m", "photofem", "sweep", plate, *arguments, "--jobs", "1"],
-        stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
+    # A shell's background job starts with Ctrl-C ignored.
+    script = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "from photofem.cli.main import main; main()"
+    )
+    command = [sys.executable, "-c", script, "sweep", plate, *arguments, "--jobs", "1"]
+    with subprocess.Popen(command, **PIPES) as process:
         eventually(lambda: finished(record) >= 1)
-        [worker] = psutil.Process(process.pid).children()
+        assert (children := psutil.Process(process.pid).children())
         process.send_signal(stop)
         assert b"Traceback" not in process.communicate(timeout=20)[1]
-    assert eventually(lambda: is_gone(worker.pid), 5) and not Path("out/sweep.csv").exists()
+    assert eventually(lambda: all(is_gone(child.pid) for child in children), 10)
+    assert not Path("out/sweep.csv").exists()
     kept = finished(record)
     assert sweep(*arguments).code == 0 and len(sweep.solved) == 8 - kept
     peaks = np.array([float(row["notch.peak_stress"]) for row in read_csv("out/sweep.csv")])
@@ -254,7 +258,7 @@ def test_a_damaged_journal_is_reported(sweep):
 
 
 def test_users_names_stay_text(cli, plate, monkeypatch):
-    monkeypatch.setattr(workers, "Pool", InProcess)
+    monkeypatch.setattr("photofem.api.sweep.Pool", InProcess)
     name = '=A1,"<b>паз $x$'
     plate.write_text(PLATE + f"probes = [{{ name = '{name}', peak_on = 'notch' }}]", "utf-8")
     outcome = cli("sweep", plate, "--vary", "title=@home,-x", "--vary", "load.force=-5,5")

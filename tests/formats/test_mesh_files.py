@@ -9,12 +9,12 @@ import meshio
 import numpy as np
 import pytest
 import pyvista
+from own_gmsh import running_gmsh
 
 import photofem
 from photofem.fem.williams import wedge_exponent
 from photofem.formats.mesh.body import MeshedBody
 from photofem.formats.mesh.topology import read_mesh
-from photofem.geometry.meshing.gmsh_session import running_gmsh
 
 PI = math.pi
 SYMMETRY = [{"on": "left", "fix": "x"}, {"on": "bottom", "fix": "y"}]
@@ -24,7 +24,6 @@ SYMMETRY = [{"on": "left", "fix": "x"}, {"on": "bottom", "fix": "y"}]
 def meshing(path, size, **options):
     """Lends gmsh's shapes, then names the surfaces and the edges on the axes, and meshes them."""
     with running_gmsh():
-        gmsh.option.setNumber("General.Terminal", 0)
         yield gmsh.model.occ
         gmsh.model.occ.synchronize()
         for name, corner in (("left", (1e-3, 999)), ("bottom", (999, 1e-3))):

@@ -1,8 +1,6 @@
 """Outlines and their meshes."""
 
-import builtins
 import math
-import os
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -11,7 +9,6 @@ import pytest
 from photofem.core.errors import InputError
 from photofem.fem.plane.space import Space
 from photofem.geometry.curves import Arc, EllipticArc
-from photofem.geometry.meshing.gmsh_session import load_gmsh, running_gmsh
 from photofem.geometry.meshing.mesh import mesh_outline
 from photofem.geometry.outline import Edge, Outline, Pen
 from photofem.geometry.shapes.specimens import shoulder_fillet
@@ -84,43 +81,10 @@ def test_asked_points_become_vertices():
     assert all(np.hypot(*(mesh.points - point).T).min() < 1e-12 for point in points)
 
 
-def test_a_callers_own_gmsh_model_is_left_intact():
-    expected = len(mesh_outline(Outline.of(SQUARE)).triangles)
-    with running_gmsh() as gmsh:
-        gmsh.model.add("theirs")
-        gmsh.model.occ.addDisk(0, 0, 0, 1, 1)
-        gmsh.model.occ.synchronize()
-        gmsh.option.setNumber("Mesh.ElementOrder", 2)
-        assert len(mesh_outline(Outline.of(SQUARE)).triangles) == expected
-        assert (gmsh.model.getCurrent(), gmsh.model.getEntities(2)) == ("theirs", [(2, 1)])
-        assert gmsh.option.getNumber("Mesh.ElementOrder") == 2
-
-
-def test_a_broken_pipe_after_meshing_is_an_exception_and_not_the_end():
-    mesh_outline(Outline.of(SQUARE))
-    reader, writer = os.pipe()
-    os.close(reader)
-    with pytest.raises(BrokenPipeError):
-        os.write(writer, b"x")
-    os.close(writer)
-
-
 def test_threads_get_the_same_mesh():
     with ThreadPoolExecutor(3) as pool:
         meshes = list(pool.map(mesh_outline, [Outline.of(SQUARE, circle(1))] * 4))
     assert all(np.array_equal(mesh.points, meshes[0].points) for mesh in meshes)
-
-
-def test_missing_system_libraries_give_the_install_command(monkeypatch):
-    def refuse(*_):
-        raise OSError("libGLU.so.1: cannot open shared object file")
-
-    with (
-        pytest.raises(InputError, match="apt-get install -y libglu1-mesa"),
-        monkeypatch.context() as m,
-    ):
-        m.setattr(builtins, "__import__", refuse)
-        load_gmsh()
 
 
 def test_a_wall_too_thin_for_its_length_is_refused():

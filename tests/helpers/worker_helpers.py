@@ -5,19 +5,37 @@ import os
 import re
 import signal
 import sqlite3
+import subprocess
 import sys
 import time
 from contextlib import closing, suppress
 from pathlib import Path
 
+import psutil
+
 from photofem.core.errors import InputError
-from photofem.explore.runners.pool import Failure
+from photofem.core.worker import Failure
+
+STOPS = [signal.SIGTERM] + ([] if sys.platform == "win32" else [signal.SIGINT, signal.SIGKILL])
+"""The signals that can be sent to one process. On Windows the first ends it at once."""
+PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+"""Streams for a child. Python under wine starts only with pipes."""
+
+
+def workers_of(process):
+    """Return a process's children, less those that only clean up after the others."""
+    found = []
+    for child in process.children():
+        with suppress(psutil.Error):
+            if "resource_tracker" not in " ".join(child.cmdline()) and not is_gone(child.pid):
+                found.append(child)
+    return found
 
 
 def act(order):
     match order:
         case "crash":
-            os.kill(os.getpid(), signal.SIGKILL)
+            psutil.Process().kill()
         case "hang":
             time.sleep(60)
         case "refuse":
@@ -28,6 +46,9 @@ def act(order):
             print("noise", flush=True)
         case "pid":
             return os.getpid()
+        case "grow":
+            act.kept = b"x" * 400_000_000
+            time.sleep(1.1)
         case "has wave":
             return "wave" in sys.modules
         case "threads":
@@ -54,8 +75,6 @@ def eventually(condition, seconds=60):
 
 
 def is_gone(pid):
-    import psutil
-
     try:
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:

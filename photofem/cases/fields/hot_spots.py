@@ -59,11 +59,6 @@ def spot_estimates(spots: Sequence[HotSpot], field: Field) -> Estimates:
     return {name: estimate for estimates in each for name, estimate in estimates.items()}
 
 
-def is_marked(singularity: Singularity) -> bool:
-    """Say whether a point is more than a slight kink, which only widens an error bar."""
-    return not 0.999 < singularity.exponent < 1
-
-
 def _every_name(field: Field) -> set[str]:
     return {chain.edge.names[0] for chain in field.space.mesh.chains}
 
@@ -144,7 +139,10 @@ class _Edges:
             loops += [count] * len(_ALONG)
             if last == start:
                 count, start = count + 1, None
-        points, marked = samples.points.reshape(-1, 2), filter(is_marked, field.singularities)
+        points, marked = (
+            samples.points.reshape(-1, 2),
+            [s for s in field.singularities if s.is_marked],
+        )
         return cls(points, np.maximum(pull, push), push > pull, np.array(loops), tuple(marked))
 
     def _spot(self, index: int, point: Point, radius: float, s: Singularity | None) -> HotSpot:
@@ -153,7 +151,7 @@ class _Edges:
     def singular_spot(self, s: Singularity) -> HotSpot | None:
         """Rank a singular point by the stress a little way off; None if it is on no edge."""
         ring = np.flatnonzero(np.abs(norm(self.points - s.point) / (_STAND_OFF * s.reach) - 2) <= 1)
-        if not is_marked(s) or not len(ring):
+        if not s.is_marked or not len(ring):
             return None
         return self._spot(ring[self.levels[ring].argmax()], s.point, 0.0, s)
 

@@ -5,11 +5,14 @@ from typing import Annotated
 
 import typer
 
-from photofem.cli.options import AsJson, Out, output_folder
+import photofem
+from photofem.cli.options import (
+    AsJson,
+    Out,
+    output_folder,
+    printing,
+)
 from photofem.core.errors import InputError
-from photofem.core.files import write_file
-
-_PICTURE = "inspect.png"
 
 
 def command(
@@ -37,28 +40,12 @@ def command(
 
     Writes inspect.png, with the edges labelled and any open contour marked.
     """
-    from photofem.cli import terminal
-    from photofem.kinds.own.inspection import inspect_file
-    from photofem.report.exports.records import to_json
-    from photofem.report.figures.canvas import to_png
-    from photofem.report.figures.inspection import (
-        draw_inspection,
-        inspection_record,
-        inspection_tables,
-    )
-
-    folder = output_folder(out, as_json, _PICTURE)
-    given = {"layers": layers, "units": units, "gap": gap, "ignore_open": ignore_open or None}
-    found = inspect_file(path, {key: value for key, value in given.items() if value is not None})
-    if not as_json:
-        for table in inspection_tables(found):
-            terminal.print_table(table)
-            terminal.say()
-    terminal.warn(found.notes)
-    if folder is not None:
-        write_file(folder / _PICTURE, to_png(draw_inspection(found)))
-        terminal.say_written(folder, [_PICTURE])
+    folder = output_folder(out, as_json)
+    with printing(silent=as_json):  # a drawing with faults is bad input, which prints no JSON
+        found = photofem.inspect(
+            path, layer=layers, units=units, gap=gap, ignore_open=ignore_open, out=folder
+        )
     if found.faults:
-        raise InputError("\n".join(f"{path}: {message}" for message, _ in found.faults[:5]))
+        raise InputError("\n".join(f"{path}: {message}" for message in found.faults[:5]))
     if as_json:
-        print(to_json(inspection_record(found)), end="")
+        print(found.to_json(), end="")

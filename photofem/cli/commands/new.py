@@ -4,13 +4,13 @@ from typing import Annotated
 
 import typer
 
-from photofem.kinds import registry
+from photofem.api.new import kind_names, template_text
 
 
 def command(
     kind: Annotated[
-        str, typer.Argument(metavar="KIND", help=f"One of: {', '.join(registry.names())}.")
+        str, typer.Argument(metavar="KIND", help=f"One of: {', '.join(kind_names())}.")
     ],
 ) -> None:
     """Print a commented case that solves as it stands."""
-    print(registry.template(kind), end="")
+    print(template_text(kind), end="")

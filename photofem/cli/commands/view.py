@@ -1,15 +1,15 @@
 """`photofem view`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from photofem.cli.options import Settings, open_case
-from photofem.core.errors import InputError, naming
-
-if TYPE_CHECKING:
-    from photofem.cases.base import Result
+import photofem
+from photofem.cli.options import (
+    Settings,
+    printing,
+)
 
 _FIELDS = "von-mises, s1, s2, shear, sxx, syy, sxy, szz, fringes or displacement."
 
@@ -37,34 +37,20 @@ def command(
     settings: Settings = None,
 ) -> None:
     """Look at the stresses in a window, or save a picture of them."""
-    from photofem.cli import terminal
-    from photofem.report.tables import advice
-    from photofem.viewer.sliders import make_sliders
-    from photofem.viewer.view import check_output, is_saved_field, view
-
     spans = {}
     for slider in sliders or ():
         key, equals, span = slider.partition("=")
         spans[key] = span.split(":") if equals else None
-    source: Path | Result = path
-    if not is_saved_field(path):
-        case = open_case(path, settings)
-        make_sliders(case, spans)
-        check_output(screenshot)
-        with naming(path), terminal.progress("Solving"):
-            source = case.solve()
-        terminal.warn(advice(source))
-    elif settings:
-        raise InputError(f"{path}: a saved field cannot be changed. For --set, give the case file.")
     point: Any = None if probe is None else probe.split(",")
-    view(
-        source,
-        field=field,
-        deformed=deformed,
-        edges=edges,
-        probe=point,
-        sliders=spans,
-        screenshot=screenshot,
-    )
-    if screenshot is not None:
-        terminal.say_written(screenshot.parent, [screenshot.name])
+    with printing():
+        photofem.view(
+            path,
+            field=field,
+            deformed=deformed,
+            edges=edges,
+            probe=point,
+            sliders=spans,
+            screenshot=screenshot,
+            set=settings,
+            inline=False,
+        )

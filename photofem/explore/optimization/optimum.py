@@ -41,7 +41,9 @@ class _Solver:
         return [[self.solved[repr(one)] for one in row] for row in rows]
 
 
-def optimize(task: Task, runner: Runner, most_steps: int, advance: Callable[[], None]) -> Optimum:
+def find_optimum(
+    task: Task, runner: Runner, most_steps: int, advance: Callable[[], None]
+) -> Optimum:
     """Search, then solve the best design and the case as given again, more finely."""
     solve = _Solver(task, runner, advance)
     [start] = solve([{}])

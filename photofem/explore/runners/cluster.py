@@ -4,13 +4,16 @@ import logging
 import time
 from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
+from importlib import import_module
 from itertools import islice
 from typing import Any, Self
 
 from photofem.core.errors import InputError
-from photofem.explore.runners.pool import Failure, Item, Value, Worker
+from photofem.core.worker import Failure, Item, Value, Worker
+from photofem.explore.code_identity import code_identity, difference
 
 _CONNECT_SECONDS = 10
+_ANSWER_SECONDS = 30
 _WORKERLESS_SECONDS = 60
 _idle: list[Worker] = []  # in a Dask worker: its processes that are between two items
 
@@ -44,7 +47,33 @@ class Cluster:
                 f"--scheduler {self._address}: no scheduler answers ({error}). Start one with "
                 "`dask scheduler`, and give the address that it prints."
             ) from None
+        try:
+            self._check_workers()
+        except BaseException:
+            self.__exit__()
+            raise
         return self
+
+    def _check_workers(self) -> None:
+        """Refuse a cluster with a worker that runs other code. Jobs check any that join later."""
+
+        def identity() -> dict[str, str]:  # sent whole, since the worker may lack this module
+            try:
+                from photofem.explore.code_identity import code_identity
+            except ImportError:
+                return {"photofem": import_module("photofem").__version__}
+            return dict(code_identity.__wrapped__())
+
+        try:
+            found = self._client.run(identity, on_error="return", callback_timeout=_ANSWER_SECONDS)
+        except (OSError, TimeoutError):  # a lost or frozen worker shows when it is given work
+            return
+        for address, theirs in found.items():
+            theirs = {"photofem": "missing"} if isinstance(theirs, ImportError) else theirs
+            if isinstance(theirs, dict) and (differs := difference(code_identity(), theirs)):
+                raise InputError(
+                    f"--scheduler {self._address}: the worker {address} runs other code: {differs}"
+                )
 
     def __exit__(self, *_: object) -> None:
         with suppress(Exception):  # the cluster may be gone, or may lack photofem
@@ -118,7 +147,8 @@ def _call(function: Callable[[Item], Value], item: Item, timeout: float | None) 
     except IndexError:
         worker = Worker()
     try:
-        return worker.call(function, item, timeout)
+        worker.timeout = timeout
+        return worker.call(function, item)
     finally:
         _idle.append(worker)
 

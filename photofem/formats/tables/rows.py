@@ -3,14 +3,21 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
 
 from photofem.core.errors import InputError, naming
 from photofem.core.files import read_bytes
 from photofem.core.limits import TABLE_BYTES
 from photofem.formats.tables.header import ColumnSet, find_header, read_header, why_no_header
 from photofem.formats.tables.numerals import decimal_marks, is_numeral, read_numeral
-from photofem.formats.tables.spreadsheet import Sheet, sheets
+from photofem.formats.tables.spreadsheet import Sheet, frame_sheets, sheets
+
+if TYPE_CHECKING:
+    import pandas
+
+TableSource: TypeAlias = "str | PathLike[str] | pandas.DataFrame"
 
 _TEXT_COLUMNS = ("quantity", "unit")
 _EMPTY = ("", "-", "–", "—")
@@ -34,19 +41,26 @@ class Row:
 
 @dataclass(frozen=True)
 class ReadingTable:
-    """The readings of a file, and what was assumed in reading them."""
+    """The readings of a file, and what was assumed in reading them. `source` is for messages."""
 
+    source: Path
     layout: ColumnSet
     rows: list[Row]
     notes: list[str]
 
 
-def read_table(path: Path, layouts: Sequence[ColumnSet], sheet: str | None = None) -> ReadingTable:
-    """Read a CSV, TSV or xlsx table in whichever of the layouts its header shows."""
-    data = read_bytes(path, TABLE_BYTES)
+def read_table(
+    source: "TableSource", layouts: Sequence[ColumnSet], sheet: str | None = None
+) -> ReadingTable:
+    """Read a CSV, TSV or xlsx file, or a DataFrame, in whichever layout its header shows."""
+    if isinstance(source, str | PathLike):
+        path = Path(source)
+        candidates = sheets(read_bytes(path, TABLE_BYTES), sheet)
+    else:
+        path, candidates = Path("the DataFrame"), frame_sheets(source, sheet)
     with naming(path):
         seen, found = [], []
-        for candidate in sheets(data, sheet):
+        for candidate in candidates:
             seen.append(candidate)
             if header := find_header(candidate, layouts):
                 found.append((candidate, *header))
@@ -57,10 +71,10 @@ def read_table(path: Path, layouts: Sequence[ColumnSet], sheet: str | None = Non
         if len(found) > 1:
             names = ", ".join(repr(candidate.name) for candidate, *_ in found)
             raise InputError(f"the sheets {names} each hold readings. Choose one with --sheet.")
-        return _read(*found[0])
+        return _read(path, *found[0])
 
 
-def _read(sheet: Sheet, position: int, layout: ColumnSet) -> ReadingTable:
+def _read(source: Path, sheet: Sheet, position: int, layout: ColumnSet) -> ReadingTable:
     (number, header), *body = sheet.rows[position:]
     while not header[-1]:
         header = header[:-1]
@@ -94,7 +108,7 @@ def _read(sheet: Sheet, position: int, layout: ColumnSet) -> ReadingTable:
             _check_shape(cells, len(header), sheet.delimiter)
             texts = {column: cells[index] for column, index in indices.items()}
             rows.append(_read_row(number, texts, layout, units, marks))
-    return ReadingTable(layout, rows, notes + _unit_in_title(sheet.rows[:position], rows))
+    return ReadingTable(source, layout, rows, notes + _unit_in_title(sheet.rows[:position], rows))
 
 
 def _unit_in_title(title: Sequence[tuple[int, list[str]]], rows: Sequence[Row]) -> list[str]:

@@ -1,4 +1,4 @@
-"""The cells of a CSV, TSV or xlsx file, as text."""
+"""The cells of a CSV, TSV or xlsx file, or of a pandas table, as text."""
 
 import csv
 import io
@@ -6,7 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from photofem.core.errors import InputError, suggest
@@ -36,6 +36,26 @@ def sheets(data: bytes, name: str | None) -> Iterator[Sheet]:
     lines = decode(data).split("\n")
     for delimiter in "\t;,":
         yield Sheet(_filled(_split(lines, delimiter)), delimiter=delimiter)
+
+
+def frame_sheets(frame: Any, name: str | None) -> Iterator[Sheet]:
+    """Yield a pandas table as one sheet. Its rows count from 1, and a named index is a column."""
+    import pandas
+
+    if not isinstance(frame, pandas.DataFrame):
+        raise InputError("the readings must be the path of a table, or a pandas DataFrame.")
+    if name is not None:
+        raise InputError("sheet: only an xlsx workbook has sheets. Leave it out.")
+    if named := [level for level in frame.index.names if level not in (None, *frame.columns)]:
+        frame = frame.reset_index(named)
+
+    def text(cell: object) -> str:
+        if pandas.isna(cell) is True:
+            return ""
+        return _number_text(float(cell)) if isinstance(cell, float) else str(cell)
+
+    rows = chain([frame.columns], frame.itertuples(index=False))
+    yield Sheet(_filled((number, list(map(text, row))) for number, row in enumerate(rows)))
 
 
 def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -101,6 +121,10 @@ def _text(cell: Any, written: Any) -> str:
         return str(cell.value)
     if "%" in cell.number_format:
         return f"{cell.value * 100:.15g}%"
-    text = repr(cell.value)
+    return _number_text(cell.value)
+
+
+def _number_text(number: float) -> str:
+    text = repr(number)
     # A fourth decimal keeps 1.234 from looking like thousands.
     return text + "0" if text[-4:-3] == "." and "e" not in text else text

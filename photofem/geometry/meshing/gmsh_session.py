@@ -1,20 +1,31 @@
 """Starting gmsh, and keeping its global state away from the rest of the process."""
 
+import atexit
 import ctypes
+import locale
+import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from photofem.core.errors import InputError
+
+if TYPE_CHECKING:
+    from photofem.core.worker import Worker
 
 SYSTEM_LIBRARIES = (
     "libglu1-mesa", "libgl1", "libopengl0", "libxcursor1", "libxft2", "libxinerama1",
     "libxrender1", "libxfixes3", "libfontconfig1", "libgomp1",
 )  # fmt: skip
 _LOCK = threading.Lock()
+_CHANGED_VARIABLES = ("PATH", "PYTHONPATH")
+
+Job = TypeVar("Job")
+Made = TypeVar("Made")
 
 
 def load_gmsh() -> Any:
@@ -64,34 +75,46 @@ def _interrupts_deferred() -> Iterator[None]:
 
 
 @contextmanager
-def running_gmsh() -> Iterator[Any]:
-    """Yield gmsh, started for the purpose unless the caller already runs it."""
-    gmsh = load_gmsh()
-    if gmsh.isInitialized():
-        yield gmsh
-        return
-    with _signals_kept():
-        gmsh.initialize(readConfigFiles=False, interruptible=False)
+def _settings_kept() -> Iterator[None]:
+    """Put back the locale and the search paths that gmsh changes. On Windows it cuts PATH short."""
+    own_locale = locale.setlocale(locale.LC_ALL)
     try:
-        yield gmsh
-    finally:
         with _signals_kept():
-            gmsh.finalize()
+            yield
+    finally:
+        locale.setlocale(locale.LC_ALL, own_locale)
+        for name in _CHANGED_VARIABLES:  # os.environ still has them as they were
+            if name in os.environ:
+                os.putenv(name, os.environ[name])
+            else:
+                os.unsetenv(name)
 
 
-@contextmanager
-def own_model(options: Mapping[str, float]) -> Iterator[Any]:
-    """Lend an empty gmsh model, leaving the caller's models and options as they were."""
-    with _LOCK, _interrupts_deferred(), running_gmsh() as gmsh:
-        theirs = {name: gmsh.option.getNumber(name) for name in options}
-        current = gmsh.model.getCurrent()
-        try:
-            for name, value in options.items():
-                gmsh.option.setNumber(name, value)
-            gmsh.model.add("photofem")
-            yield gmsh.model
-        finally:
-            gmsh.model.remove()
-            gmsh.model.setCurrent(current)
-            for name, value in theirs.items():
-                gmsh.option.setNumber(name, value)
+def in_fresh_gmsh(build: Callable[[Any, Job], Made], job: Job) -> Made:
+    """Return `build(gmsh, job)`, with gmsh started for it and with its default options.
+
+    gmsh has one state for a whole process, and not all of it can be read and put back: the size
+    of the last model sets the default element size of every other. So while the caller has a
+    session of their own, the work is done in another process.
+    """
+    gmsh = load_gmsh()
+    with _LOCK:
+        if gmsh.isInitialized():
+            made: Made = _elsewhere().result(partial(in_fresh_gmsh, build), job)
+            return made
+        with _interrupts_deferred():
+            with _settings_kept():
+                gmsh.initialize(readConfigFiles=False, interruptible=False)
+            try:
+                return build(gmsh, job)
+            finally:
+                with _settings_kept():
+                    gmsh.finalize()
+
+
+@cache
+def _elsewhere() -> "Worker":
+    from photofem.core.worker import Worker
+
+    atexit.register((worker := Worker()).close)
+    return worker

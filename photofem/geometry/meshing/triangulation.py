@@ -1,11 +1,13 @@
 """Triangles inside a divided outline, by gmsh."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from photofem.core.arrays import Floats, Ints
 from photofem.core.errors import InputError
 from photofem.geometry.meshing.division import Division
-from photofem.geometry.meshing.gmsh_session import own_model
+from photofem.geometry.meshing.gmsh_session import in_fresh_gmsh
 from photofem.geometry.meshing.sizing import SizeField
 
 _OPTIONS = {
@@ -15,18 +17,27 @@ _OPTIONS = {
     "Geometry.AutoCoherence": 0,
     "Geometry.Tolerance": 1e-12,
     "Mesh.Algorithm": 5,  # Delaunay: the frontal mesher leaves slivers where sizes grow fast
-    "Mesh.ElementOrder": 1,
     "Mesh.MeshSizeExtendFromBoundary": 0,
-    "Mesh.MeshSizeFactor": 1,
-    "Mesh.MeshSizeFromCurvature": 0,
     "Mesh.MeshSizeFromPoints": 0,
-    "Mesh.MeshSizeMax": 1e22,
-    "Mesh.MeshSizeMin": 0,
     "Mesh.RandomFactor": 1e-11,
-    "Mesh.RecombineAll": 0,
     "Mesh.Smoothing": 3,
-    "Mesh.SubdivisionAlgorithm": 0,
 }
+
+
+class _Polygon(NamedTuple):
+    """Vertices, of which the first are joined in `loops`, and the sizes of the elements inside.
+
+    The size at a point is the least of `largest` and each of `sizes` plus `growth` times the
+    distance from its source. `sources` are complex numbers, multiplied by `growth` already.
+    """
+
+    vertices: Floats
+    following: Ints
+    loops: list[Ints]
+    sources: Any
+    sizes: Floats
+    largest: float
+    growth: float
 
 
 def triangulate(division: Division, field: SizeField, inner: Floats) -> tuple[Floats, Ints]:
@@ -34,33 +45,46 @@ def triangulate(division: Division, field: SizeField, inner: Floats) -> tuple[Fl
     # gmsh's tolerances are absolute, so it sees every part at the origin and of size one.
     origin, size = division.outline.bounds[0], division.outline.size
     given = np.concatenate([division.points, inner])
-    sources = ((field.points - origin) / size * field.growth) @ np.array([1, 1j])
-    sizes, largest, growth = field.sizes / size, field.largest / size, field.growth
+    polygon = _Polygon(
+        (given - origin) / size,
+        division.following,
+        list(division.loops),
+        ((field.points - origin) / size * field.growth) @ np.array([1, 1j]),
+        field.sizes / size,
+        field.largest / size,
+        field.growth,
+    )
+    points, triangles = in_fresh_gmsh(_fill, polygon)
+    points = points * size + origin
+    points[: len(given)] = given
+    return points, triangles
+
+
+def _fill(gmsh: Any, polygon: _Polygon) -> tuple[Floats, Ints]:
+    vertices, following, loops, sources, sizes, largest, growth = polygon
 
     def size_at(dim: int, tag: int, x: float, y: float, z: float, default: float) -> float:
         return float((abs(sources - complex(x, y) * growth) + sizes).min(initial=largest))
 
-    with own_model(_OPTIONS) as model:
-        for tag, (x, y) in enumerate(((given - origin) / size).tolist(), start=1):
-            model.geo.addPoint(x, y, 0, tag=tag)
-        for tag, end in enumerate((division.following + 1).tolist(), start=1):
-            model.geo.addLine(tag, end, tag)
-            model.geo.mesh.setTransfiniteCurve(tag, 2)
-        model.geo.addPlaneSurface(
-            [model.geo.addCurveLoop((loop + 1).tolist()) for loop in division.loops], 1
-        )
-        model.geo.synchronize()
-        if len(inner):
-            model.mesh.embed(0, list(range(len(division.points) + 1, len(given) + 1)), 2, 1)
-        model.mesh.setSizeCallback(size_at)
-        try:
-            model.mesh.generate(2)
-        except Exception as error:  # gmsh raises nothing more specific
-            raise InputError(f"gmsh cannot mesh this outline ({error}). Simplify it.") from None
-        tags, coordinates, _ = model.mesh.getNodes()
-        corners = model.mesh.getElementsByType(2)[1]
-    points = coordinates.reshape(-1, 3)[:, :2] * size + origin
-    points[: len(given)] = given
+    for name, value in _OPTIONS.items():
+        gmsh.option.setNumber(name, value)
+    model = gmsh.model
+    for tag, (x, y) in enumerate(vertices.tolist(), start=1):
+        model.geo.addPoint(x, y, 0, tag=tag)
+    for tag, end in enumerate((following + 1).tolist(), start=1):
+        model.geo.addLine(tag, end, tag)
+        model.geo.mesh.setTransfiniteCurve(tag, 2)
+    model.geo.addPlaneSurface([model.geo.addCurveLoop((loop + 1).tolist()) for loop in loops], 1)
+    model.geo.synchronize()
+    if inner := list(range(len(following) + 1, len(vertices) + 1)):
+        model.mesh.embed(0, inner, 2, 1)
+    model.mesh.setSizeCallback(size_at)
+    try:
+        model.mesh.generate(2)
+    except Exception as error:  # gmsh raises nothing more specific
+        raise InputError(f"gmsh cannot mesh this outline ({error}). Simplify it.") from None
+    tags, coordinates, _ = model.mesh.getNodes()
     index = np.zeros(int(tags.max()) + 1, dtype=int)
     index[tags] = np.arange(len(tags))
-    return points, index[corners].reshape(-1, 3)
+    corners = model.mesh.getElementsByType(2)[1]
+    return coordinates.reshape(-1, 3)[:, :2], index[corners].reshape(-1, 3)

@@ -9,7 +9,7 @@ from typing import Annotated
 from pydantic import Field as Limits
 
 from photofem.cases.base import Sketch
-from photofem.cases.fields.hot_spots import HotSpot, find_hot_spots, is_marked, spot_estimates
+from photofem.cases.fields.hot_spots import HotSpot, find_hot_spots, spot_estimates
 from photofem.cases.sections.loads import LoadSection
 from photofem.cases.sections.supports import SupportSection
 from photofem.cases.static import StaticCase
@@ -62,7 +62,7 @@ class OwnShapeCase(StaticCase):
         if self.probes:
             return super().warnings()
         shown = [spot.point for spot in self.hot_spots]
-        others = [s for s in self.singularities() if is_marked(s) and s.point not in shown]
+        others = [s for s in self.singularities() if s.is_marked and s.point not in shown]
         places = listed((show_point(s.point) for s in others), 4)
         return (
             *super().warnings(),

@@ -1,25 +1,33 @@
 """What the kinds that read their shape from a file have in common."""
 
+import re
 from collections.abc import Sequence
-from importlib.resources import files
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, WrapValidator
 
-from photofem.cases.schema import FilePath, Position
+from photofem.cases.file_names import FilePath, NamedFile
+from photofem.cases.schema import Position
 from photofem.cases.sections.geometry import Geometry
 from photofem.core.arrays import Floats
 from photofem.core.errors import InputError, listed, show_point
 from photofem.core.units import unit_factor
 
 _SAMPLE = "sample:"
+# Release 0.1 stored a sample by its place in the installation that wrote the result.
+_STORED_SAMPLE = re.compile(r".*[\\/]photofem[\\/]cases[\\/]kinds[\\/]samples[\\/]([\w.]+)")
 
 
 def _sample(given: object) -> object:
     """Let `sample:NAME` stand for a file that ships with photofem."""
-    if isinstance(given, str) and given.startswith(_SAMPLE):
-        return str(files(__package__) / "samples" / given.removeprefix(_SAMPLE))
-    return given
+    if not isinstance(given, str):
+        return given
+    if (stored := _STORED_SAMPLE.fullmatch(given)) and not Path(given).exists():
+        given = _SAMPLE + stored[1]
+    if not given.startswith(_SAMPLE):
+        return given
+    return NamedFile.of(Path(__file__).parent / "samples" / given.removeprefix(_SAMPLE), given)
 
 
 def _length_unit(name: str) -> str:

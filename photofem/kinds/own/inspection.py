@@ -22,7 +22,7 @@ class InspectedBody:
 
 
 @dataclass(frozen=True)
-class Inspection:
+class FileContents:
     """Everything is in mm. `faults` are the open and crossed contours, with their places.
 
     `unused` holds a drawing's other curves. `cells` holds the corners of a mesh's cells, and
@@ -41,7 +41,7 @@ class Inspection:
     points: Mapping[str, Point] = field(default_factory=dict)
 
 
-def inspect_file(path: Path, keys: Mapping[str, object]) -> Inspection:
+def inspect_file(path: Path, keys: Mapping[str, object]) -> FileContents:
     """Read a file as a case would, given further `keys` of its [geometry] table."""
     try:
         if path.suffix.lower() in (".dxf", ".dwg"):
@@ -51,7 +51,7 @@ def inspect_file(path: Path, keys: Mapping[str, object]) -> Inspection:
         raise explain(error) from None
 
 
-def _inspect_drawing(path: Path, keys: Mapping[str, object]) -> Inspection:
+def _inspect_drawing(path: Path, keys: Mapping[str, object]) -> FileContents:
     from photofem.kinds.own.dxf import DxfGeometry
 
     drawing = DxfGeometry.model_validate({"kind": "dxf", "file": path, **keys}).read()
@@ -61,12 +61,12 @@ def _inspect_drawing(path: Path, keys: Mapping[str, object]) -> Inspection:
         faults = [(" ".join([advice, *drawing.notes]), (float("nan"), float("nan")))]
     notes = [*drawing.notes, *([] if faults else _unsolvable(drawing.bodies))]
     bodies = [InspectedBody(outline, outline.area) for outline in drawing.bodies]
-    return Inspection(
+    return FileContents(
         drawing.unit, bodies, notes, faults, list(drawing.layers), drawing.layers, drawing.unused
     )
 
 
-def _inspect_mesh(path: Path, keys: Mapping[str, object]) -> Inspection:
+def _inspect_mesh(path: Path, keys: Mapping[str, object]) -> FileContents:
     from photofem.formats.mesh.body import MeshedBody
     from photofem.kinds.own.mesh import MeshGeometry
 
@@ -78,7 +78,7 @@ def _inspect_mesh(path: Path, keys: Mapping[str, object]) -> Inspection:
         ]
         outlines = [body.shape() for body in meshed]
     curves = (note for body in meshed for note in body.describe_curves())
-    return Inspection(
+    return FileContents(
         geometry.units or "mm",
         [InspectedBody(outline, body.area) for outline, body in zip(outlines, meshed, strict=True)],
         [*mesh.notes, *dict.fromkeys(curves), *_unsolvable(outlines)],

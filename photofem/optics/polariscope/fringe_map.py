@@ -22,7 +22,7 @@ _BAND = 64  # Rows worked at a time, to stay in the processor's cache.
 def check_size(pixels: int) -> None:
     """Refuse a picture that is too small or too large."""
     fewest, most = PICTURE_SIDE
-    if not fewest <= pixels <= most:
+    if not isinstance(pixels, int | np.integer) or not fewest <= pixels <= most:
         raise InputError(f"size: {pixels} pixels. Give {fewest} to {most}.")
 
 

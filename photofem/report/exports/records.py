@@ -44,7 +44,7 @@ def result_record(result: Result) -> dict[str, Any]:
         "quantities": {name: quantity_record(quantity) for name, quantity in result.items()},
         "profiles": {name: vars(profile) for name, profile in result.profiles.items()},
         "warnings": result.warnings,
-        "case": result.case.to_data(),
+        "case": result.case.to_stored(),
     }
 
 

@@ -6,8 +6,9 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
-from photofem.explore.sweep import Sweep
+from photofem.explore.sweep import SweepRun
 from photofem.explore.variables import show_value
 
 _OUR_HEADER = re.compile(rb"(\xef\xbb\xbf)?(?=[^\n]*\.)design,[^\n]+,status,reason[,\r\n]")
@@ -35,19 +36,24 @@ def as_text(text: str) -> str:
     return _FORMULA.sub(r"\1'", "".join(c if c.isprintable() else " " for c in text))
 
 
-def sweep_csv(sweep: Sweep) -> Iterator[bytes]:
+def sweep_csv(sweep: SweepRun) -> Iterator[bytes]:
     """Yield the file in pieces. It starts with the mark by which Excel knows UTF-8."""
     yield codecs.BOM_UTF8
+    yield from map(_line, sweep_rows(sweep))
+
+
+def sweep_rows(sweep: SweepRun) -> Iterator[list[Any]]:
+    """Yield the header, then the cells of each design; None where there is no value."""
     units = sweep.summary.units
     keys = [variable.key for variable in sweep.plan.variables]
     columns = (f"{name}{ending}" for name in units for ending in ("", ".error", ".unit"))
-    yield _line(["design", *keys, "status", "reason", *columns])
+    yield ["design", *keys, "status", "reason", *columns]
     for number, (design, outcome) in enumerate(sweep, start=1):
         cells = [number, *design.values(), outcome.status, outcome.reason]
         for name in units:
             found = outcome.quantities.get(name)
             cells += [found.value, found.error, found.unit] if found else [None] * 3
-        yield _line(cells)
+        yield cells
 
 
 def _line(cells: Sequence[object]) -> bytes:

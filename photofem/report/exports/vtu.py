@@ -53,13 +53,13 @@ def to_vtu(result: Result) -> bytes:
         _array("photofem", "UInt8", np.frombuffer(to_json(about).encode(), np.uint8)),
         f'</FieldData>\n<Piece NumberOfPoints="{len(sampled.points)}" NumberOfCells="{count}">',
         "<Points>",
-        _array("Points", "Float64", _in_space(sampled.points), "mm"),
+        _array("Points", "Float64", in_space(sampled.points), "mm"),
         "</Points>\n<Cells>",
         _array("connectivity", "Int32", sampled.triangles.ravel()),
         _array("offsets", "Int32", 3 * np.arange(1, count + 1)),
         _array("types", "UInt8", np.full(count, _TRIANGLE)),
         '</Cells>\n<PointData Scalars="von_mises_stress" Vectors="displacement">',
-        *(_array(name, "Float32", *field) for name, field in _point_fields(sampled).items()),
+        *(_array(name, "Float32", *field) for name, field in point_fields(sampled).items()),
         "</PointData>\n<CellData>",
         _array("element", "Int32", sampled.element),
         _array("body", "Int32", sampled.body),
@@ -69,14 +69,16 @@ def to_vtu(result: Result) -> bytes:
     return "\n".join(lines).encode()
 
 
-def _in_space(vectors: Floats) -> Floats:
+def in_space(vectors: Floats) -> Floats:
+    """Return plane vectors with a z of 0."""
     return np.pad(vectors, ((0, 0), (0, 1)))
 
 
-def _point_fields(sampled: SampledField) -> dict[str, tuple[Floats, str]]:
+def point_fields(sampled: SampledField) -> dict[str, tuple[Floats, str]]:
+    """Return each array on the points, with its unit."""
     stress = sampled.stress
     fields = {
-        "displacement": (_in_space(sampled.displacement), "mm"),
+        "displacement": (in_space(sampled.displacement), "mm"),
         **{name: (stress.components[:, i], "MPa") for i, name in enumerate(_COMPONENTS)},
         "principal_stress_1": (stress.first, "MPa"),
         "principal_stress_2": (stress.second, "MPa"),

@@ -10,7 +10,7 @@ import numpy as np
 from photofem.core.arrays import Floats
 from photofem.core.plain_data.charts import Chart, Series
 from photofem.explore.designs import Plan
-from photofem.explore.sweep import Sweep
+from photofem.explore.sweep import SweepRun
 from photofem.explore.variables import Variable, show_design, show_value
 
 _MOST_CHARTS = 12
@@ -28,7 +28,7 @@ class Column:
     errors: Floats
 
 
-def read_columns(sweep: Sweep, names: Sequence[str]) -> list[Column]:
+def read_columns(sweep: SweepRun, names: Sequence[str]) -> list[Column]:
     """Return the named quantities."""
     table = np.full((len(names), 2, sweep.plan.count), np.nan)
     for index, (_, outcome) in enumerate(sweep):

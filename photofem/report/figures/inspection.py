@@ -16,7 +16,7 @@ from photofem.core.errors import show_point
 from photofem.core.plain_data.tables import Table
 from photofem.geometry.curves import as_point, norm, right_of, turn
 from photofem.geometry.outline import Edge, Outline
-from photofem.kinds.own.inspection import Inspection
+from photofem.kinds.own.inspection import FileContents
 from photofem.report.figures.canvas import COLOURS, FAINT, INK, literal, new_figure
 from photofem.report.figures.sketch import draw_outline
 
@@ -45,7 +45,7 @@ def _edge_record(edge: Edge) -> dict[str, Any]:
     }
 
 
-def inspection_record(found: Inspection) -> dict[str, Any]:
+def inspection_record(found: FileContents) -> dict[str, Any]:
     """Return what `inspect --json` prints."""
     bodies = [
         {
@@ -66,7 +66,7 @@ def inspection_record(found: Inspection) -> dict[str, Any]:
     }
 
 
-def inspection_tables(found: Inspection) -> Iterator[Table]:
+def inspection_tables(found: FileContents) -> Iterator[Table]:
     """Yield the edges of each body, then whatever else a case can name."""
     room = _MOST_ROWS
     for number, body in enumerate(inspection_record(found)["bodies"][:_MOST_ROWS], start=1):
@@ -96,7 +96,7 @@ def inspection_tables(found: Inspection) -> Iterator[Table]:
         yield Table("In the file", ("name", "what", ""), tuple(others[:_MOST_ROWS]))
 
 
-def draw_inspection(found: Inspection) -> Figure:
+def draw_inspection(found: FileContents) -> Figure:
     """Draw the bodies with their edges numbered, named edges in colour, and faults in red."""
     outlines = [body.outline for body in found.bodies]
     shown = [o.bounds for o in outlines] + list(found.unused if found.faults else ())
@@ -134,7 +134,7 @@ def _key(name: str, **look: Any) -> Patch:
     return Patch(label=f" {literal(name[:40])}", **look)
 
 
-def _draw_cells(axes: Axes, found: Inspection) -> Iterator[Patch]:
+def _draw_cells(axes: Axes, found: FileContents) -> Iterator[Patch]:
     if found.cells is None or len(found.cells) > _MOST_CELLS:
         return
     fills = np.full(len(found.cells), "#e4e9ee", dtype=object)
@@ -146,7 +146,7 @@ def _draw_cells(axes: Axes, found: Inspection) -> Iterator[Patch]:
     axes.add_collection(PolyCollection(list(found.cells), **look))
 
 
-def _draw_groups(axes: Axes, outlines: list[Outline], found: Inspection) -> Iterator[Patch]:
+def _draw_groups(axes: Axes, outlines: list[Outline], found: FileContents) -> Iterator[Patch]:
     """Colour the edges of each layer or group, the smallest on top."""
     groups: dict[str, list[Floats]] = defaultdict(list)
     for edge in (edge for outline in outlines for edge in outline.edges):

@@ -75,3 +75,8 @@ def page(title: str, blocks: Iterable[Markup]) -> str:
     """Return a whole signed page, closed by the versions."""
     template = _environment().get_template("page.html")
     return template.render(title=title, blocks=blocks, signature=SIGNATURE, versions=versions())
+
+
+def cell(blocks: Iterable[Markup]) -> str:
+    """Return blocks as the output of a notebook's cell, whose style leaves the notebook's alone."""
+    return _environment().get_template("cell.html").render(blocks=blocks)

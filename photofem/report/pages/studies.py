@@ -1,6 +1,6 @@
 """The reports of `validate` and `compare`: conclusions first, then the evidence."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from markupsafe import Markup
@@ -24,6 +24,14 @@ HOW_TO_READ = (
 )
 
 
+def evidence(study: Study) -> Iterator[Markup]:
+    """Yield each group's chart and table: folded, but for the first and any with a fault."""
+    for number, (title, checks) in enumerate(study.groups.items()):
+        shown = map(page.show, (comparison_chart(title, checks), check_table("", checks)))
+        opened = number == 0 or not all(check.is_sound for check in checks)
+        yield page.folded(f"{title} ({tally(checks)})", shown, opened=opened)
+
+
 def study_section(
     study: Study, fringes: Sequence[Framed | None], more: Iterable[Markup] = ()
 ) -> Markup:
@@ -35,13 +43,7 @@ def study_section(
     ]
     for exhibit, pattern in zip(study.exhibits, fringes, strict=True):
         blocks += pictures(exhibit.result, pattern, exhibit.title)
-    blocks += [*more, page.heading("Computed against the reference")]
-    for number, (title, checks) in enumerate(study.groups.items()):
-        evidence = (comparison_chart(title, checks), check_table("", checks))
-        opened = number == 0 or not all(check.is_sound for check in checks)
-        blocks.append(
-            page.folded(f"{title} ({tally(checks)})", map(page.show, evidence), opened=opened)
-        )
+    blocks += [*more, page.heading("Computed against the reference"), *evidence(study)]
     if study.figures:
         blocks += [page.heading("Further results"), *map(page.show, study.figures)]
     if study.findings:
@@ -72,11 +74,15 @@ def studies_report(title: str, studies: Sequence[Study], sections: Sequence[Mark
     return page.page(title, [page.heading("Conclusions"), page.overview(rows), key, *sections])
 
 
+def residuals_picture(experiment: Experiment) -> list[Markup]:
+    """Return the differences drawn on the part; nothing if no reading has a place."""
+    figure = draw_residuals(experiment)
+    return [page.picture(figure, "Residuals on the part", RESIDUALS_CAPTION)] if figure else []
+
+
 def experiment_report(experiment: Experiment, fringes: Framed | None) -> str:
     """Return the page for the user's own readings."""
-    study, blocks = experiment.study, []
-    if figure := draw_residuals(experiment):
-        blocks.append(page.picture(figure, "Residuals on the part", RESIDUALS_CAPTION))
+    study, blocks = experiment.study, residuals_picture(experiment)
     if experiment.warnings:
         blocks += [page.heading("Notes on the readings"), page.statements(experiment.warnings)]
     return studies_report(

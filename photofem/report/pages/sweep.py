@@ -10,7 +10,7 @@ from photofem.cases.keys import flatten
 from photofem.core.plain_data.charts import Chart
 from photofem.core.plain_data.tables import Table
 from photofem.core.rounding import plus_minus
-from photofem.explore.sweep import Sweep
+from photofem.explore.sweep import SweepRun
 from photofem.explore.variables import design_record, show_design, show_value
 from photofem.report.exports.records import quantity_record
 from photofem.report.figures.design_charts import Column
@@ -18,7 +18,7 @@ from photofem.report.figures.design_charts import Column
 _MOST_COLUMNS = 6
 
 
-def sweep_record(sweep: Sweep, reused: int) -> dict[str, Any]:
+def sweep_record(sweep: SweepRun, reused: int) -> dict[str, Any]:
     """Return what `sweep --json` reports."""
     designs = [
         {
@@ -33,7 +33,7 @@ def sweep_record(sweep: Sweep, reused: int) -> dict[str, Any]:
     return {"solved": sweep.plan.count - reused, "reused": reused, "designs": designs}
 
 
-def design_table(sweep: Sweep, columns: Sequence[Column], most: int) -> Table:
+def design_table(sweep: SweepRun, columns: Sequence[Column], most: int) -> Table:
     """Return the first designs with some of their quantities."""
     columns, rows = columns[:_MOST_COLUMNS], []
     for number, (design, outcome) in enumerate(islice(sweep, most), start=1):
@@ -51,7 +51,7 @@ def design_table(sweep: Sweep, columns: Sequence[Column], most: int) -> Table:
     return Table(title, headings, tuple(rows))
 
 
-def conclusions(sweep: Sweep, columns: Sequence[Column]) -> list[str]:
+def conclusions(sweep: SweepRun, columns: Sequence[Column]) -> list[str]:
     """Return the count of each status, then the extremes of each quantity."""
     counts = ", ".join(f"{count} {status}" for status, count in sweep.summary.statuses.items())
     lines = [f"{sweep.plan.count} design{'s' * (sweep.plan.count > 1)}: {counts}."]
@@ -75,7 +75,7 @@ def conclusions(sweep: Sweep, columns: Sequence[Column]) -> list[str]:
 
 
 def sweep_report(
-    sweep: Sweep, title: str, columns: Sequence[Column], charts: Sequence[tuple[Chart, bytes]]
+    sweep: SweepRun, title: str, columns: Sequence[Column], charts: Sequence[tuple[Chart, bytes]]
 ) -> str:
     """Return the page of design charts, each of which is given with its PNG."""
     from photofem.report.pages import page

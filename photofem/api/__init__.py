@@ -1,0 +1,1 @@
+"""One function for each command. It returns an answer, and writes nothing unless asked."""

@@ -1,0 +1,1 @@
+"""What the functions return: objects that show, convert and save themselves."""

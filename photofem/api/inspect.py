@@ -1,0 +1,49 @@
+"""`photofem.inspect`."""
+
+from collections.abc import Iterable
+
+from photofem.api.answers.inspection import Inspection
+from photofem.api.arguments import FileName, file_name, several
+from photofem.kinds.own.inspection import inspect_file
+
+
+def inspect(
+    file: FileName,
+    *,
+    layer: Iterable[str] | str | None = None,
+    units: str | None = None,
+    gap: float | str | None = None,
+    ignore_open: bool = False,
+    out: FileName | None = None,
+) -> Inspection:
+    """List the bodies and the named edges of a drawing or a mesh.
+
+    Args:
+        file: A .dxf drawing, or a .msh, .inp, .vtk or .vtu mesh.
+        layer: One layer of a drawing, or several, to read alone.
+        units: The unit of the file's coordinates, such as "in".
+        gap: Close a drawing's gaps up to this width, in mm or as text with its unit.
+        ignore_open: Take a drawing's open contours for marks.
+        out: A folder to write `inspect.png` to.
+
+    Returns:
+        The `bodies`, and a row for each edge in `to_frame()`. Open or crossed contours raise no
+        error, so that the picture can show where they are: `faults` lists them.
+
+    Example:
+        >>> import photofem
+        >>> found = photofem.inspect("examples/lever.dxf")
+        >>> len(found.bodies), found.faults, found.to_frame().loc["edge1", "body"].item()
+        (1, [], 1)
+    """
+    Inspection.check_folder(out)
+    given = {
+        "layers": several(layer) or None,
+        "units": units,
+        "gap": gap,
+        "ignore_open": ignore_open or None,
+    }
+    keys = {key: value for key, value in given.items() if value is not None}
+    answer = Inspection(inspect_file(file_name("file", file), keys))
+    answer.deliver(out)
+    return answer
