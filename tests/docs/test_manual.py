@@ -36,7 +36,10 @@ def test_links(page):
 def test_the_python_examples(monkeypatch):
     monkeypatch.chdir(ROOT)
     assert python_in("README.md")["peak"].value == pytest.approx(10.1605, rel=0.002)
-    assert python_in("docs/case-files.md")["order"].value == pytest.approx(2.237, rel=0.002)
+    found = python_in("docs/python.md")
+    assert found["life"].loc[1, "fillet1.peak_stress"] == pytest.approx(found["peak"].value)
+    assert found["table"].loc["fillet1.peak_stress", "error"] == found["peak"].error
+    assert (found["stresses"] > 0).all() and found["orders"].shape[1] == 400
 
 
 def test_the_readme_repeats_the_record():

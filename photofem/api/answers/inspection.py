@@ -59,7 +59,9 @@ class Inspection(Answer):
         return [to_png(draw_inspection(self.contents))]
 
     def _sentences(self) -> list[str]:
-        return [f"It cannot be solved as it is: {fault}" for fault in self.faults[:5]]
+        count = len(self.contents.bodies)
+        faults = (f"It cannot be solved as it is: {fault}" for fault in self.faults[:5])
+        return [f"The file holds {count} {'body' if count == 1 else 'bodies'}.", *faults]
 
     def _pictures(self) -> Iterable[Markup]:
         from photofem.report.pages import page

@@ -45,6 +45,9 @@ class PointStresses(Tabular):
     ux: Floats
     uy: Floats
 
+    def _repr_html_(self) -> str:
+        return str(self.to_frame().to_html(max_rows=30))
+
     def _rows(self) -> Rows:
         names = ["point", *(item.name for item in fields(self))]
         columns = [np.ravel(getattr(self, name)).tolist() for name in names[1:]]
