@@ -1,38 +1,35 @@
 """Calling a function in another process, where a crash or a hang costs that one call.
 
-The process is loky's. A loky executor gives up all its work when one process dies or is killed,
-so each worker has an executor of its own. pebble would time the calls for us, but it starts
-processes with `multiprocessing`, which runs the user's script again in each of them. loky does
-not, and it can send a class that was defined in a notebook.
+pebble's pool times each call and replaces a process that dies. It is given loky's processes,
+because those of `multiprocessing` would run the user's script again, and cloudpickle can send a
+class that a notebook defines. loky's own pool has no time limit, and can hang under wine.
 """
 
 import ctypes
 import multiprocessing
 import os
-import re
 import signal
 import sys
 import threading
 import time
 import traceback
-import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, wait
+from concurrent.futures import BrokenExecutor, Future, wait
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, TypeVar
 
 import cloudpickle
-import loky
+import pebble
 import psutil
+from loky.backend.context import LokyContext
+from loky.backend.process import LokyProcess
 
 from photofem.core.errors import InputError
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
-Call = Future[tuple[int, bytes]]
-"""A call under way. It ends with the id of the process and the pickled value."""
 
 POLL_SECONDS = 0.2
 """How long to wait at a time. On Windows a wait without a time limit is deaf to Ctrl-C."""
@@ -44,9 +41,6 @@ _ONE_THREAD = dict.fromkeys(
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**27), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 _PR_SET_PDEATHSIG = 1
 _STARTING = threading.Lock()
-
-# loky replaces a process that has grown. A large solve does that, and it is no leak.
-warnings.filterwarnings("ignore", "A worker (stopped|was restarted) while", module="loky")
 
 
 @dataclass(frozen=True)
@@ -63,67 +57,42 @@ class Failure:
 
 
 class Worker:
-    """One process, started when it is first needed and again after it has died.
-
-    It takes one call at a time, and gives each `timeout` seconds.
-    """
+    """One process, started when it is first needed. Each call gets `timeout` seconds."""
 
     def __init__(self, timeout: float | None = None) -> None:
-        self.timeout, self._deadline = timeout, 0.0
-        self._executor: Executor | None = None
-        self._pid: int | None = None  # known from its first answer
+        self.timeout = timeout
+        self._pool: Any = None
 
     def warm_up(self, module: str) -> None:
         """Start the process ahead of its first call, and have it import a module meanwhile."""
         self.submit(_import, module)
 
-    def submit(self, function: Callable[[Item], Any], item: Item) -> Call:
-        """Start `function(item)`. Pass what this returns to `is_over`, and then to `value`."""
+    def submit(self, function: Callable[[Item], Any], item: Item) -> Future[bytes]:
+        """Start `function(item)`. Pass what this returns to `value` when it is done."""
         request = cloudpickle.dumps((function, item))
-        self._deadline = time.monotonic() + (self.timeout or 0)
-        if self._executor is not None and self._is_alive():
-            with suppress(BrokenExecutor):
-                return self._executor.submit(_answer, request)
-        self.close()
-        on_main_thread = threading.current_thread() is threading.main_thread()
-        with _starting():
-            executor: Executor = loky.ProcessPoolExecutor(
-                1,
-                initializer=_settle_in,
-                initargs=(os.getpid(), on_main_thread),
-                env={**_KEEP_MEMORY, **os.environ, **_ONE_THREAD},
-            )
-            self._executor = executor
-            return executor.submit(_answer, request)
-
-    def _is_alive(self) -> bool:
-        """Ask the system: loky notices a death late, and the next call would be blamed for it."""
-        try:
-            return self._pid is None or psutil.Process(self._pid).status() != psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return False
-
-    def is_over(self, call: Call) -> bool:
-        """Say whether a call has ended or has run out of time."""
-        return call.done() or (self.timeout is not None and time.monotonic() > self._deadline)
-
-    def value(self, call: Call) -> Any:
-        """Return the value of a call that is over, or its `Failure`."""
-        if not call.done():
+        if self._pool is None or not self._pool.active:
             self.close()
+            self._pool = pebble.ProcessPool(1, context=_Context())
+        call: Future[bytes] = self._pool.schedule(_answer, [request], timeout=self.timeout)
+        return call
+
+    def value(self, call: Future[bytes]) -> Any:
+        """Return the value of a call that is done, or its `Failure`."""
+        try:
+            answer = call.result()
+        except TimeoutError:
             return Failure(f"no result within the time limit of {self.timeout:g} s.")
-        try:
-            self._pid, answer = call.result()
-        except BrokenExecutor as error:
-            self.close()
-            return Failure(f"the worker crashed{_ending(error)}.")
+        except pebble.ProcessExpired as error:
+            return Failure(f"the worker crashed ({_ending(error.exitcode)}).")
+        except BrokenExecutor:
+            return Failure("the worker crashed before it began.")
         return cloudpickle.loads(answer)
 
     def call(self, function: Callable[[Item], Value], item: Item) -> Value | Failure:
         """Return `function(item)`, or why there is none."""
         try:
             call = self.submit(function, item)
-            while not self.is_over(call):
+            while not call.done():
                 wait([call], POLL_SECONDS)
         except BaseException:  # after Ctrl-C, the next call must not queue behind this one
             self.close()
@@ -137,11 +106,50 @@ class Worker:
             raise value.as_error()
         return value
 
+    def stop(self) -> None:
+        """Begin to end the process, so that several can end together."""
+        if self._pool is not None:
+            self._pool.stop()
+
     def close(self) -> None:
         """End the process, whatever it is doing."""
-        executor, self._executor, self._pid = self._executor, None, None
-        if executor is not None:
-            executor.shutdown(kill_workers=True)  # type: ignore[call-arg]
+        self.stop()
+        pool, self._pool = self._pool, None
+        if pool is not None:
+            pool.join()
+
+
+class _Process(LokyProcess):  # type: ignore[misc]
+    def start(self) -> None:
+        with _starting():
+            self.env = {**_KEEP_MEMORY, **os.environ, **_ONE_THREAD}
+            self._from_main_thread = threading.current_thread() is threading.main_thread()
+            self._parent = os.getpid()
+            super().start()
+
+    def run(self) -> None:
+        """In the child: leave standard output to the parent, and end when it does."""
+        with suppress(OSError):
+            os.dup2(2, 1)
+        # This reaches a worker that is stuck inside a library, but it follows the starting thread.
+        if sys.platform == "linux" and self._from_main_thread:
+            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        threading.Thread(target=_follow, args=(self._parent,), daemon=True).start()
+        super().run()
+
+    def terminate(self) -> None:
+        """Kill it at once: it has nothing to save, and a stuck library ignores a request."""
+        with suppress(psutil.NoSuchProcess):
+            if self.is_alive():
+                psutil.Process(self.pid).kill()
+
+
+class _Context(LokyContext):  # type: ignore[misc]
+    Process = _Process
+
+    def RLock(self) -> Any:
+        with _starting():  # the first lock starts the process that cleans up after them all
+            return super().RLock()
 
 
 @contextmanager
@@ -163,24 +171,10 @@ def _starting() -> Iterator[None]:
                 os.environ["PYTHONSAFEPATH"] = safe_path
 
 
-def _ending(error: BrokenExecutor) -> str:
-    """Say how a process ended, where loky's message has its exit code."""
-    if (found := re.search(r"\{\w+\((-?\d+)\)\}", str(error))) is None:
-        return ""
-    if (code := int(found[1])) == -9:
-        return " (killed, perhaps for lack of memory)"
-    return f" (signal {-code})" if code < 0 else f" (exit code {code})"
-
-
-def _settle_in(parent: int, from_main_thread: bool) -> None:
-    """Leave Ctrl-C and standard output to the parent, and end when it does."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    with suppress(OSError):
-        os.dup2(2, 1)
-    # This reaches a worker that is stuck inside a library, but it follows the starting thread.
-    if sys.platform == "linux" and from_main_thread:
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    threading.Thread(target=_follow, args=(parent,), daemon=True).start()
+def _ending(code: int) -> str:
+    if code == -9:
+        return "killed, perhaps for lack of memory"
+    return f"signal {-code}" if code < 0 else f"exit code {code}"
 
 
 def _follow(parent: int) -> None:
@@ -195,13 +189,13 @@ def _import(module: str) -> None:
     import_module(module)
 
 
-def _answer(request: bytes) -> tuple[int, bytes]:
-    """Unpickle here, because loky ends a process in which its own unpickling fails."""
+def _answer(request: bytes) -> bytes:
+    """Unpickle here, so that the imports which that causes are timed and their errors caught."""
     try:
         function, item = cloudpickle.loads(request)
-        return os.getpid(), cloudpickle.dumps(function(item))
+        return bytes(cloudpickle.dumps(function(item)))
     except InputError as error:
         failure = Failure(str(error), refused=True)
     except (Exception, SystemExit) as error:
         failure = Failure(f"{type(error).__name__}: {error}", trace=traceback.format_exc())
-    return os.getpid(), cloudpickle.dumps(failure)
+    return bytes(cloudpickle.dumps(failure))

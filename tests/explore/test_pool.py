@@ -12,11 +12,12 @@ from photofem.explore.runners.pool import Pool
 
 
 def test_a_crash_an_error_or_a_refusal_costs_only_its_item():
-    orders = [1, "crash", 2, "raise", "print", "refuse", 3]
+    orders = [1, "crash", 2, "raise", "print", "refuse", "exit", 3]
     with Pool(2) as pool:
         found = dict(pool.run(act, orders))
     assert [found[order] for order in (1, 2, 3, "print")] == [1, 2, 3, "print"]
     assert "crashed" in found["crash"].reason and not found["crash"].refused
+    assert found["exit"] == Failure("the worker crashed (exit code 3).")
     assert "ZeroDivisionError" in found["raise"].reason and "1 / 0" in found["raise"].trace
     assert found["refuse"] == Failure("depth = -1: too small.", refused=True)
 
@@ -99,13 +100,3 @@ def test_a_script_needs_no_guard_and_no_module_of_its_folder_is_run(tmp_path):
         out, err = process.communicate(timeout=120)
     assert out.splitlines() == ["started", "[(2, -2)] False"] and err.strip() in ("noise", "")
     assert not list(tmp_path.glob("ran *"))
-
-
-def test_a_worker_that_has_grown_loses_nothing_and_warns_of_nothing(root):
-    script = (
-        "from worker_helpers import act; from photofem.explore.runners.pool import Pool\n"
-        "with Pool(1) as pool: print([value for _, value in pool.run(act, [1, 'grow', 2, 3])])"
-    )
-    command = [sys.executable, "-c", script]
-    with subprocess.Popen(command, cwd=root / "tests/helpers", text=True, **PIPES) as process:
-        assert process.communicate(timeout=120) == ("[1, 'grow', 2, 3]\n", "")

@@ -46,9 +46,8 @@ def act(order):
             print("noise", flush=True)
         case "pid":
             return os.getpid()
-        case "grow":
-            act.kept = b"x" * 400_000_000
-            time.sleep(1.1)
+        case "exit":
+            os._exit(3)
         case "has wave":
             return "wave" in sys.modules
         case "threads":

@@ -3,7 +3,7 @@ import tomllib
 from dataclasses import replace
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import photofem
@@ -169,6 +169,7 @@ def test_chip_space_is_what_a_tooth_leaves_of_its_pitch(radius, regrind, rake, t
         rake_angle=rake,
         **({"back_angle": None, "back_radius": 13} if two_radius else {}),
     )
+    assume(part.chip_space(0) is not None)  # the next test has a tooth with no room ahead
     outline = part.outline()
     tooth = outline.area - (outline.bounds[1, 0] + part.lead) * part.body_height
     height = part.tip(0)[1] - part.body_height

@@ -167,7 +167,7 @@ def test_json_alone_draws_nothing(cli):
         (["--size", 100_000], "32 to 6000"),
         (["--wavelength", 0.55], "not visible"),
         (["--white", "--wavelength", 550], "no single wavelength"),
-        (["--plane", "nan"], "number of degrees"),
+        (["--plane", "nan"], "--plane nan: this is not a finite number"),
         (["--region", "0,0,1"], "four numbers"),
         (["--region", "0,0,0,1"], "no area"),
         (["--region", "50,50,60,60"], "misses the part"),

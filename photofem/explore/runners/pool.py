@@ -1,12 +1,12 @@
 """Running a function over many items on this machine's cores."""
 
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import FIRST_COMPLETED, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Protocol, Self
 
 import loky
 
-from photofem.core.worker import POLL_SECONDS, Call, Failure, Item, Value, Worker
+from photofem.core.worker import POLL_SECONDS, Failure, Item, Value, Worker
 
 _WARMED = 3  # it is not yet known how many items there are
 
@@ -36,6 +36,8 @@ class Pool:
 
     def __exit__(self, *_: object) -> None:
         for worker in self._workers:
+            worker.stop()
+        for worker in self._workers:
             worker.close()
 
     def warm_up(self, module: str) -> None:
@@ -48,9 +50,9 @@ class Pool:
     ) -> Generator[tuple[Item, Value | Failure], None, None]:
         """Yield each item with its value as it finishes, drawing items only as they are needed."""
         waiting = iter(items)
-        busy: dict[Worker, tuple[Item, Call]] = {}
+        busy: dict[Worker, tuple[Item, Future[bytes]]] = {}
         while True:
-            over = [worker for worker, (_, call) in busy.items() if worker.is_over(call)]
+            over = [worker for worker, (_, call) in busy.items() if call.done()]
             finished = [(busy[worker][0], worker.value(busy.pop(worker)[1])) for worker in over]
             # The workers get their next items first, so that they do not wait for the caller.
             idle = [worker for worker in self._workers if worker not in busy]

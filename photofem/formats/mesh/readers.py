@@ -26,7 +26,8 @@ _MOST_LABELS = 200  # an array with more distinct values holds data, not groups
 _UNNAMED = ("point", "curve", "surface", "volume")
 _CONVERT = """
 import sys, pyvista
-with pyvista.VtkErrorCatcher() as caught:
+caught = pyvista.VtkErrorCatcher()
+with caught:
     grid = pyvista.read(sys.argv[1], force_ext=".vtk").cast_to_unstructured_grid()
 grid.save(sys.argv[1] + ".vtu")
 sys.exit(bool(caught.events))

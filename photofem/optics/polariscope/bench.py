@@ -67,8 +67,6 @@ class Polariscope:
                 )
         if self.white and self.wavelength is not None:
             raise InputError("wavelength: white light has no single wavelength. Leave one out.")
-        if self.plane_angle is not None and not math.isfinite(self.plane_angle):
-            raise InputError("plane: the polariser's angle must be a number of degrees.")
 
     @property
     def order_ratio(self) -> float:
