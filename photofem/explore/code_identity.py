@@ -3,7 +3,6 @@
 import hashlib
 import sys
 from collections.abc import Mapping
-from functools import cache
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
@@ -14,7 +13,6 @@ PACKAGE = Path(__file__).parents[1]
 _SOURCES = (".py", ".txt", ".dxf", ".msh")  # the units and the samples count too
 
 
-@cache
 def code_identity(package: str = "photofem") -> Mapping[str, str]:
     """Return the versions that a solve depends on, and digests of its source.
 

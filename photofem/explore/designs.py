@@ -6,12 +6,14 @@ import math
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 
 from photofem.cases.base import Case
+from photofem.cases.schema import Section
 from photofem.core.errors import InputError
 from photofem.core.limits import DESIGNS
 from photofem.core.quantity import Quantity
@@ -19,6 +21,8 @@ from photofem.core.worker import Failure
 from photofem.explore.code_identity import PACKAGE, code_identity, difference, package_of
 from photofem.explore.variables import Design, Variable, with_design
 from photofem.formats.mesh.keywords import included_files
+
+_own_identity = cache(code_identity)  # a worker keeps the code that it started with
 
 
 @dataclass(frozen=True)
@@ -124,7 +128,8 @@ class Job:
         """Return the job for a case, whose variables may name further files."""
         paths = _paths([case.model_dump(), *(variable.values for variable in variables)])
         files = {str(path): _digest(path) for path in paths if not path.is_relative_to(PACKAGE)}
-        package = package_of(type(case))
+        if not (package := package_of(type(case))):
+            _build_schemas(Section)
         return cls(type(case), package, case.to_data(), files, code_identity(package))
 
     @property
@@ -137,13 +142,21 @@ class Job:
         return [self.data, self.files, self.code, self.package or uuid.uuid4().hex]
 
     def __call__(self, design: Design) -> Outcome | Failure:
-        if differs := difference(self.code, code_identity(self.package)):
+        if differs := difference(self.code, _own_identity(self.package)):
             return Failure(f"the worker runs other code: {differs}")
         for name, digest in self.files.items():
             if _digest(Path(name)) != digest:
                 return Failure(f"{name} has changed, or the worker does not have it at that path.")
         result = with_design(self.case_type.from_data(self.data), design).solve()
         return Outcome(dict(result.quantities), result.warnings)
+
+
+def _build_schemas(base: type[Section]) -> None:
+    """Finish the classes that are sent whole: pydantic's stubs for them may not unpickle."""
+    for section in base.__subclasses__():
+        if not package_of(section):
+            section.model_rebuild(raise_errors=False)
+        _build_schemas(section)
 
 
 def _paths(data: object) -> Iterator[Path]:

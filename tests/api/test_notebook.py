@@ -1,7 +1,8 @@
 """The example notebook, run in a real Jupyter kernel with no display."""
 
-import nbformat
-from nbclient import NotebookClient
+import pytest
+
+nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
 
 
 def test_the_notebook_runs_and_shows_tables_and_pictures(root, tmp_path, monkeypatch):
@@ -9,7 +10,9 @@ def test_the_notebook_runs_and_shows_tables_and_pictures(root, tmp_path, monkeyp
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
     (folder := tmp_path / "work").mkdir()
     notebook = nbformat.read(root / "examples/broach.ipynb", as_version=4)
-    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": folder}}).execute()
+    nbclient.NotebookClient(
+        notebook, timeout=300, resources={"metadata": {"path": folder}}
+    ).execute()
 
     def shown(call):
         [cell] = [c for c in notebook.cells if c.cell_type == "code" and call in c.source]

@@ -167,7 +167,8 @@ def test_finished_designs_are_reused_and_stale_ones_are_not(sweep, plate, monkey
     plate.write_text(PLATE.replace("thickness = 5", "thickness = 10"))
     sweep("--vary", "load.force=100")
     assert float(read_csv("out/sweep.csv")[0]["notch.peak_stress"]) == pytest.approx(before / 2)
-    monkeypatch.setattr(designs, "code_identity", lambda _: {"photofem source": "another"})
+    for name in ("code_identity", "_own_identity"):
+        monkeypatch.setattr(designs, name, lambda _: {"photofem source": "another"})
     sweep("--vary", "load.force=100")
     assert sweep.solved == [{"load.force": 100}]
 

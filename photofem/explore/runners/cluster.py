@@ -62,7 +62,7 @@ class Cluster:
                 from photofem.explore.code_identity import code_identity
             except ImportError:
                 return {"photofem": import_module("photofem").__version__}
-            return dict(code_identity.__wrapped__())
+            return dict(code_identity())
 
         try:
             found = self._client.run(identity, on_error="return", callback_timeout=_ANSWER_SECONDS)
