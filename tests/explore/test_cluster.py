@@ -1,5 +1,6 @@
 """Sweeps on a real Dask scheduler and workers, which these tests start on 127.0.0.1."""
 
+import ctypes
 import json
 import shutil
 import socket
@@ -19,6 +20,8 @@ from photofem.explore.runners import cluster
 from photofem.kinds.registry import template
 
 pytest.importorskip("distributed")
+if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+    pytest.skip("under wine, Dask waits for ever for a coarse clock", allow_module_level=True)
 pytestmark = pytest.mark.xdist_group("dask")
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
