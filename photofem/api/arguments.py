@@ -86,6 +86,7 @@ def several(given: Any) -> list[Any]:
     >>> several(None), several("a"), several(range(2))
     ([], ['a'], [0, 1])
     """
+    given = given.tolist() if hasattr(given, "tolist") else given
     if isinstance(given, str) or not hasattr(given, "__iter__"):
         return [] if given is None else [given]
     return list(given)

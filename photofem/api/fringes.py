@@ -72,8 +72,9 @@ def fringes(
         out: A folder to write `image` to, which is `fringes.png` by default.
 
     Returns:
-        The `order` at each pixel, NaN off the part, with its `extent` in mm. `save` writes the
-        picture. With a photograph there are also its `score`, `quality` and `fit`.
+        The `order` at each pixel, NaN off the part, with its `extent`: left, right, bottom and top
+        in mm. `save` writes the picture. With a photograph there are also its `score`, `quality`
+        and `fit`.
 
     Example:
         >>> import photofem

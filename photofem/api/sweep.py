@@ -95,12 +95,19 @@ def sweep(
         runner = pool or stack.enter_context(Cluster(str(scheduler), timeout))
         reused = _finish(run, runner, kept=out is not None)
         run = replace(run, journal=run.journal.detached())
-    answer = Sweep(run, reused, opened.title, several(show))
+    answer = Sweep(run, reused, opened.title, run.chosen(()))
     if out is not None:
         answer.save_table(Path(out))
     if run.summary.refused == plan.count:
         with naming(opened.path):
             raise InputError(f"no design is possible; {run.summary.first_reasons['failed']}")
+    try:
+        with naming("--show"):
+            answer = replace(answer, shown=run.chosen(several(show)) if run.summary.units else [])
+    except InputError as error:
+        if out is not None:
+            raise
+        answer = replace(answer, notes=[str(error)])  # an error would lose the solved designs
     observer().answered(answer)
     if out is not None:
         answer.save_charts(Path(out))

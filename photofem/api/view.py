@@ -19,6 +19,7 @@ from photofem.viewer.showing import first_state, open_window, picture
 from photofem.viewer.sliders import Span, make_sliders
 
 _SAVED_FIELDS = (".vtu", ".vtk", ".vtp", ".pvtu")
+_ARRAY_NAMES = {"von_mises": "von-mises", "max_shear": "shear", "fringe_order": "fringes"}
 
 
 def view(
@@ -61,6 +62,7 @@ def view(
         raise InputError("a saved field cannot be solved again. For sliders, give the case file.")
     opened = read_vtu(saved) if saved else open_case(source, set)
     case = opened.case if isinstance(opened, OpenedCase) else None
+    field = _ARRAY_NAMES.get(str(field), field)
     if field is not None and field not in COLOURINGS:
         raise InputError(f"field = {field!r}: unknown field. {suggest(str(field), COLOURINGS)}")
     knobs = make_sliders(case, sliders) if case and sliders else ()

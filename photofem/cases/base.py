@@ -95,7 +95,8 @@ class Case(Section, Tabular):
         folders = [place for place in (folder, stored) if place is not None]
         tables = {key: value for key, value in data.items() if key != "folder"}
         try:
-            return cls.model_validate(tables, context={"folders": folders or ["."]})
+            context = {"folders": folders or ["."], "stored": stored is not None}
+            return cls.model_validate(tables, context=context)
         except ValidationError as error:
             raise explain(error) from None
 
@@ -139,7 +140,7 @@ class Case(Section, Tabular):
         if not isinstance(values, Mapping):
             raise InputError('give keys with their values, as in {"geometry.depth": 10}.')
         data = self.to_data()
-        if "material" not in data and any(key.startswith("material.") for key in values):
+        if "material" not in data and any(str(key).startswith("material.") for key in values):
             data["material"] = self.material.model_dump(exclude_none=True)
         for key, value in (*self._files().items(), *values.items()):
             data = with_value(data, key, value)
@@ -240,6 +241,9 @@ class Result(Mapping[str, Quantity], Tabular):
     def __repr__(self) -> str:
         return repr(presented(self))
 
+    def __str__(self) -> str:
+        return str(presented(self))
+
     def _repr_html_(self) -> str:
         return str(presented(self)._repr_html_())
 
@@ -257,6 +261,7 @@ class Result(Mapping[str, Quantity], Tabular):
 
         Args:
             points: x and y in mm, on the last axis: one point, a list of them, or a grid.
+                A DataFrame gives its columns `x` and `y`.
 
         Example:
             >>> import photofem

@@ -41,7 +41,11 @@ def _find(given: object, as_path: Any, info: ValidationInfo) -> Path:
     if (path := as_path(given)).is_absolute():
         return NamedFile.of(path, str(path))
     folders = [Path(folder).absolute() for folder in (info.context or {}).get("folders", ["."])]
-    folder = next((f for f in folders if os.path.exists(f / path)), folders[0])  # noqa: PTH110
+    folder = next((f for f in folders if os.path.exists(f / path)), None)  # noqa: PTH110
+    if folder is None and (info.context or {}).get("stored"):
+        places = " or ".join(map(str, folders))
+        raise ValueError(f"no such file in {places}. Give build_case the folder that has it now.")
+    folder = folder or folders[0]
     return NamedFile.of(folder / path, path.as_posix(), folder)
 
 

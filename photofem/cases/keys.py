@@ -85,7 +85,7 @@ def _is_bare_list(value: object) -> bool:
 
 
 def _parts(key: str) -> list[str]:
-    parts = key.strip().split(".")
+    parts = key.strip().split(".") if isinstance(key, str) else [""]
     if not all(parts) or len(parts) > 10:
         raise InputError(f"{key!r} is not a key. Write it like geometry.depth.")
     return parts

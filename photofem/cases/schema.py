@@ -56,6 +56,7 @@ class Number:
 
     def read(self, given: object) -> float:
         """Return the value in `unit`, or raise `ValueError` with the cause."""
+        given = given.item() if isinstance(given, np.ndarray) and not given.ndim else given
         if isinstance(given, str):
             try:
                 value = parse_quantity(given, self.unit)
@@ -82,7 +83,7 @@ class Number:
 
 
 def _as_list(given: object) -> object:
-    given = given.tolist() if isinstance(given, np.ndarray) else given
+    given = given.tolist() if hasattr(given, "tolist") else given  # from numpy or pandas
     return given if isinstance(given, list | tuple) else [given]
 
 

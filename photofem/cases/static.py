@@ -79,6 +79,7 @@ class StaticCase(Case):
         ]
 
     def check(self) -> None:
+        self.problem.check()
         outline = self.problem.outline
         if self.model.state == "axisymmetric" and outline.bounds[0, 0] < -1e-9 * outline.size:
             raise InputError(

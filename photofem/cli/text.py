@@ -1,50 +1,16 @@
 """Text that any console can show, and streams whose reader may leave."""
 
-import codecs
 import errno
 import io
 import os
 import sys
-import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any, TextIO, cast
 
 from photofem.core.errors import InputError
-
-_SPELL_OUT = "photofem.spell"
-_SPELLINGS = {
-    "±": "+/-", "°": " deg", "µ": "u", "·": "*", "×": "x", "≥": ">=", "≤": "<=", "−": "-",
-    "–": "-", "Ø": "dia. ", "Δ": "delta ", "λ": "lambda",
-}  # fmt: skip
-_LATIN = "a,b,v,g,d,e,e,zh,z,i,y,k,l,m,n,o,p,r,s,t,u,f,kh,ts,ch,sh,shch,,y,,e,yu,ya"
-_RUSSIAN = dict(zip("абвгдеёжзийклмнопрстуфхцчшщъыьэюя", _LATIN.split(","), strict=True))
-
-
-def _spelling(character: str) -> str:
-    """Return a character in ASCII.
-
-    >>> "".join(map(_spelling, "θ₁²ЩжÅ☑"))
-    'theta12ShchzhA?'
-    """
-    if character in _SPELLINGS:
-        return _SPELLINGS[character]
-    if (latin := _RUSSIAN.get(character.lower())) is not None:
-        return latin.capitalize() if character.isupper() else latin
-    if (name := unicodedata.name(character, "")).startswith("GREEK"):
-        return name.split()[-1].lower()
-    plain = unicodedata.normalize("NFKD", character).replace("−", "-").replace("⁄", "/")
-    return plain.encode("ascii", "ignore").decode() or "?"
-
-
-def _spell(error: UnicodeError) -> tuple[str, int]:
-    if not isinstance(error, UnicodeEncodeError):
-        raise error
-    return "".join(map(_spelling, error.object[error.start : error.end])), error.end
-
-
-codecs.register_error(_SPELL_OUT, _spell)
+from photofem.core.plain_data.spelling import SPELL_OUT
 
 
 def printable(text: str) -> str:
@@ -75,7 +41,7 @@ class _Outlet:
 
 def _outlet(stream: TextIO | None) -> TextIO:
     if isinstance(stream, io.TextIOWrapper):
-        stream.reconfigure(errors=_SPELL_OUT)
+        stream.reconfigure(errors=SPELL_OUT)
     return cast(TextIO, _Outlet(stream or io.StringIO()))
 
 

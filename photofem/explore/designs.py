@@ -136,14 +136,15 @@ class Job:
     def fingerprint(self) -> object:
         """All that an outcome depends on, besides its design.
 
-        There is no telling whether a kind from a script or a notebook has changed, so its
+        There is no telling whether a kind outside a package has changed, so its
         fingerprint is never the same twice.
         """
         return [self.data, self.files, self.code, self.package or uuid.uuid4().hex]
 
     def __call__(self, design: Design) -> Outcome | Failure:
         if differs := difference(self.code, _own_identity(self.package)):
-            return Failure(f"the worker runs other code: {differs}")
+            advice = "Install the same there; or, if the source has just been edited, run again."
+            return Failure(f"the worker runs other code: {differs} {advice}")
         for name, digest in self.files.items():
             if _digest(Path(name)) != digest:
                 return Failure(f"{name} has changed, or the worker does not have it at that path.")

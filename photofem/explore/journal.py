@@ -4,7 +4,7 @@ import hashlib
 import json
 import sqlite3
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +19,7 @@ from photofem.explore.variables import Design
 # SQLite keeps this text on the file's first page, where `check_writable` looks for the signature.
 _TABLE = f"""CREATE TABLE IF NOT EXISTS outcomes (  -- {SIGNATURE}
     key TEXT PRIMARY KEY, final INTEGER NOT NULL, outcome TEXT NOT NULL)"""
+_EVERY_ROW = "SELECT key, final, outcome FROM outcomes"
 
 
 @dataclass(frozen=True)
@@ -47,10 +48,10 @@ class Journal:
 
     def detached(self) -> "Journal":
         """Return a copy in a temporary file, which lasts as long as the copy is in use."""
-        copy = Journal(sqlite3.connect("", check_same_thread=False), self.fingerprint)
-        self.connection.backup(copy.connection)
-        weakref.finalize(copy, copy.connection.close)
-        return copy
+        return _temporary(self.connection.execute(_EVERY_ROW), self.fingerprint)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _temporary, (self.connection.execute(_EVERY_ROW).fetchall(), self.fingerprint)
 
     def __getitem__(self, design: Design) -> Outcome:
         query = "SELECT outcome FROM outcomes WHERE key = ?"
@@ -61,6 +62,15 @@ class Journal:
         }
         failure = stored["failure"] and Failure(**stored["failure"])
         return Outcome(quantities, tuple(stored["warnings"]), failure)
+
+
+def _temporary(rows: Iterable[Sequence[object]], fingerprint: str) -> Journal:
+    journal = Journal(sqlite3.connect("", check_same_thread=False), fingerprint)
+    weakref.finalize(journal, journal.connection.close)
+    with journal.connection as connection:
+        connection.execute(_TABLE)
+        connection.executemany("INSERT INTO outcomes VALUES (?, ?, ?)", rows)
+    return journal
 
 
 @contextmanager

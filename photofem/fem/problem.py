@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
 from photofem.core.arrays import Floats, Point
-from photofem.core.errors import InputError
+from photofem.core.errors import InputError, suggest
 from photofem.fem.elasticity import Elasticity
 from photofem.geometry.outline import Names, Outline
 
@@ -86,6 +86,20 @@ class Problem:
     elasticity: Elasticity
     supports: tuple[Support, ...] = ()
     loads: tuple[Load, ...] = ()
+
+    def check(self) -> None:
+        """Refuse the slips that a kind's author can make, which would solve to a wrong number."""
+        for support in self.supports:
+            if support.fix not in get_args(Fix):
+                advice = suggest(str(support.fix), get_args(Fix))
+                raise InputError(f"support {support.name!r}: fix = {support.fix!r}. {advice}")
+        for names in (*(s.on for s in self.supports), *(load.on for load in self.edge_loads)):
+            if not {*([names] if isinstance(names, str) else names)} <= {*self.outline.names}:
+                self.outline.named(names)  # which names the nearest edge
+        vectors = [v for load in self.edge_loads for v in (load.force, load.traction)]
+        for vector in (*vectors, *(load.force for load in self.point_loads), *self.points):
+            if np.shape(vector) != (2,):
+                raise InputError(f"a force, a traction or a point is (x, y), not {vector!r}.")
 
     @property
     def edge_loads(self) -> list[EdgeLoad]:

@@ -71,6 +71,8 @@ def load_case(path: str | PathLike[str], values: Mapping[str, object] | None = N
         >>> case.kind, case.value_of("geometry.depth")
         ('broach', 10.0)
     """
+    if not isinstance(path, str | PathLike):
+        raise InputError("load_case needs the path of a case file. For tables, use build_case.")
     path = Path(path)
     text = read_text(path, CASE_BYTES)
     with naming(path):
@@ -86,6 +88,11 @@ def _parse(text: str) -> dict[str, Any]:
     except RecursionError:
         raise InputError("brackets are nested too deeply for a case file.") from None
     except ValueError as error:
+        if text.lstrip().startswith("{"):
+            raise InputError(
+                "this is JSON, not a case file. To solve a stored result again, give its `case` to "
+                "photofem.build_case in Python."
+            ) from None
         if _is_windows_path(text, error):
             raise InputError(f"this is not valid TOML: {error}: {BACKSLASH_ADVICE}") from None
         raise InputError(

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 import pyvista
 from disc_photographs import exact_birefringence
@@ -63,6 +64,19 @@ def test_orders_in_a_disc_are_frochts_within_their_error(disc):
     assert (miss <= found.error / disc.case.fringe_stress)[known].mean() > 0.99
 
 
+def test_a_dataframe_gives_its_points_by_name(disc):
+    found = disc.stress_at(pd.DataFrame({"y": [5], "label": ["A"], "x": [12]}))
+    assert found.sxx == disc.stress_at([[12, 5]]).sxx != disc.stress_at([[5, 12]]).sxx
+    with pytest.raises(photofem.InputError, match="columns x and y"):
+        disc.stress_at(pd.DataFrame({"b": [5], "a": [12]}))
+
+
+def test_numpys_and_pandass_values_set_keys():
+    values = {"geometry.depth": np.array(10), "geometry.fillet_radii": pd.Series([3, 4, 4])}
+    case = photofem.template("broach").with_values(values)
+    assert [case.value_of(key) for key in values] == [10, (3, 4, 4)]
+
+
 def test_under_a_point_load_there_is_no_stress_to_give(disc):
     assert np.isnan(disc.stress_at((0, 25)).von_mises) and disc.stress_at((0, 0)).sxx.shape == ()
     assert disc.stress_at([]).sxx.shape == (0,)
@@ -111,8 +125,8 @@ def test_fringes_are_an_array_that_lies_where_it_says(disc):
         top - (np.arange(rows) + 0.5) * (top - bottom) / rows,
     )
     exact, radius = 0.75 * np.abs(exact_birefringence(x, y, 800)), np.hypot(x, y)
-    assert np.isnan(found.order[radius > 25.5]).all()
-    assert found.order[radius < 24.5] == pytest.approx(exact[radius < 24.5], abs=0.01)
+    assert np.isnan(found.order[radius > 25.05]).all()
+    assert found.order[radius < 24.99] == pytest.approx(exact[radius < 24.99], abs=0.01)
     image, frame = found.to_pyvista(), found.to_frame().query("x**2 + y**2 < 600")
     cell = image.find_closest_cell((x[20, 30], y[20, 30], 0))
     assert image["fringe_order"][cell] == found.order[20, 30]

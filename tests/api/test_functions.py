@@ -1,14 +1,18 @@
 """Each command's function gives what the command gives, and writes nothing unless asked."""
 
 import inspect
+import io
 import json
+import pickle
 import re
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import typer.main
+from threadpoolctl import threadpool_info, threadpool_limits
 from worker_helpers import InProcess, read_csv
 
 import photofem
@@ -77,6 +81,7 @@ def test_a_function_answers_as_its_command_does_and_shows_and_saves_it(cli, caps
     assert json.loads(answer.to_json()) == cli(command, *words, "--json").json
     frame, page = answer.to_frame(), answer._repr_html_()
     assert len(frame) and isinstance(answer.to_numpy(), np.ndarray) and answer.is_good
+    assert pickle.loads(pickle.dumps(answer)).to_json() == answer.to_json()
     assert re.search(r"\d", repr(answer)) and "object at" not in repr(answer)
     assert ("<img" in page or command == "validate") and ("<table" in page or command == "fringes")
     if command != "calibrate":
@@ -145,6 +150,33 @@ def test_a_sweeps_frame_is_its_csv_and_outlives_its_folder():
     np.testing.assert_array_equal(frame["fillet1.peak_stress"], peaks)
 
 
+def test_a_misspelt_quantity_to_show_loses_no_design():
+    found = photofem.sweep(DISC, {"load.force": [1]}, show="nope")
+    assert "no quantity is named 'nope'" in found.warnings[0] and "1 converged" in repr(found)
+    with pytest.raises(photofem.InputError, match="no quantity is named 'nope'"):
+        photofem.sweep(DISC, {"load.force": [1]}, show="nope", out="out")
+    assert len(read_csv("out/sweep.csv")) == 1
+
+
+def test_print_spells_out_what_the_console_lacks():
+    result = photofem.solve(DISC)
+    with redirect_stdout(io.TextIOWrapper(io.BytesIO(), "cp1251")) as narrow:
+        print(result, photofem.fringes(result, size=40), flush=True)
+    assert b"kgf/cm2" in narrow.buffer.getvalue() and b"sigma1 - sigma2" in narrow.buffer.getvalue()
+
+
+def test_a_solve_runs_on_one_thread_and_gives_the_callers_back(monkeypatch):
+    def threads():
+        return {one["num_threads"] for one in threadpool_info() if one["user_api"] == "blas"}
+
+    case, seen = photofem.template("disc"), []
+    monkeypatch.setattr(type(case), "measure", lambda *_: seen.append(threads()) or {})
+    with threadpool_limits(2):
+        before = threads()
+        photofem.solve(case)
+        assert seen[0] == {1} and threads() == before
+
+
 def test_with_samples_a_tuple_is_a_range_and_a_list_is_values():
     vary = {"load.force": (100, 200), "model.thickness": [2, 4]}
     frame = photofem.sweep(DISC, vary, samples=4).to_frame()
@@ -174,6 +206,9 @@ def test_a_photograph_gives_its_load():
     ("call", "words"),
     [
         (lambda: photofem.solve({"geometry": {}}), "a case is needed"),
+        (lambda: photofem.load_case(None), "needs the path"),
+        (lambda: photofem.solve(EXAMPLES / "broach.ipynb"), "this is JSON"),
+        (lambda: photofem.solve(DISC, set={1: 2}), "1 is not a key"),
         (lambda: photofem.solve(DISC, out=3), "out = 3"),
         (lambda: photofem.template("brooch"), "Did you mean 'broach'"),
         (lambda: photofem.sweep(DISC, {}), "at least one key"),

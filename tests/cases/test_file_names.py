@@ -81,5 +81,5 @@ def test_the_users_file_is_stored_as_written_and_is_found_here_and_elsewhere(
     assert photofem.build_case(case.to_data()) == case
     moved = Path(shutil.move(lever.parent, tmp_path / "moved"))
     assert photofem.build_case(stored, moved).value_of("geometry.file") == moved / "parts/lever.dxf"
-    with pytest.raises(photofem.InputError, match="no such file"):
+    with pytest.raises(photofem.InputError, match=r"no such file in .* the folder that has it now"):
         photofem.build_case(stored)

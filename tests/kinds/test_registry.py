@@ -1,9 +1,11 @@
 """The kind of docs/your-own-kind.md: from a user's package, and from a user's script."""
 
+import importlib
 import json
 import re
 import subprocess
 import sys
+import tomllib
 
 import pytest
 from worker_helpers import PIPES
@@ -69,6 +71,35 @@ for _ in range(2):
 """
     (tmp_path / "script.py").write_text(manual[0] + manual[1] + sweep)
     assert run("script.py", cwd=tmp_path) == ("0 2.0\n0 2.0\n", "", 0)
+
+
+def test_a_reloaded_kind_is_solved_again(installed, monkeypatch, tmp_path):
+    def peak():
+        case = module.StepCase.from_data(tomllib.loads(TEMPLATE))
+        found = photofem.sweep(case, {"geometry.radius": [3]}, jobs=1, out=tmp_path / "out")
+        return found.to_frame()["fillet.peak_stress"].item()
+
+    monkeypatch.syspath_prepend(installed.parent)
+    module, source = importlib.import_module("my_parts.step"), installed / "step.py"
+    before = peak()
+    source.write_text(source.read_text().replace("(self.load.force,", "(2 * self.load.force,"))
+    importlib.reload(module)
+    assert peak() == pytest.approx(2 * before)
+
+
+@pytest.mark.parametrize(
+    ("right", "slip", "words"),
+    [
+        ('EdgeLoad("end"', 'EdgeLoad("emd"', "no edge is named 'emd'. Did you mean 'end'"),
+        ('"y", "base"', '"y", "bass"', "no edge is named 'bass'"),
+        ('field, "fillet"', 'field, "filet"', "no edge is named 'filet'"),
+        ('"base", "y"', '"base", "Y"', "fix = 'Y'. Did you mean 'y'"),
+        ("(self.load.force, 0)", "self.load.force", r"is \(x, y\), not 100"),
+    ],
+)
+def test_an_authors_slip_is_named(manual, right, slip, words):
+    with pytest.raises(photofem.InputError, match=words):
+        exec(manual[0].replace(right, slip) + manual[1], {"__name__": "notebook"})
 
 
 def test_what_is_no_kind_is_refused():

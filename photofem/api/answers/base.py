@@ -1,5 +1,6 @@
 """What every answer can do."""
 
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -11,6 +12,7 @@ from photofem.api.arguments import FileName, file_name
 from photofem.api.observer import observer
 from photofem.core.files import check_writable, write_file
 from photofem.core.plain_data.frames import Tabular
+from photofem.core.plain_data.spelling import SPELL_OUT
 from photofem.core.plain_data.tables import Block, Table, as_text
 from photofem.report.exports.records import to_json
 
@@ -86,6 +88,11 @@ class Answer(Tabular, ABC):
 
     def __repr__(self) -> str:
         return as_text([*self._sentences(), *self._warning_lines(), *self._tables()])
+
+    def __str__(self) -> str:
+        """Return the text in letters that standard output has: a pipe on Windows lacks Greek."""
+        encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+        return repr(self).encode(encoding, SPELL_OUT).decode(encoding)
 
     def _repr_html_(self) -> str:
         from photofem.report.pages import page

@@ -56,7 +56,14 @@ class _Pattern(Answer):
     @cached_property
     def order(self) -> Floats:
         """The fringe order in this light, in rows of pixels from the top; NaN off the part."""
-        return self._map.order * self.polariscope.order_ratio
+        from scipy.ndimage import binary_erosion
+
+        order = self._map.order * self.polariscope.order_ratio
+        # The picture also fills the pixels that the edge cuts, whose centres may be outside.
+        cut = (self._map.coverage > 0) & ~binary_erosion(self._map.coverage == 1)
+        outside = np.isnan(self.result.stress_at(self._map.grid.centres()[cut]).ux)
+        order[cut] = np.where(outside, np.nan, order[cut])
+        return order
 
     @property
     def extent(self) -> tuple[float, float, float, float]:

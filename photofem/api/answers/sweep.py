@@ -12,7 +12,6 @@ from markupsafe import Markup
 from photofem.api.answers.base import Answer
 from photofem.api.arguments import FileName, file_name
 from photofem.api.observer import observer
-from photofem.core.errors import naming
 from photofem.core.files import check_writable, write_file
 from photofem.core.plain_data.frames import Rows
 from photofem.core.plain_data.tables import Block
@@ -34,13 +33,14 @@ class Sweep(Answer):
     reused: int
     title: str
     shown: Sequence[str]
+    notes: Sequence[str] = ()
 
     def __len__(self) -> int:
         return self.run.plan.count
 
     @property
     def warnings(self) -> Sequence[str]:
-        return self.run.summary.advice
+        return [*self.run.summary.advice, *self.notes]
 
     @property
     def is_good(self) -> bool:
@@ -87,9 +87,7 @@ class Sweep(Answer):
 
     @cached_property
     def _columns(self) -> list[Column]:
-        with naming("--show"):
-            names = self.run.chosen(self.shown) if self.run.summary.units else []
-        return read_columns(self.run, names)
+        return read_columns(self.run, self.shown)
 
     def _rows(self) -> Rows:
         rows = sweep_rows(self.run)

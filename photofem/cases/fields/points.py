@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -87,6 +88,10 @@ def stresses_at(bodies: Sequence[Field], given: ArrayLike) -> PointStresses:
 
 
 def _checked(given: ArrayLike) -> Floats:
+    if (columns := getattr(given, "columns", None)) is not None:
+        if not {"x", "y"} <= set(columns):
+            raise InputError("points: a DataFrame needs the columns x and y.")
+        given = np.column_stack([cast(Any, given)[name] for name in "xy"])
     try:
         points = np.array(given, dtype=float)
     except (TypeError, ValueError):

@@ -72,7 +72,8 @@ class Cluster:
             theirs = {"photofem": "missing"} if isinstance(theirs, ImportError) else theirs
             if isinstance(theirs, dict) and (differs := difference(code_identity(), theirs)):
                 raise InputError(
-                    f"--scheduler {self._address}: the worker {address} runs other code: {differs}"
+                    f"--scheduler {self._address}: the worker {address} runs other code: {differs} "
+                    "Install the same there."
                 )
 
     def __exit__(self, *_: object) -> None:

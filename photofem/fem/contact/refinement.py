@@ -17,6 +17,7 @@ from photofem.fem.plane.field import Field
 from photofem.fem.plane.refinement import Solution
 from photofem.fem.plane.space import Space, count_unknowns
 from photofem.fem.problem import Problem
+from photofem.fem.threads import one_thread
 from photofem.geometry.meshing.mesh import Mesh, mesh_outline
 from photofem.geometry.meshing.sizing import Refinement
 
@@ -55,8 +56,9 @@ def solve_contact(
 ) -> ContactSolution:
     """Solve at three orders on meshes graded to the contact zones, until the tolerance is met."""
     try:
-        refiner = _Refiner(assembly, history, grading, accuracy)
-        quantities, (model, last), steps = converge(refiner, accuracy)
+        with one_thread():
+            refiner = _Refiner(assembly, history, grading, accuracy)
+            quantities, (model, last), steps = converge(refiner, accuracy)
     except ContactNotConvergedError as error:
         failure = Quantity(None, None, "", "unconverged", f"{error} The bodies are shown unloaded.")
         return ContactSolution({"contact": failure}, tuple(map(_unloaded, assembly.bodies)), ())

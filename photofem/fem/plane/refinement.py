@@ -16,6 +16,7 @@ from photofem.fem.plane.space import count_unknowns
 from photofem.fem.plane.statics import solve_field
 from photofem.fem.problem import Problem
 from photofem.fem.singularities import POLLUTION, Singularity, find_singularities
+from photofem.fem.threads import one_thread
 from photofem.geometry.curves import norm
 from photofem.geometry.meshing.mesh import Mesh, mesh_outline
 from photofem.geometry.meshing.sizing import Refinement
@@ -48,7 +49,8 @@ def solve_problem(
         field = solver(problem, mesh, order, found)
         return field, measure(field)
 
-    quantities, field, steps = converge(_Refiner(solve, mesher, found, accuracy), accuracy)
+    with one_thread():
+        quantities, field, steps = converge(_Refiner(solve, mesher, found, accuracy), accuracy)
     return Solution(quantities, (field,), steps)
 
 

@@ -23,7 +23,7 @@ def check_size(pixels: int) -> None:
     """Refuse a picture that is too small or too large."""
     fewest, most = PICTURE_SIDE
     if not isinstance(pixels, int | np.integer) or not fewest <= pixels <= most:
-        raise InputError(f"size: {pixels} pixels. Give {fewest} to {most}.")
+        raise InputError(f"size: {pixels!r} pixels. Give a whole number, {fewest} to {most}.")
 
 
 @dataclass(frozen=True)
