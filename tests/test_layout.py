@@ -38,3 +38,14 @@ def test_a_report_solves_nothing(monkeypatch):
     fringes = report_fringes(result)
     monkeypatch.setattr(System, "__init__", None)
     assert "Fringes" in solve_report(result, fringes, "Disc")
+
+
+def test_what_the_benchmarks_and_scripts_import_exists(root):
+    paths = [
+        p for folder in ("benchmarks", "scripts", "examples") for p in (root / folder).glob("*.py")
+    ]
+    nodes = (n for path in paths for n in ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+    ours = [n for n in nodes if isinstance(n, ast.ImportFrom) and n.module.startswith("photofem")]
+    assert len(ours) > 20
+    for node in ours:
+        exec(ast.unparse(node), {})

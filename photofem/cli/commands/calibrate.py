@@ -6,10 +6,7 @@ from typing import Annotated
 import typer
 
 import photofem
-from photofem.cli.options import (
-    SheetName,
-    printing,
-)
+from photofem.cli.options import SheetName, printing
 
 
 def command(

@@ -6,15 +6,7 @@ from typing import Annotated
 import typer
 
 import photofem
-from photofem.cli.options import (
-    AsJson,
-    CaseFile,
-    Out,
-    Settings,
-    SheetName,
-    output_folder,
-    printing,
-)
+from photofem.cli.options import AsJson, CaseFile, Out, Settings, SheetName, output_folder, printing
 
 _HELP = (
     "CSV, TSV or xlsx: quantity, value[, unit, uncertainty] or x, y, fringe_order[, uncertainty]."

@@ -7,14 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import photofem
-from photofem.cli.options import (
-    AsJson,
-    CaseFile,
-    Out,
-    Settings,
-    output_folder,
-    printing,
-)
+from photofem.cli.options import AsJson, CaseFile, Out, Settings, output_folder, printing
 
 _BOX = "X1,Y1,X2,Y2"
 _PAIR = "X,Y=COLUMN,ROW"

@@ -6,12 +6,7 @@ from typing import Annotated
 import typer
 
 import photofem
-from photofem.cli.options import (
-    AsJson,
-    Out,
-    output_folder,
-    printing,
-)
+from photofem.cli.options import AsJson, Out, output_folder, printing
 from photofem.core.errors import InputError
 
 

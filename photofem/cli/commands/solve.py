@@ -3,14 +3,7 @@
 import typer
 
 import photofem
-from photofem.cli.options import (
-    AsJson,
-    CaseFile,
-    Out,
-    Settings,
-    output_folder,
-    printing,
-)
+from photofem.cli.options import AsJson, CaseFile, Out, Settings, output_folder, printing
 
 
 def command(

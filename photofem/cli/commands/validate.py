@@ -6,12 +6,7 @@ import typer
 
 import photofem
 from photofem.api.validate import STUDIES
-from photofem.cli.options import (
-    AsJson,
-    Out,
-    output_folder,
-    printing,
-)
+from photofem.cli.options import AsJson, Out, output_folder, printing
 
 _HELP = f"Any of: {', '.join(STUDIES)}.  [default: all]"
 

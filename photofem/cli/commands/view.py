@@ -6,10 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import photofem
-from photofem.cli.options import (
-    Settings,
-    printing,
-)
+from photofem.cli.options import Settings, printing
 
 _FIELDS = "von-mises, s1, s2, shear, sxx, syy, sxy, szz, fringes or displacement."
 

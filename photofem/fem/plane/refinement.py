@@ -21,6 +21,7 @@ from photofem.geometry.curves import norm
 from photofem.geometry.meshing.mesh import Mesh, mesh_outline
 from photofem.geometry.meshing.sizing import Refinement
 
+ORDERS = (4, 5, 6)
 Mesher = Callable[[Refinement], Mesh]
 
 
@@ -57,7 +58,7 @@ def solve_problem(
 class _Refiner:
     """The current mesh of one body, and the sizes that made it."""
 
-    orders, most_meshes = (4, 5, 6), 7
+    orders, most_meshes = ORDERS, 7
 
     def __init__(
         self,

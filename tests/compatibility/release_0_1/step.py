@@ -4,8 +4,9 @@ from typing import Literal
 
 from photofem.cases.case import Geometry, StaticCase
 from photofem.cases.probes import peak_readings, prefixed
-from photofem.cases.schema import Force, Length, Section
 from photofem.errors import InputError
+
+from photofem.cases.schema import Force, Length, Section
 from photofem.fem.problem import EdgeLoad, Problem, Support
 from photofem.geometry.outline import Outline, Pen
 
