@@ -18,6 +18,7 @@ from concurrent.futures import BrokenExecutor, Future, wait
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib import import_module
+from pathlib import Path
 from typing import Any, TypeVar
 
 import cloudpickle
@@ -62,22 +63,28 @@ class Worker:
     def __init__(self, timeout: float | None = None) -> None:
         self.timeout = timeout
         self._pool: Any = None
+        self._request = b""
 
     def warm_up(self, module: str) -> None:
         """Start the process ahead of its first call, and have it import a module meanwhile."""
         self.submit(_import, module)
 
     def submit(self, function: Callable[[Item], Any], item: Item) -> Future[bytes]:
-        """Start `function(item)`. Pass what this returns to `value` when it is done."""
-        request = cloudpickle.dumps((function, item))
+        """Start `function(item)`. Pass what this returns to `value`."""
+        self._request = cloudpickle.dumps((function, item))
+        return self._schedule()
+
+    def _schedule(self) -> Future[bytes]:
         if self._pool is None or not self._pool.active:
             self.close()
             self._pool = pebble.ProcessPool(1, context=_Context())
-        call: Future[bytes] = self._pool.schedule(_answer, [request], timeout=self.timeout)
+        call: Future[bytes] = self._pool.schedule(_answer, [self._request], timeout=self.timeout)
         return call
 
     def value(self, call: Future[bytes]) -> Any:
-        """Return the value of a call that is done, or its `Failure`."""
+        """Wait for the latest call, and return its value or its `Failure`."""
+        if isinstance(_finished(call).exception(), BrokenExecutor):
+            call = _finished(self._schedule())  # the process died while idle: the item is innocent
         try:
             answer = call.result()
         except TimeoutError:
@@ -91,13 +98,10 @@ class Worker:
     def call(self, function: Callable[[Item], Value], item: Item) -> Value | Failure:
         """Return `function(item)`, or why there is none."""
         try:
-            call = self.submit(function, item)
-            while not call.done():
-                wait([call], POLL_SECONDS)
+            value: Value | Failure = self.value(self.submit(function, item))
         except BaseException:  # after Ctrl-C, the next call must not queue behind this one
             self.close()
             raise
-        value: Value | Failure = self.value(call)
         return value
 
     def result(self, function: Callable[[Item], Value], item: Item) -> Value:
@@ -129,8 +133,11 @@ class _Process(LokyProcess):  # type: ignore[misc]
 
     def run(self) -> None:
         """In the child: leave standard output to the parent, and end when it does."""
-        with suppress(OSError):
-            os.dup2(2, 1)
+        if sys.platform == "win32":  # it inherits no handles, so a print could fail
+            sys.stdout = sys.stderr = Path(os.devnull).open("w", encoding="utf-8")  # noqa: SIM115
+        else:
+            with suppress(OSError):
+                os.dup2(2, 1)
         # This reaches a worker that is stuck inside a library, but it follows the starting thread.
         if sys.platform == "linux" and self._from_main_thread:
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
@@ -169,6 +176,12 @@ def _starting() -> Iterator[None]:
                 del os.environ["PYTHONSAFEPATH"]
             else:
                 os.environ["PYTHONSAFEPATH"] = safe_path
+
+
+def _finished(call: Future[bytes]) -> Future[bytes]:
+    while not call.done():
+        wait([call], POLL_SECONDS)
+    return call
 
 
 def _ending(code: int) -> str:

@@ -123,7 +123,7 @@ def test_a_reader_that_leaves_does_not_lose_the_files(cli):
     assert Path("out/report.html").exists()
 
 
-@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a device that is always full")
 def test_output_to_a_full_disk_is_a_message(cli):
     with Path("/dev/full").open("w") as full, redirect_stdout(full):
         run = cli("new", "disc")

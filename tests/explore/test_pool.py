@@ -41,7 +41,7 @@ def test_a_worker_is_kept_between_runs_replaced_when_dead_and_ended_with_the_poo
         [(_, first)], [(_, again)] = pool.run(act, ["pid"]), pool.run(act, ["pid"])
         assert first == again != os.getpid()
         psutil.Process(first).kill()
-        eventually(lambda: not psutil.pid_exists(first))
+        eventually(lambda: is_gone(first))
         [(_, second)] = pool.run(act, ["pid"])
         assert isinstance(second, int) and second != first
     assert is_gone(second)
@@ -82,8 +82,7 @@ def test_a_stopped_parent_leaves_no_worker(stop, tmp_path, root):
         assert not is_gone(worker)
         parent.send_signal(stop)
         parent.wait(10)
-        # Only Linux can end a worker that lets none of its own threads run.
-        assert eventually(lambda: is_gone(worker), 5 if sys.platform == "linux" else 300)
+        assert eventually(lambda: is_gone(worker), 5)
 
 
 def test_a_script_needs_no_guard_and_no_module_of_its_folder_is_run(tmp_path):

@@ -61,6 +61,8 @@ def act(order):
 def stick(path):
     """Leave our process id in a file, then compute without letting another thread run."""
     Path(path).write_text(str(os.getpid()))
+    if sys.platform != "linux":  # only Linux can end a worker whose own threads cannot run
+        time.sleep(60)
     re.fullmatch("(a+)+b", "a" * 31)
 
 
