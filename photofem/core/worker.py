@@ -195,7 +195,7 @@ def _follow(parent: int) -> None:
         process = psutil.Process(parent)
         while process.is_running() and (sys.platform == "win32" or os.getppid() == parent):
             time.sleep(0.5)
-    os._exit(0)
+    os._exit(1)  # pebble would take 0 for a planned end, and wait for ever
 
 
 def _import(module: str) -> None:

@@ -329,7 +329,7 @@ def test_a_drawing_solves_as_the_same_shape_typed_in(cli, tmp_path):
 
 def test_damaged_and_foreign_files_are_refused(sheet):
     sheet.lines(PLATE).read()
-    whole = sheet.path.read_bytes()
+    whole = sheet.path.read_bytes().replace(b"\r\n", b"\n")
     cut = whole[: whole.rindex(b"AcDbLine")]
     for content, cause in (
         (b"", "not a readable DXF"),

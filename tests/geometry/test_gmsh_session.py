@@ -30,6 +30,7 @@ def test_a_callers_own_gmsh_model_is_left_intact():
         assert gmsh.option.getNumber("Mesh.ElementOrder") == 2
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no signal for a broken pipe")
 def test_a_broken_pipe_after_meshing_is_an_exception_and_not_the_end():
     mesh_outline(Outline.of(SQUARE))
     reader, writer = os.pipe()

@@ -57,7 +57,7 @@ class LoopMemory:
 
     >>> memory = LoopMemory([Presliding(100, 4, exponent=2)])
     >>> memory.reverse(2)
-    >>> memory.force(0), memory.branch_end(-1)
+    >>> round(memory.force(0), 9), memory.branch_end(-1)
     (-12.5, -2)
     """
 

@@ -72,7 +72,7 @@ class Presliding:
         The upper signs give the falling branch. The paper prints Δ* - Δ for both, and then its
         loop does not close. This is Masing's rule: (12), doubled in size, from each reversal.
 
-        >>> Presliding(100, 0.004, exponent=2).branch(0, 0.002, rising=True)
+        >>> round(Presliding(100, 0.004, exponent=2).branch(0, 0.002, rising=True), 9)
         12.5
         """
         start = -amplitude if rising else amplitude
