@@ -79,7 +79,7 @@ def test_a_reloaded_kind_is_solved_again(installed, monkeypatch, tmp_path):
         found = photofem.sweep(case, {"geometry.radius": [3]}, jobs=1, out=tmp_path / "out")
         return found.to_frame()["fillet.peak_stress"].item()
 
-    monkeypatch.syspath_prepend(installed.parent)
+    monkeypatch.setattr(sys, "path", [str(installed.parent), *sys.path])
     module, source = importlib.import_module("my_parts.step"), installed / "step.py"
     before = peak()
     source.write_text(source.read_text().replace("(self.load.force,", "(2 * self.load.force,"))
