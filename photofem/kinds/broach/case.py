@@ -174,4 +174,4 @@ class BroachCase(StaticCase):
         return self._teeth.estimates(field)
 
     def marks(self) -> tuple[Dimension | Callout, ...]:
-        return broach_marks(self.geometry.part, upright=self.upright)
+        return broach_marks(self.geometry.part, self.cutting)

@@ -1,19 +1,16 @@
 """The dimensions on a broach's sketch."""
 
-from photofem.core.arrays import Point
 from photofem.core.plain_data.marks import Callout, Dimension
 from photofem.geometry.shapes.broach import Broach
+from photofem.kinds.broach.cutting import Cutting
 
 
-def broach_marks(part: Broach, *, upright: bool) -> tuple[Dimension | Callout, ...]:
-    """Return the marks; `upright` swaps x and y, as for the outline."""
-
-    def place(point: Point) -> Point:
-        return (point[1], point[0]) if upright else point
-
+def broach_marks(part: Broach, cutting: Cutting) -> tuple[Dimension | Callout, ...]:
+    """Return the marks, in the model's axes."""
+    place = cutting.placed
     teeth, floor, top = len(part.fillet_radii), part.body_height, part.body_height + part.depth
     end = part.back(teeth - 1)[0][0] + part.trail
-    gap = 0.05 * (end + part.lead) * (-1 if upright else 1)
+    gap = 0.05 * (end + part.lead) * (-1 if cutting.upright else 1)
     marks: list[Dimension | Callout] = [
         Dimension(place((end, 0)), place((end, floor)), f"{floor:g}", -gap),
         Dimension(place((end, floor)), place((end, top)), f"{part.depth:g}", -gap),
