@@ -45,7 +45,7 @@ def picture(name):
         start = time.process_time()
         model, grid = framed(result, SIZE, view and np.array(view))
         refined = time.process_time()
-        draw_fringes(model, grid, polariscope)
+        draw_fringes(model.map(grid), model.fringe_stress, polariscope)
         end = time.process_time()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return (

@@ -9,7 +9,7 @@ import numpy as np
 from photofem.core.arrays import Floats, Point
 from photofem.core.errors import InputError, suggest
 from photofem.fem.elasticity import Elasticity
-from photofem.geometry.outline import Names, Outline
+from photofem.geometry.outline import Names, Outline, check_names
 
 Fix = Literal["x", "y", "xy", "normal"]
 
@@ -94,8 +94,7 @@ class Problem:
                 advice = suggest(str(support.fix), get_args(Fix))
                 raise InputError(f"support {support.name!r}: fix = {support.fix!r}. {advice}")
         for names in (*(s.on for s in self.supports), *(load.on for load in self.edge_loads)):
-            if not {*([names] if isinstance(names, str) else names)} <= {*self.outline.names}:
-                self.outline.named(names)  # which names the nearest edge
+            check_names(names, self.outline.names)
         vectors = [v for load in self.edge_loads for v in (load.force, load.traction)]
         for vector in (*vectors, *(load.force for load in self.point_loads), *self.points):
             if np.shape(vector) != (2,):

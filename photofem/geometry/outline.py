@@ -20,6 +20,13 @@ Names = str | Collection[str]
 """One edge name, or several."""
 
 
+def check_names(names: Names, known: Collection[str]) -> None:
+    """Refuse a name that no edge has, and offer the nearest that one does."""
+    for name in [names] if isinstance(names, str) else names:
+        if name not in known:
+            raise InputError(f"no edge is named {name!r}. {suggest(name, known)}")
+
+
 @dataclass(frozen=True)
 class Edge:
     """A curve of an outline. Edges may share a name, and one edge may have several."""
@@ -117,9 +124,7 @@ class Outline:
 
     def named(self, names: Names) -> list[Edge]:
         """Return the edges with any of the names; an unknown name is an error."""
-        for name in [names] if isinstance(names, str) else names:
-            if name not in self.names:
-                raise InputError(f"no edge is named {name!r}. {suggest(name, self.names)}")
+        check_names(names, self.names)
         return [edge for edge in self.edges if edge.is_named(names)]
 
     def nearest(self, point: Point) -> tuple[int, float, float]:

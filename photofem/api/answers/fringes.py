@@ -135,7 +135,7 @@ class Fringes(_Pattern):
         from photofem.report.figures.fringes import draw_fringes
 
         options = {"labels": self.labels, "with_trajectories": self.trajectories}
-        return draw_fringes(self.model, self.grid, self.polariscope, **options)
+        return draw_fringes(self._map, self.model.fringe_stress, self.polariscope, **options)
 
     def _record(self) -> dict[str, Any]:
         left, right, bottom, top = self.grid.extent

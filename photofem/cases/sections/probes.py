@@ -11,7 +11,7 @@ from pydantic import model_validator
 from photofem.cases.schema import Name, Pair, Position, Section
 from photofem.cases.sections.places import EdgeChoices, Place, edge_names, on_body
 from photofem.core.arrays import Floats
-from photofem.core.errors import InputError, suggest
+from photofem.core.errors import InputError
 from photofem.core.limits import STATIONS
 from photofem.fem.estimate import Estimate, Estimates, prefixed
 from photofem.fem.plane.estimates import (
@@ -27,7 +27,7 @@ from photofem.fem.plane.field import Field
 from photofem.fem.plane.profiles import Stations
 from photofem.fem.stress import Stress
 from photofem.geometry.curves import norm
-from photofem.geometry.outline import Names, Outline
+from photofem.geometry.outline import Names, Outline, check_names
 
 _AS_HIGH = 0.98  # of a peak: one corner, read along each of its edges, differs by less
 _CORNER = math.cos(math.radians(45))
@@ -110,10 +110,7 @@ def peak_measures(field: Field) -> tuple[Measure, Measure]:
 
 def peak_estimates(field: Field, names: Names) -> Estimates:
     """Return `peak_stress` on the named edges and, where it is a tension, `relative_gradient`."""
-    known = field.space.mesh.chains_named
-    for name in [names] if isinstance(names, str) else names:
-        if name not in known:
-            raise InputError(f"no edge is named {name!r}. {suggest(name, known)}")
+    check_names(names, field.space.mesh.chains_named)
     peak = find_peak(field, names, peak_measures(field)[0])
     found = {"peak_stress": peak.stress}
     if peak.is_tension:

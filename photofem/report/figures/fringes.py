@@ -22,25 +22,24 @@ def fringe_picture(model: FringeModel, grid: Grid) -> tuple[bytes, str]:
     """Return a PNG of a solved case in a dark-field polariscope, and its caption."""
     notes = [note[0].upper() + note[1:] for note in model.notes(grid)]
     caption = ["Each dark line joins points of equal σ1 - σ2, and carries its order.", *notes]
-    return draw_fringes(model, grid, Polariscope()), " ".join(caption)
+    return draw_fringes(model.map(grid), model.fringe_stress, Polariscope()), " ".join(caption)
 
 
 def draw_fringes(
-    model: FringeModel,
-    grid: Grid,
+    fringes: FringeMap,
+    fringe_stress: float,
     polariscope: Polariscope,
     *,
     labels: bool = True,
     with_trajectories: bool = False,
 ) -> bytes:
-    """Return a signed PNG with one pixel for each of the grid's."""
-    fringes = model.map(grid)
+    """Return a signed PNG with one pixel for each of the map's. One fringe is `fringe_stress`."""
     image = Image.fromarray(fringes.picture(polariscope))
     if with_trajectories:
         for second, colour in ((True, _SECOND), (False, _FIRST)):
-            _draw_lines(image, grid, trajectories(fringes, second=second), colour)
+            _draw_lines(image, fringes.grid, trajectories(fringes, second=second), colour)
     if labels:
-        per_fringe = model.fringe_stress / polariscope.order_ratio
+        per_fringe = fringe_stress / polariscope.order_ratio
         caption = f"{polariscope.description}; {per_fringe:.4g} MPa per fringe"
         _annotate(image, fringes, polariscope, caption + "; σ1 red, σ2 blue" * with_trajectories)
     return image_to_png(image, compress_level=3)
