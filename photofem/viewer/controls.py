@@ -7,8 +7,8 @@ from functools import partial
 from photofem.cases.base import Case
 from photofem.core.errors import InputError
 from photofem.viewer.colouring import COLOURINGS, missing_fields
+from photofem.viewer.scene import Scene
 from photofem.viewer.sliders import Slider, varied
-from photofem.viewer.view_state import ViewState
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Switch:
 class Controls:
     """What is on show, the sliders' `values`, and the `message` of the last thing refused."""
 
-    def __init__(self, state: ViewState, case: Case | None, sliders: tuple[Slider, ...]) -> None:
+    def __init__(self, state: Scene, case: Case | None, sliders: tuple[Slider, ...]) -> None:
         self.state, self.message = state, ""
         self.values = {slider: slider.start for slider in sliders}
         self._case, self._tried, self._shown = case, dict(self.values), dict(self.values)

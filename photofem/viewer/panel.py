@@ -13,7 +13,7 @@ from photofem.core.arrays import Floats
 from photofem.geometry.curves import right_of, unit
 from photofem.report.figures.canvas import INK
 from photofem.viewer.label_placement import place_labels
-from photofem.viewer.view_state import ViewState
+from photofem.viewer.scene import Scene
 
 WIDTH, HEIGHT = 1200, 720
 """The window's first size. Places are in its pixels, from the top left, and stretch with it."""
@@ -137,7 +137,7 @@ class Panel:
             if left <= x < right and top <= y < bottom:
                 action()
 
-    def colour_bar(self, box: Box, state: ViewState) -> None:
+    def colour_bar(self, box: Box, state: Scene) -> None:
         """Draw the colour scale, with its unit on top."""
         left, top, right, bottom = box
         ticks = state.scale.ticks

@@ -8,7 +8,7 @@ from matplotlib.colors import ListedColormap
 
 from photofem.core.arrays import Floats
 from photofem.report.figures.views import is_tall
-from photofem.viewer.view_state import ViewState
+from photofem.viewer.scene import Scene
 
 _QUIET = {"reset_camera": False, "render": False}
 
@@ -69,7 +69,7 @@ class PartRenderer:
         self.look(self.centre, self.height / factor)
         self.look(self.centre + fixed - self.point_at(pixel), self.height)
 
-    def draw(self, state: ViewState) -> None:
+    def draw(self, state: Scene) -> None:
         """Replace what is drawn."""
         self.renderer.clear_actors()
         body = pyvista.PolyData.from_regular_faces(
@@ -88,7 +88,9 @@ class PartRenderer:
             **_QUIET,
         )
         for level, lines in enumerate(state.lines, start=1):
-            segments = pyvista.line_segments_from_points(self._placed(lines.segments, 1e-4 * level))
+            segments = pyvista.line_segments_from_points(
+                self._placed(lines.segments[..., :2], 1e-4 * level)
+            )
             self._plotter.add_mesh(
                 segments, color=lines.colour, line_width=lines.width, lighting=False, **_QUIET
             )

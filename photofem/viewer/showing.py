@@ -20,20 +20,20 @@ from photofem.report.figures.views import part_axes
 from photofem.viewer.colouring import missing_fields
 from photofem.viewer.controls import Controls
 from photofem.viewer.opengl import has_opengl
+from photofem.viewer.scene import Scene
 from photofem.viewer.sliders import Slider
-from photofem.viewer.view_state import ViewState
 
 if TYPE_CHECKING:
     from photofem.viewer.window import Window
 
 
-def open_window(state: ViewState, case: Case | None, sliders: tuple[Slider, ...]) -> None:
+def open_window(state: Scene, case: Case | None, sliders: tuple[Slider, ...]) -> None:
     """Show a window until it is closed."""
     with _window(Controls(state, case, sliders), off_screen=False) as window:
         window.run()
 
 
-def picture(state: ViewState) -> bytes:
+def picture(state: Scene) -> bytes:
     """Return a signed PNG. It needs no display, and does without OpenGL if it must."""
     if not has_opengl():
         return _flat_picture(state)
@@ -51,18 +51,18 @@ def _window(controls: Controls, *, off_screen: bool) -> Iterator["Window"]:
         yield Window(controls, off_screen=off_screen)
 
 
-def first_state(sampled: SampledField, field: str | None, probe: Point | None) -> ViewState:
+def first_state(sampled: SampledField, field: str | None, probe: Point | None) -> Scene:
     """Return the view of a field, having checked that the part has it and holds the probe."""
     field = field or ("shear" if any(c.is_subject for c in sampled.contacts) else "von-mises")
     if reason := missing_fields(sampled).get(field):
         raise InputError(f"field = {field!r}: {reason} Choose another field.")
     if probe is None:
-        return ViewState(sampled, field)
+        return Scene(sampled, field)
     try:
         x, y = map(Number("mm").read, [] if isinstance(probe, str) else probe)
     except (ValueError, TypeError):
         raise InputError("probe: give two finite numbers, x and y in mm.") from None
-    state = ViewState(sampled, field, probe=(x, y))
+    state = Scene(sampled, field, probe=(x, y))
     if state.probed is None:
         low, high = map(show_point, sampled.bounds)
         raise InputError(
@@ -71,7 +71,7 @@ def first_state(sampled: SampledField, field: str | None, probe: Point | None) -
     return state
 
 
-def _flat_picture(state: ViewState) -> bytes:
+def _flat_picture(state: Scene) -> bytes:
     """Draw the view with matplotlib, for a machine with no OpenGL."""
     corners, ticks = state.home, state.scale.ticks
     axes, (x, y) = part_axes(corners), state.points.T
@@ -83,9 +83,11 @@ def _flat_picture(state: ViewState) -> bytes:
     )
     for lines in state.lines:
         axes.add_collection(
-            LineCollection(list(lines.segments), colors=lines.colour, linewidths=lines.width / 2)
+            LineCollection(
+                list(lines.segments[..., :2]), colors=lines.colour, linewidths=lines.width / 2
+            )
         )
-    marks = [(place, text.replace("\n", "  ")) for place, text in state.marks[:9]]
+    marks = [(place[:2], text.replace("\n", "  ")) for place, text in state.marks[:9]]
     if state.probed:
         marks.append((state.moved(np.array(state.probed.point)), "\n".join(state.probed.lines())))
     ring = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "edgecolor": INK}

@@ -12,13 +12,13 @@ from vtkmodules.vtkInteractionStyle import vtkInteractorStyleUser
 
 from photofem.core.arrays import Floats, Ints
 from photofem.core.rounding import round_down
-from photofem.geometry.curves import as_point, norm
+from photofem.geometry.curves import norm
 from photofem.report.figures.canvas import COLOURS, FAINT, INK
 from photofem.viewer.controls import Controls, Switch
 from photofem.viewer.panel import HEIGHT, WIDTH, Panel
 from photofem.viewer.part_renderer import PartRenderer
+from photofem.viewer.scene import Scene
 from photofem.viewer.sliders import Slider
-from photofem.viewer.view_state import ViewState
 
 _MENU, _TOP, _RIGHT, _BOTTOM = 250, 62, 1090, 540  # the edges of the part's area
 _TRACK = (18, _MENU - 18)
@@ -52,7 +52,7 @@ class Window:
         self.panel, self.part = Panel(overlay), PartRenderer(plotter, controls.state.sampled.bounds)
         self.part.frame(controls.state.home)
         self._queue: list[Callable[[], None]] = []
-        self._drawn: ViewState | None = None
+        self._drawn: Scene | None = None
         # Until the user moves the view, it follows a part that grows or a contact that shifts.
         self._followed: Literal["home", "whole"] | None = "home"
         self._knob: Slider | None = None
@@ -128,7 +128,7 @@ class Window:
         elif key == "z" and state.marks:
             self._peak = (self._peak + 1) % len(state.marks)
             near = np.ptp(state.home, axis=0).max() / (8 if state.contact_region is None else 2)
-            self.part.look(state.marks[self._peak][0], near)
+            self.part.look(state.marks[self._peak][0][:2], near)
             self._followed = None
         else:
             self._controls.press(key.removeprefix("kp_"))
@@ -160,7 +160,7 @@ class Window:
 
     def _release(self, pixel: Floats) -> None:
         if self._pressed is not None:
-            place = as_point(self.part.point_at(pixel))
+            place = self.part.point_at(pixel)
             self._controls.change(probe=self._controls.state.under(place, 6 * self.part.pixel))
         self._knob = self._pressed = self._grip = None
         self._dirty = True
@@ -204,13 +204,13 @@ class Window:
             self._draw_menu()
         self._plotter.render()
 
-    def _draw_marks(self, state: ViewState) -> None:
+    def _draw_marks(self, state: Scene) -> None:
         panel, area = self.panel, np.array([[self._left, _TOP], [_RIGHT, _BOTTOM]], float)
 
         def placed(points: Floats) -> Floats:
             return panel.place_of(self.part.pixels_of(points))
 
-        marks = [(placed(point), text) for point, text in state.marks if state.peaks]
+        marks = [(placed(point[:2]), text) for point, text in state.marks if state.peaks]
         marks = [mark for mark in marks if ((mark[0] > area[0]) & (mark[0] < area[1])).all()]
         if labelled := marks[:_LABELS]:
             anchors, texts = zip(*labelled, strict=True)

@@ -1,6 +1,7 @@
 """The viewer without a window: what it would draw, its controls, and its pictures."""
 
 import os
+import pickle
 import re
 import shlex
 import subprocess
@@ -19,8 +20,8 @@ from photofem.viewer.colouring import COLOURINGS, missing_fields
 from photofem.viewer.controls import Controls
 from photofem.viewer.label_placement import place_labels
 from photofem.viewer.opengl import has_opengl
+from photofem.viewer.scene import Scene, scene_of
 from photofem.viewer.sliders import make_sliders
-from photofem.viewer.view_state import ViewState
 
 
 @pytest.fixture(autouse=True)
@@ -71,12 +72,12 @@ def test_every_field_has_its_value_and_unit(bar):
 
 def test_round_off_gets_neither_colours_nor_a_peak(bar):
     bar = replace(bar, quantities={})
-    assert ViewState(bar, "sxy").scale.ticks[-1] > 1e3 * np.abs(bar.stress.xy).max()
-    assert ViewState(bar, "sxy").marks == ViewState(bar, "sxx").marks == []
+    assert Scene(bar, "sxy").scale.ticks[-1] > 1e3 * np.abs(bar.stress.xy).max()
+    assert Scene(bar, "sxy").marks == Scene(bar, "sxx").marks == []
 
 
 def test_a_click_on_the_deformed_shape_reads_the_point_that_moved_there(bar):
-    state = ViewState(bar, "sxx", magnification=10)
+    state = Scene(bar, "sxx", magnification=10)
     assert state.under((4.5, 0.4375)) == pytest.approx((3, 0.5), abs=1e-3)
     assert state.moved(np.array([3, 0.5])) == pytest.approx([4.5, 0.4375])
     assert state.under((3, 0.95), reach=0.05) is None
@@ -89,25 +90,25 @@ def test_a_click_on_the_deformed_shape_reads_the_point_that_moved_there(bar):
 
 def test_peaks_are_marked_with_their_error_bars_and_a_load_does_not_rule_the_scale(solved):
     result = solved("broach")
-    state, peak = ViewState(result.sampled(), "von-mises"), result["fillet1.peak_stress"]
+    state, peak = Scene(result.sampled(), "von-mises"), result["fillet1.peak_stress"]
     place, text = state.marks[0]
-    assert tuple(place) == peak.at
+    assert tuple(place) == (*peak.at, 0)
     assert re.fullmatch(r"fillet1.peak_stress\n10.1\d* ± 0.0\d+ MPa", text)
     assert peak.value <= state.scale.ticks[-1] < 2 * peak.value
     assert "end of the scale" in state.caption
 
 
 def test_a_point_load_is_marked_singular(solved):
-    assert [text for _, text in ViewState(solved("disc").sampled(), "shear").marks] == [
+    assert [text for _, text in Scene(solved("disc").sampled(), "shear").marks] == [
         "singular: no limit"
     ]
 
 
 def test_the_view_opens_on_a_small_contact_and_draws_hertz_s_ellipse(solved):
     result = solved("roller")
-    state, half = ViewState(result.sampled(), "shear"), result["contact1.half_width"].value
+    state, half = Scene(result.sampled(), "shear"), result["contact1.half_width"].value
     assert 2 * half < np.ptp(state.home[:, 0]) < 10 * half
-    x, y = (state.lines[-1].segments[:, 1] - result["contact1.peak_pressure"].at).T
+    x, y = (state.lines[-1].segments[:, 1, :2] - result["contact1.peak_pressure"].at).T
     inner = np.abs(x) < 0.9 * half
     ellipse = np.sqrt(1 - (x[inner] / half) ** 2)
     assert np.abs(y[inner]) / np.abs(y).max() == pytest.approx(ellipse, abs=0.05)
@@ -118,7 +119,7 @@ def test_the_view_opens_on_a_small_contact_and_draws_hertz_s_ellipse(solved):
 def test_every_kind_can_be_shown_in_every_field(solved, kind):
     sampled = solved(kind).sampled()
     for field in COLOURINGS.keys() - missing_fields(sampled).keys():
-        state = ViewState(sampled, field, edges=True)
+        state = Scene(sampled, field, edges=True)
         state = replace(state, magnification=state.clear_magnification)
         assert (np.diff(state.scale.ticks) > 0).all()
         assert all(np.isfinite(place).all() for place, _ in state.marks)
@@ -139,7 +140,7 @@ def test_a_slider_solves_again_and_an_impossible_value_keeps_the_picture(solved)
     result = solved("broach")
     (slider,) = make_sliders(result.case, {"geometry.fillet_radii.1": ("0.1 cm", "4 cm")})
     assert (slider.low, slider.high, slider.start, slider.unit) == (1, 40, 3, "mm")
-    controls = Controls(ViewState(result.sampled(), "s1"), result.case, (slider,))
+    controls = Controls(Scene(result.sampled(), "s1"), result.case, (slider,))
     controls.values[slider] = 40
     assert controls.is_stale
     controls.solve()
@@ -154,7 +155,7 @@ def test_a_slider_solves_again_and_an_impossible_value_keeps_the_picture(solved)
 
 
 def test_keys_switch_fields_and_layers(bar):
-    controls = Controls(ViewState(bar, "s1"), None, ())
+    controls = Controls(Scene(bar, "s1"), None, ())
     for key in ("9", "8", "e", "p", "d", "up", "x"):
         controls.press(key)
     state = controls.state
@@ -220,7 +221,7 @@ def _colour_in_middle(path):
 def test_a_screenshot_has_the_colour_of_the_stress_at_any_size(tmp_path, size, offset):
     result = _bar(size, offset, traction=-43).solve()
     photofem.view(result, field="sxx", screenshot=tmp_path / "bar.png")
-    scale = ViewState(result.sampled(), "sxx").scale
+    scale = Scene(result.sampled(), "sxx").scale
     shade = np.interp(-43, scale.ticks[[0, -1]], (0, len(scale.colours)))
     expected = 255 * scale.colours[int(shade), :3]
     assert _colour_in_middle(tmp_path / "bar.png") == pytest.approx(expected, abs=5)
@@ -262,3 +263,15 @@ def test_the_manual_s_commands_are_understood(cli, root, tmp_path):
             assert cli(*shlex.split(command)).code == 0
         elif sys.platform == "linux":
             assert "no display" in cli(*shlex.split(command)).err
+
+
+def test_a_scene_passes_between_processes_with_its_surface_supports_and_loads():
+    scene = scene_of(_bar().solve()).changed(field="sxx", magnification=10, loads=True)
+    assert scene.surface.area == pytest.approx(6 * 0.875)
+    scene = pickle.loads(pickle.dumps(scene))
+    assert scene.surface["values"] == pytest.approx(50)
+    lines = {lines.name: lines for lines in scene.lines}
+    assert lines["undeformed"].dataset.bounds == pytest.approx((0, 4, 0, 1, 0, 0))
+    assert lines["loads"].segments[..., 0].min() == pytest.approx(4)
+    assert [text for _, text in lines["loads"].labels] == ["50 MPa"]
+    assert len(lines["supports"].labels) == 2

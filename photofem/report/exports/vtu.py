@@ -71,8 +71,8 @@ def to_vtu(result: Result) -> bytes:
 
 
 def in_space(vectors: Floats) -> Floats:
-    """Return plane vectors with a z of 0."""
-    return np.pad(vectors, ((0, 0), (0, 1)))
+    """Return vectors with three components; plane ones get a z of 0."""
+    return np.pad(vectors, [(0, 0)] * (vectors.ndim - 1) + [(0, 3 - vectors.shape[-1])])
 
 
 def point_fields(sampled: SampledField) -> dict[str, tuple[Floats, str]]:

@@ -14,15 +14,14 @@ from photofem.cases.base import Sketch
 from photofem.core.arrays import Floats, Point
 from photofem.core.plain_data.marks import Callout, Dimension
 from photofem.fem.contact.seated.parts import Pin, Seat
-from photofem.fem.plane.profiles import Stations
-from photofem.fem.problem import BodyLoad, EdgeLoad, PointLoad, Problem, Shift, Support
-from photofem.geometry.curves import as_point, dot, norm, right_of, unit
-from photofem.geometry.outline import Names, Outline
+from photofem.fem.problem import BodyLoad, EdgeLoad, PointLoad, Problem, Support
+from photofem.geometry.curves import as_point, norm, right_of, unit
+from photofem.geometry.outline import Outline
 from photofem.report.figures.canvas import COLOURS, INK, literal
 from photofem.report.figures.labels import keep_apart
+from photofem.report.figures.symbols import HELD, LOADED, four_digits, load_symbol, support_symbol
 from photofem.report.figures.views import LONG, View, part_views
 
-_HELD, _LOADED = COLOURS[0], "#c0392b"
 _PLAIN_EDGES = 12  # a long part with no more edges than this needs no close-ups
 _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
 
@@ -68,7 +67,7 @@ def draw_sketch(sketch: Sketch) -> Figure:
     if on_body := [
         x.label for body in sketch.bodies for x in body.loads if isinstance(x, BodyLoad)
     ]:
-        whole.axes.set_title(literal("; ".join(on_body)), color=_LOADED, fontsize=8.5)
+        whole.axes.set_title(literal("; ".join(on_body)), color=LOADED, fontsize=8.5)
     whole.axes.update_datalim(whole.placed(bounds + 0.05 * size * outwards))
     whole.axes.update_datalim(whole.axes.dataLim.padded(0.02 * size).get_points())
     whole.axes.autoscale_view()
@@ -111,7 +110,7 @@ def _draw_bodies(view: View, sketch: Sketch, size: float) -> None:
             # A row of like loads needs no label on each.
             if all(math.dist(place, other) > 0.2 * size for other in labels.get(text, ())):
                 labels.setdefault(text, []).append(place)
-                _label(view, np.array(place), text, _LOADED)
+                _label(view, np.array(place), text, LOADED)
         if body.elasticity.axisymmetric:
             axis = view.axes.axhline if view.is_turned else view.axes.axvline
             axis(0, color=INK, linewidth=0.6, linestyle="-.")
@@ -148,116 +147,32 @@ def _arrow(view: View, tail: Floats, head: Floats, colour: str, style: str = "-|
     view.axes.update_datalim(view.placed(np.array([tail, head])))
 
 
-def _stations(outline: Outline, names: Names, spacing: float) -> tuple[Floats, Floats]:
-    """Return points spread along the named edges, and their outward normals."""
-    count = max(1, round(sum(edge.curve.length for edge in outline.named(names)) / spacing))
-    path = Stations.along("", outline, names, 2 * count + 1)
-    return path.points[1::2], right_of(path.directions[1::2])
-
-
-def _side_of_arrow(outline: Outline, load: PointLoad) -> Floats:
-    """Return the direction from a force's point to its arrow, which stays outside the body."""
-    index, t, _ = outline.nearest(load.at)
-    outwards = right_of(outline.edges[index].curve.tangents(np.array(t)))
-    force = np.array([load.force], dtype=float)
-    return force if outwards @ load.force > 0 else -force
-
-
 def _draw_support(view: View, outline: Outline, support: Support, size: float) -> None:
-    if support.at is None:
-        points, normals = _stations(outline, support.on, 0.05 * size)
-    else:
-        points = np.array([support.at])
-        normals = unit(points - outline.bounds.mean(axis=0) - 1e-6 * size)
-    for directions in (
-        [normals] if support.fix == "xy" and support.at is None else support.directions(normals)
-    ):
-        outwards = (
-            0.018 * size * directions * np.where(dot(directions, normals) < 0, -1, 1)[:, None]
+    symbol = support_symbol(outline, support, size)
+    fill = HELD if support.fix == "xy" and not isinstance(support, Seat) else "white"
+    for corners in symbol.shapes:
+        view.axes.add_patch(
+            Polygon(view.placed(corners), facecolor=fill, edgecolor=HELD, linewidth=0.9)
         )
-        for point, stem in zip(points, outwards, strict=True):
-            corners = [
-                point,
-                point + stem + 0.55 * right_of(stem),
-                point + stem - 0.55 * right_of(stem),
-            ]
-            fill = _HELD if support.fix == "xy" and not isinstance(support, Seat) else "white"
-            view.axes.add_patch(
-                Polygon(
-                    view.placed(np.array(corners)), facecolor=fill, edgecolor=_HELD, linewidth=0.9
-                )
-            )
-    held = {"xy": "fixed", "normal": "slides"}.get(
-        support.fix, f"u{support.fix} " + ("set" if support.displacement else "= 0")
-    )
-    if isinstance(support.displacement, Shift):
-        x, y = support.displacement.by
-        held = {"x": f"ux = {x:g}", "y": f"uy = {y:g}"}.get(support.fix, f"moved by ({x:g}, {y:g})")
-    friction = f", friction {math.hypot(*support.drag):g}" if any(support.drag) else ""
-    if isinstance(support, Seat):
-        held = "pushes only" + f", {held}" * isinstance(support.displacement, Shift)
-        friction = f", friction {support.friction:g}" * bool(support.friction)
-    middle = len(points) // 2
-    upright = support.at is None and abs(view.placed(normals[middle])[0]) > 0.9
-    place = points[middle] + 0.04 * size * normals[middle]
-    _label(view, place, f"{support.name}: {held}{friction}", _HELD, 90 * upright)
+    upright = support.at is None and abs(view.placed(symbol.normal)[0]) > 0.9
+    _label(view, symbol.place, symbol.text, HELD, 90 * upright)
 
 
 def _draw_load(
     view: View, body: Problem, load: EdgeLoad | PointLoad, size: float, newton: str
 ) -> tuple[Point, str] | None:
     """Draw a load's arrows, and return the place and text of its label."""
-    if isinstance(load, Pin):
-        return _draw_pin(view, load)
-    spacing = 0.04 * size
-    if isinstance(load, PointLoad):
-        points, vectors = np.array([load.at]), np.array([load.force], dtype=float)
-        normals, text = (
-            _side_of_arrow(body.outline, load),
-            f"{_plain(math.hypot(*load.force))} {newton}",
-        )
-    else:
-        if load.label:  # an uneven load needs enough arrows to show its shape
-            spacing = min(spacing, sum(e.curve.length for e in body.outline.named(load.on)) / 12)
-        points, normals = _stations(body.outline, load.on, spacing)
-        vectors = load.tractions(points, normals, 1.0)
-        text = load.label or f"{_plain(norm(vectors).max())} {newton if any(load.force) else 'MPa'}"
-        shown = norm(vectors) > 0.05 * norm(vectors).max()
-        points, normals, vectors = points[shown], normals[shown], vectors[shown]
-    if not vectors.any():
+    if (symbol := load_symbol(body, load, size, newton)) is None:
         return None
-    if len(points) == 1 and vectors.all() and abs(vectors[0]).min() > 1e-9 * abs(vectors[0]).max():
-        slope = math.degrees(math.atan(abs(vectors[0, 1] / vectors[0, 0])))
-        text += f", {90 - slope if body.elasticity.axisymmetric else slope:.3g}°"  # to the axis
-    vectors = vectors * 1.5 * spacing / norm(vectors).max()
-    pulls = (dot(vectors, normals) > 0)[:, None]
-    grazing = (np.abs(dot(vectors, normals)) < 0.2 * norm(vectors) * norm(normals))[:, None]
-    vectors = np.where(grazing, 0.6 * vectors, vectors)
-    tails = np.where(
-        grazing,
-        points + 0.012 * size * normals - vectors / 2,
-        np.where(pulls, points, points - vectors),
-    )
-    for tail, vector in zip(tails, vectors, strict=True):
-        _arrow(view, tail, tail + vector, _LOADED)
-    longest = np.flatnonzero(norm(vectors) > 0.99 * norm(vectors).max())
-    middle = longest[len(longest) // 2]
-    away = (
-        normals[middle] * 0.06 * size
-        if grazing[middle]
-        else vectors[middle] * (1.35 if pulls[middle] else -1.35)
-    )
-    return as_point(points[middle] + away), text
-
-
-def _draw_pin(view: View, pin: Pin) -> tuple[Point, str]:
-    centre, reach = np.array(pin.centre), 0.9 * pin.radius * unit(np.array(pin.force))
-    disc = Circle(as_point(view.placed(centre)), 0.9 * pin.radius, color=_LOADED, alpha=0.15)
+    for tail, head in symbol.shapes:
+        _arrow(view, tail, head, LOADED)
+    if not isinstance(load, Pin):
+        return as_point(symbol.place), symbol.text
+    centre, reach = symbol.shapes[0, 0], symbol.shapes[0, 1] - symbol.shapes[0, 0]
+    disc = Circle(as_point(view.placed(centre)), 0.9 * load.radius, color=LOADED, alpha=0.15)
     view.axes.add_patch(disc)
-    _arrow(view, centre, centre + reach, _LOADED)
-    is_steep = abs(view.placed(reach)[1]) > 0.4 * pin.radius
-    aside = -0.4 * reach if is_steep else 0.5 * right_of(reach)
-    return as_point(centre + aside), f"{math.hypot(*pin.force):.5g} N"
+    is_steep = abs(view.placed(reach)[1]) > 0.4 * load.radius
+    return as_point(symbol.place if is_steep else centre + 0.5 * right_of(reach)), symbol.text
 
 
 def _draw_dimension(view: View, mark: Dimension) -> None:
@@ -288,19 +203,12 @@ def _name_edges(view: View, outline: Outline, size: float) -> None:
     """Give a shape with no dimensions of its own its overall size and its edges' names."""
     (left, bottom), (right, top) = outline.bounds.tolist()
     _draw_dimension(
-        view, Dimension((left, bottom), (right, bottom), _plain(right - left), -0.1 * size)
+        view, Dimension((left, bottom), (right, bottom), four_digits(right - left), -0.1 * size)
     )
-    _draw_dimension(view, Dimension((left, bottom), (left, top), _plain(top - bottom), 0.1 * size))
+    _draw_dimension(
+        view, Dimension((left, bottom), (left, top), four_digits(top - bottom), 0.1 * size)
+    )
     for name in outline.names if len(outline.names) <= 16 else ():
         curve = max((edge.curve for edge in outline.named(name)), key=lambda curve: curve.length)
         point, normal = curve.points(np.array(0.5)), right_of(curve.tangents(np.array(0.5)))
         _draw_callout(view, Callout(as_point(point), as_point(point - 0.06 * size * normal), name))
-
-
-def _plain(value: float) -> str:
-    """Write a number to four digits, with no exponent unless it is extreme.
-
-    >>> _plain(17_003.2), _plain(0.51234)
-    ('17000', '0.5123')
-    """
-    return f"{float(f'{value:.4g}'):.9g}"

@@ -1,20 +1,26 @@
-"""What the viewer shows, as arrays and text. A window or a figure only has to draw it."""
+"""What is shown of a result. The window, the app and the flat picture only have to draw it.
+
+It needs no window and no OpenGL, and can be pickled. Places are in mm, as x, y and z.
+"""
 
 import re
 import textwrap
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
+from photofem.cases.base import Result
 from photofem.cases.fields.contact_lines import small_contact
 from photofem.cases.fields.sampled import SampledField
 from photofem.core.arrays import Floats, Point
 from photofem.core.quantity import Quantity
 from photofem.core.rounding import plus_minus, round_down
 from photofem.geometry.curves import as_point, dot, norm
-from photofem.viewer.colouring import COLOURINGS, Colouring, Scale, colour_scale
-from photofem.viewer.pressure import pressure_diagrams
+from photofem.report.exports.vtu import in_space
+from photofem.viewer.colouring import COLOURINGS, Colouring, Scale, colour_scale, missing_fields
+from photofem.viewer.diagrams import Lines, Mark, pressure_diagrams, supports_and_loads
 from photofem.viewer.probe import ProbedPoint, locate, probe_point
 
 _PEAK = re.compile(r"(.*\.)?(\w*(peak|max)\w*|root_stress)", re.S)
@@ -23,20 +29,11 @@ _ROWS, _COLUMNS = 7, 72
 
 
 @dataclass(frozen=True)
-class Lines:
-    """Straight segments, (n, 2, 2), in one colour and a width in pixels."""
-
-    segments: Floats
-    colour: str
-    width: float
-
-
-@dataclass(frozen=True)
-class ViewState:
+class Scene:
     """A sampled field and the user's choices. A `magnification` of 0 is the undeformed shape.
 
     A `held_scale` is used in place of the field's own, so that colours keep their meaning while a
-    slider changes the case.
+    slider changes the case. The `symbols` of the supports and loads are drawn if `loads` is set.
     """
 
     sampled: SampledField
@@ -47,6 +44,27 @@ class ViewState:
     pressure: bool = True
     probe: Point | None = None
     held_scale: Scale | None = None
+    symbols: tuple[Lines, ...] = ()
+    loads: bool = False
+
+    def changed(self, **choices: Any) -> Self:
+        """Return the scene with other choices."""
+        return replace(self, **choices)
+
+    @property
+    def fields(self) -> dict[str, Colouring]:
+        """The fields that this part can be coloured by."""
+        missing = missing_fields(self.sampled)
+        return {name: c for name, c in COLOURINGS.items() if name not in missing}
+
+    @cached_property
+    def surface(self) -> Any:
+        """The coloured surface as pyvista's `PolyData`, with the field in the array `values`."""
+        import pyvista
+
+        surface = pyvista.PolyData.from_regular_faces(in_space(self.points), self.sampled.triangles)
+        surface.point_data["values"] = self.colouring.values(self.sampled)
+        return surface
 
     @property
     def colouring(self) -> Colouring:
@@ -66,7 +84,7 @@ class ViewState:
     @property
     def whole(self) -> Floats:
         """The corners round all that is drawn."""
-        drawn = np.concatenate([lines.segments.reshape(-1, 2) for lines in self.lines])
+        drawn = np.concatenate([lines.segments.reshape(-1, 3)[:, :2] for lines in self.lines])
         return np.array([drawn.min(axis=0), drawn.max(axis=0)])
 
     @property
@@ -112,7 +130,7 @@ class ViewState:
         return not max(stress.magnitude.max(), np.abs(stress.zz).max()) < 0.6 * abs(peak.number)
 
     @cached_property
-    def marks(self) -> list[tuple[Floats, str]]:
+    def marks(self) -> list[Mark]:
         """Where each peak is drawn, and its label. A case with none gets its field's extreme."""
         labels: dict[Point, list[str]] = {}
         for name, peak in self._peaks.items():
@@ -124,7 +142,9 @@ class ViewState:
             probed = probe_point(self.sampled, point)
             about = f"largest on this mesh\n{_about(values[extreme])} {self.colouring.unit}"
             labels[point] = ["singular: no limit" if probed and probed.singular else about]
-        return [(self.moved(np.array(at)), "\n".join(texts)) for at, texts in labels.items()]
+        return [
+            (in_space(self.moved(np.array(at))), "\n".join(texts)) for at, texts in labels.items()
+        ]
 
     def interest(self, pixel: float) -> tuple[Floats, Floats]:
         """Return places, and how many pixels' worth a label hides there: high values and edges."""
@@ -152,8 +172,9 @@ class ViewState:
             shift = found[1] @ sampled.displacement[around[found[0]]]
         return point + self.magnification * shift
 
-    def under(self, point: Point, reach: float = 0.0) -> Point | None:
+    def under(self, place: Floats, reach: float = 0.0) -> Point | None:
         """Return the point of the part that is drawn at a place, or on an edge within `reach`."""
+        point = as_point(np.asarray(place)[:2])
         if (found := locate(self.points, self.sampled.triangles, point)) is None:
             ends = self.sampled.outline
             start, chord = self.points[ends[:, 0]], np.diff(self.points[ends], axis=1)[:, 0]
@@ -168,18 +189,21 @@ class ViewState:
 
     @cached_property
     def lines(self) -> list[Lines]:
-        """Outlines, element edges and pressure diagrams, the lowest first."""
+        """Outlines, element edges, pressure diagrams, supports and loads, the lowest first."""
         sampled, lines = self.sampled, []
         if self.magnification:
-            lines.append(Lines(sampled.points[sampled.outline], "#9aa5b1", 1))
+            lines.append(
+                Lines("undeformed", in_space(sampled.points[sampled.outline]), "#9aa5b1", 1)
+            )
         if self.edges:
-            lines.append(Lines(self.points[sampled.element_edges], "#3e4c59", 1))
-        lines.append(Lines(self.points[sampled.outline], "#1f2933", 1.6))
-        if self.pressure:
-            share = 0.15 if self.contact_region is None else 0.8
-            for segments in pressure_diagrams(sampled, self.magnification, share):
-                lines += [Lines(segments, "white", 3.5), Lines(segments, "#a000a0", 1.6)]
-        return lines
+            lines.append(Lines("edges", in_space(self.points[sampled.element_edges]), "#3e4c59", 1))
+        lines.append(Lines("outline", in_space(self.points[sampled.outline]), "#1f2933", 1.6))
+        share = 0.15 if self.contact_region is None else 0.8
+        if self.pressure and (diagrams := pressure_diagrams(sampled, self.magnification, share)):
+            segments = in_space(np.concatenate(diagrams))
+            lines.append(Lines("halo", segments, "#ffffff", 3.5))
+            lines.append(Lines("pressure", segments, "#a000a0", 1.6))
+        return [*lines, *self.symbols * self.loads]
 
     @property
     def heading(self) -> str:
@@ -213,6 +237,14 @@ class ViewState:
         rows = [f"{name}  {_worded(quantities[name])}" for name in names]
         more = f"and {len(rows) - _ROWS + 1} more, which `photofem solve` prints"
         return rows if len(rows) <= _ROWS else [*rows[: _ROWS - 1], more]
+
+
+def scene_of(source: Result | SampledField) -> Scene:
+    """Return the first view of a result, or of a saved field, which has no supports and loads."""
+    sampled = source.sampled() if isinstance(source, Result) else source
+    symbols = supports_and_loads(source.case.sketch()) if isinstance(source, Result) else ()
+    field = "shear" if any(contact.is_subject for contact in sampled.contacts) else "von-mises"
+    return Scene(sampled, field, symbols=symbols)
 
 
 def _about(value: float) -> str:
