@@ -1,0 +1,1 @@
+"""Fringe orders as a photograph shows them: their map, the part's edge, and the peaks on it."""
