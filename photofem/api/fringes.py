@@ -22,7 +22,9 @@ from photofem.cases.fringes import framed
 from photofem.core.arrays import Floats
 from photofem.core.errors import InputError, naming
 from photofem.core.limits import LARGEST_NUMBER
-from photofem.optics.photo.photograph import read_photograph, register
+from photofem.optics.photo.located import PhotoHints
+from photofem.optics.photo.photograph import read_photograph
+from photofem.optics.photo.registration import register
 from photofem.optics.polariscope.bench import MERCURY_GREEN, Polariscope
 from photofem.optics.polariscope.fringe_map import check_size
 
@@ -82,16 +84,9 @@ def fringes(
         >>> found.order.shape[1], round(found.fringe_stress, 2), float(found.order[0, 0])
         (200, 2.71, nan)
     """
-    polariscope = Polariscope(
-        light_field,
-        None if plane is None else number("--plane", plane, "deg"),
-        white,
-        None if wavelength is None else number("--wavelength", wavelength, "nm"),
-        MERCURY_GREEN if calibrated_at is None else number("--calibrated-at", calibrated_at, "nm"),
-    )
+    hints = photo_hints(light_field, plane, white, wavelength, calibrated_at, region, point)
+    polariscope, view, pairs = hints.polariscope, hints.region, hints.pairs
     check_size(size)
-    view = None if region is None else _region(region)
-    pairs = np.reshape([_two_points("--point", pair, _PAIR) for pair in several(point)], (-1, 2, 2))
     ends = None if line is None else _two_points("--line", line, _BOX)
     if fit not in (None, "load", "fringe-value"):
         raise InputError(f"fit = {fit!r}: give 'load' or 'fringe-value'.")
@@ -117,6 +112,27 @@ def fringes(
             answer = PhotoMatch(result, polariscope, path, found, size, note * (len(pairs) > 2))
     answer.deliver(path)
     return answer
+
+
+def photo_hints(
+    light_field: bool,
+    plane: float | None,
+    white: bool,
+    wavelength: float | None,
+    calibrated_at: float | None,
+    region: ArrayLike | None,
+    point: ArrayLike | None,
+) -> PhotoHints:
+    """Check the options that describe a bench and a photograph."""
+    polariscope = Polariscope(
+        light_field,
+        None if plane is None else number("--plane", plane, "deg"),
+        white,
+        None if wavelength is None else number("--wavelength", wavelength, "nm"),
+        MERCURY_GREEN if calibrated_at is None else number("--calibrated-at", calibrated_at, "nm"),
+    )
+    pairs = np.reshape([_two_points("--point", pair, _PAIR) for pair in several(point)], (-1, 2, 2))
+    return PhotoHints(pairs, None if region is None else _region(region), polariscope)
 
 
 def _two_points(option: str, given: ArrayLike, form: str) -> Floats:

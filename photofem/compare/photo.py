@@ -12,7 +12,9 @@ from photofem.core.arrays import Floats
 from photofem.core.errors import InputError
 from photofem.core.rounding import plus_minus
 from photofem.optics.photo.fit import FAIR_SCORE, GOOD_SCORE, PhotoFit, fit_photograph
-from photofem.optics.photo.photograph import Photograph, Registration
+from photofem.optics.photo.photograph import Photograph
+from photofem.optics.photo.registration import Registration
+from photofem.optics.photo.specimen import Specimen
 from photofem.optics.polariscope.bench import Polariscope
 from photofem.optics.polariscope.fringe_map import FringeMap, Grid
 from photofem.optics.polariscope.sampling import bounds
@@ -83,6 +85,13 @@ class PhotoComparison:
                 why = f"Orders {fit.scale:.3g} and {fit.rival:.3g} times the case's match alike"
             lines.append(f"{why}, so no {fitted.name.replace('_', ' ')} is given.")
         return lines
+
+
+def specimen_of(result: Result, region: Floats | None = None) -> tuple[FringeModel, Specimen]:
+    """Return a solved case's model, fine enough for photographs, and the specimen that it makes."""
+    view = bounds(result.fields) if region is None else region
+    model = FringeModel.of(result, view).refined(Grid.covering(view[0], view[1], 700))
+    return model, Specimen.of(model.fields, model.map)
 
 
 def compare_photo(

@@ -6,7 +6,8 @@ from disc_photographs import FRINGE_VALUE, disc_case, exact_birefringence, photo
 from PIL import Image
 
 from photofem import InputError
-from photofem.optics.photo.photograph import read_photograph, register
+from photofem.optics.photo.photograph import read_photograph
+from photofem.optics.photo.registration import register
 
 ENDS = np.array([[0, 25], [0, -25]])
 CORNERS = np.array([[-20.0, -15], [20, -15], [20, 15], [-20, 15], [0, 5]])

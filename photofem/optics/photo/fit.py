@@ -14,7 +14,8 @@ from scipy.optimize import least_squares
 
 from photofem.core.arrays import Bools, Floats
 from photofem.core.errors import InputError
-from photofem.optics.photo.photograph import Photograph, Registration
+from photofem.optics.photo.photograph import Photograph
+from photofem.optics.photo.registration import Registration
 from photofem.optics.polariscope.bench import Complexes, Polariscope
 from photofem.optics.polariscope.fringe_map import FringeMap
 

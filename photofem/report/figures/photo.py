@@ -17,7 +17,9 @@ def photo_record(comparison: PhotoComparison) -> dict[str, Any]:
         "score": comparison.fit.score,
         "quality": comparison.fit.quality,
         "fit": comparison.fitted and vars(comparison.fitted),
-        "registration": vars(comparison.fit.registration),
+        "registration": {
+            key: getattr(comparison.fit.registration, key) for key in ("matrix", "kind", "misfit")
+        },
         "conclusions": comparison.conclusions,
         "line": vars(comparison.line),
     }

@@ -1,0 +1,77 @@
+"""What a user says of a photograph, and what is found in it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from photofem.core.arrays import Bools, Floats
+from photofem.optics.photo.photograph import Photograph
+from photofem.optics.photo.registration import Registration
+from photofem.optics.polariscope.bench import Polariscope
+from photofem.optics.polariscope.fringe_map import FringeMap
+
+GOOD_SCORE, FAIR_SCORE = 0.85, 0.65
+
+
+def quality_of(score: float) -> str:
+    """Return a score in a word: good, fair or poor."""
+    return "good" if score >= GOOD_SCORE else "fair" if score >= FAIR_SCORE else "poor"
+
+
+@dataclass(frozen=True, eq=False)
+class PhotoHints:
+    """What the user knows. All of it is optional."""
+
+    pairs: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))
+    """Points of the part with their pixels, each as ((x, y), (column, row))."""
+    region: Floats | None = None
+    """The lower left and upper right corners, in mm, of the only rectangle to use."""
+    polariscope: Polariscope = field(default_factory=Polariscope)
+    """The options given. The wavelengths are believed, and the rest is checked."""
+    guess: Registration | None = None
+    """Where the part lay in a like picture. It is tried first, and dropped if it fails."""
+
+
+@dataclass(frozen=True, eq=False)
+class Located:
+    """A photograph with the part and the optics found in it.
+
+    `intensity` and `usable` have the rows and columns of `photograph.rgb`.
+    """
+
+    photograph: Photograph
+    intensity: Floats
+    """Linear light in the chosen channels, with gamma undone; green under white light."""
+    usable: Bools
+    """On the part, in the region, and clear of clamps and lettering."""
+    saturated: Bools
+    """Clipped by the camera: the light there is `intensity` or more."""
+    registration: Registration
+    fringes: FringeMap
+    """The model's, unscaled, over what the picture shows and at about its resolution."""
+    polariscope: Polariscope
+    margin: float
+    """By how much its score beats that of the `runner_up`."""
+    runner_up: str
+    score: float
+    scale: float
+    """The photograph's orders over the model's, at the best match. See `refusal`."""
+    uncertainty: float
+    """Of `scale`; standard, with every source in it."""
+    shared_uncertainty: float = 0.0
+    """The part of `uncertainty` that all pictures in this light have in common."""
+    blur: float = 1.0
+    """The standard deviation of the lens's blur, in mm on the part."""
+    gamma: float = 1.0
+    refusal: str | None = None
+    """Why `scale` must not be used, and what would help; None if it may."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def quality(self) -> str:
+        """The match in a word: good, fair or poor."""
+        return quality_of(self.score)
+
+    def index(self, points: Floats) -> Floats:
+        """Return (row, column) in `intensity`, shape (2, ...), of the part's points (..., 2)."""
+        return self.photograph.index(self.registration(points))
