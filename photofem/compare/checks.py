@@ -7,8 +7,11 @@ from typing import Literal
 from photofem.core.quantity import Quantity
 
 Verdict = Literal["passes", "fails", "agrees", "differs", "inconclusive"]
-_COVERAGE = 2.0
-_TOO_WIDE = 0.3
+COVERAGE = 2.0
+TOO_WIDE = 0.3
+"""A band that is wider than this share of the reference tells nothing."""
+ORDER_SCALE = 2.0
+"""The `scale` of a fringe order: a band of ±0.6 still tells one fringe from the next."""
 
 
 @dataclass(frozen=True)
@@ -18,7 +21,8 @@ class Check:
     In a validation, `uncertainty` is the standard uncertainty of the difference; in a
     verification, the difference allowed. Rows of one `group` share a table and a chart.
     `settled` is false where the computed quantity was unconverged or singular. `doubt` says why
-    `u_input` cannot be relied on, where it cannot.
+    `u_input` cannot be relied on, where it cannot. A `fitted` row was used to fit the model, so
+    it tests nothing, and no count or table shows its verdict.
     """
 
     name: str
@@ -36,6 +40,7 @@ class Check:
     note: str = ""
     settled: bool = True
     doubt: str = ""
+    fitted: bool = False
 
     @property
     def difference(self) -> float:
@@ -110,13 +115,16 @@ def validate(
     u_measured: float = 0.0,
     u_input: float = 0.0,
     doubt: str = "",
+    fitted: bool = False,
+    scale: float = 0.0,
     group: str = "",
     note: str = "",
 ) -> Check:
     """Hold the model against a measurement, with u² = u_numerical² + u_input² + u_measured².
 
     The numerical error is taken as spread evenly within its bound: u_numerical = error/√3.
-    With a `doubt` about u_input, the row is inconclusive.
+    With a `doubt` about u_input, the row is inconclusive. The width of the band is judged against
+    the reference, or against `scale` if that is larger, so that a reading near zero can agree.
 
     >>> [validate("", Quantity.exact(10, ""), 11, "", u_measured=u).verdict for u in (0.4, 0.6, 2)]
     ['differs', 'agrees', 'inconclusive']
@@ -125,8 +133,8 @@ def validate(
     row = replace(row, u_input=float(u_input), u_measured=float(u_measured), doubt=doubt)
     uncertainty = math.hypot(row.u_model, u_measured)
     verdict: Verdict = "inconclusive"
-    if row.can_be_judged and abs(row.difference) > _COVERAGE * uncertainty:
+    if row.can_be_judged and abs(row.difference) > COVERAGE * uncertainty:
         verdict = "differs"
-    elif row.can_be_judged and _COVERAGE * uncertainty <= _TOO_WIDE * abs(reference):
+    elif row.can_be_judged and COVERAGE * uncertainty <= TOO_WIDE * max(abs(reference), scale):
         verdict = "agrees"
-    return replace(row, uncertainty=uncertainty, verdict=verdict)
+    return replace(row, uncertainty=uncertainty, verdict=verdict, fitted=fitted)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from photofem.cases.base import Result
-from photofem.compare.checks import Check, Verdict
+from photofem.compare.checks import Check
+from photofem.compare.joint.verdicts import Joint
 from photofem.core.plain_data.charts import Chart
 from photofem.core.plain_data.tables import Table
 
@@ -30,10 +31,21 @@ class Exhibit:
 
 
 @dataclass(frozen=True)
+class Headline:
+    """A study's row in the table that opens every output. Each cell is a sentence or two."""
+
+    paper: str
+    claim: str
+    finding: str
+    certainty: str
+
+
+@dataclass(frozen=True)
 class Study:
     """A report's section. Every number in its sentences is computed, never typed in.
 
-    The first conclusion is the headline. `findings` lists what does not follow in the source.
+    `conclusions` go on from the `headline`. `findings` lists what does not follow in the source.
+    `joint` holds the verdicts on the groups of checks that are judged together.
     """
 
     name: str
@@ -45,6 +57,8 @@ class Study:
     figures: tuple[Chart | Table, ...] = ()
     findings: tuple[str, ...] = ()
     inputs: tuple[Input, ...] = ()
+    joint: tuple[Joint, ...] = ()
+    headline: Headline | None = None
 
     @property
     def groups(self) -> dict[str, list[Check]]:
@@ -61,14 +75,15 @@ class Study:
 
 
 def tally(checks: Iterable[Check]) -> str:
-    """Count the verdicts in words, such as "5 agree, 1 differs"."""
-    counts = Counter(check.verdict for check in checks)
-    plurals: dict[Verdict, str] = {
+    """Count the verdicts in words, such as "5 agree, 1 differs". Fitted rows have none."""
+    counts: Counter[str] = Counter("used in a fit" if c.fitted else c.verdict for c in checks)
+    plurals = {
         "agrees": "agree",
         "differs": "differ",
         "inconclusive": "inconclusive",
         "passes": "pass",
         "fails": "fail",
+        "used in a fit": "used in a fit",
     }
     return ", ".join(
         f"{n} {one if n == 1 else many}" for one, many in plurals.items() if (n := counts[one])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
 from operator import attrgetter
 
@@ -17,6 +17,21 @@ Outputs = Callable[[Result], Mapping[str, Quantity]]
 
 
 @dataclass(frozen=True)
+class InputSpan:
+    """An input that is one number: its own value, and the ends of its range."""
+
+    own: float
+    low: float
+    high: float
+
+    @property
+    def weights(self) -> Floats:
+        """What the departures at the two ends are multiplied by. Each counts by its share."""
+        share = (self.own - self.low) / (self.high - self.low)
+        return np.array([math.sqrt(share / 3), math.sqrt((1 - share) / 3)])
+
+
+@dataclass(frozen=True)
 class Spread:
     """For each input with a range, how far each output departs at the range's two ends.
 
@@ -26,6 +41,7 @@ class Spread:
 
     ends: Mapping[str, Mapping[str, Floats]]
     doubts: Mapping[str, str]
+    spans: Mapping[str, InputSpan] = field(default_factory=dict)
 
     def departures(self, key: str, output: str) -> Floats:
         """Return the two weighted departures of an output, for one input."""
@@ -76,12 +92,11 @@ def propagate(
     """
     centre = outputs(result)
     ends = range_ends(result.case)
-    shares = {key: _low_share(key, result.case, *cases) for key, cases in ends.items()}
+    spans = {key: span for key, cases in ends.items() if (span := _span(key, result.case, *cases))}
     departures: dict[str, dict[str, Floats]] = {}
     doubts: dict[str, str] = {}
     for key, cases in {**ends, **(moves or {})}.items():
-        share = shares.get(key, 0.5)
-        weights = np.sqrt(np.array([share, 1 - share]) / 3)
+        weights = spans.get(key, InputSpan(0, -1, 1)).weights
         solved = [outputs(case.solve()) for case in cases]
         given = result.case.ranges.get(key)
         places = [f"{key} = {end}" for end in given] if given else [f"one end of {key}"] * 2
@@ -95,7 +110,7 @@ def propagate(
                     doubts.setdefault(name, _doubt(places[side], end))
                 changes[side] = _change(own, name, solved[side], ways[side])
             departures[key][name] = weights * changes
-    return Spread(departures, doubts)
+    return Spread(departures, doubts, spans)
 
 
 def _change(
@@ -134,14 +149,14 @@ def _numbers(key: str, *cases: Case) -> list[float] | None:
     return values if all(isinstance(value, float) for value in values) else None
 
 
-def _low_share(key: str, *cases: Case) -> float:
-    """Return the part of a range that lies below the case's own value."""
+def _span(key: str, *cases: Case) -> InputSpan | None:
+    """Return a key's value in the case and at the two ends, if it is one number."""
     if (values := _numbers(key, *cases)) is None:
-        return 0.5
+        return None
     own, low, high = values
     if low == high or not min(low, high) <= own <= max(low, high):
         raise InputError(
             f"ranges: {key} = [{low:g}, {high:g}] must reach to both sides of the case's own "
             f"value, {own:g}, or end on it. Give the lowest and the highest value."
         )
-    return float((own - low) / (high - low))
+    return InputSpan(own, low, high)

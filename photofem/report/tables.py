@@ -27,7 +27,7 @@ def check_row(check: Check) -> tuple[str, ...]:
         check.unit,
         "-" if math.isnan(check.difference) else difference,
         f"±{band * scale:{digits}}{sign}",
-        check.verdict,
+        "fitted" if check.fitted else check.verdict,
     )
 
 

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from photofem.cases.base import Result
@@ -50,16 +51,18 @@ def result_record(result: Result) -> dict[str, Any]:
 
 def studies_record(studies: Iterable["Study"]) -> dict[str, Any]:
     """Return what `validate` and `compare` report."""
-    checks, summaries = [], {}
+    checks, joint, summaries = [], [], {}
     for study in studies:
         for check in study.checks:
             checks.append(
                 {"study": study.name}
                 | {k: v for k, v in vars(check).items() if k not in ("settled", "doubt")}
             )
+        joint += [{"study": study.name} | asdict(found) for found in study.joint]
         summaries[study.name] = {
+            "headline": study.headline and vars(study.headline),
             "conclusions": study.conclusions,
             "findings": study.findings,
             "inputs": [vars(item) for item in study.inputs],
         }
-    return {"checks": checks, "studies": summaries}
+    return {"joint": joint, "checks": checks, "studies": summaries}

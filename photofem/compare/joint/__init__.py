@@ -1,0 +1,1 @@
+"""Judging rows that share errors together: the level, and the pattern."""

@@ -1,0 +1,138 @@
+"""A joint verdict in sentences."""
+
+import math
+from collections.abc import Iterator
+
+from photofem.compare.joint.shared import Suspect
+from photofem.compare.joint.verdicts import Joint, Outlier
+from photofem.core.plain_data.tables import Table
+
+_MOST_NAMED = 4
+_FAR = 10  # standard uncertainties
+
+
+def factor_text(joint: Joint) -> str:
+    """Write the common factor with its standard uncertainty, such as "1.155 ± 0.049"."""
+    digits = min(max(1 - math.floor(math.log10(joint.factor_uncertainty)), 0), 4)
+    return f"{joint.factor:.{digits}f} ± {max(joint.factor_uncertainty, 1e-4):.{digits}f}"
+
+
+def finding(joint: Joint, what: str = "readings") -> str:
+    """Say what the rows show together. `what` names them, in the plural."""
+    if not joint.count:
+        return f"None of the {what} can be judged."
+    if math.isnan(joint.factor):
+        zero = "are not" if joint.pattern == "differs" else "cannot be told from that"
+        return f"The model gives zero throughout, and the {what} {zero}. They give no factor."
+    level = {
+        "agrees": "which cannot be told from 1",
+        "differs": "a real difference",
+        "inconclusive": "which is too uncertain to judge",
+    }[joint.level]
+    if joint.count == 1:
+        return f"Measured over computed is {factor_text(joint)}, {level}. One value has no pattern."
+    these = f"{joint.count} {what}"
+    if joint.outliers:
+        pattern = (
+            f"The model gives the pattern of {joint.count - len(joint.outliers)} of the {these}"
+        )
+    elif joint.pattern == "differs":
+        pattern = f"The model does not give the pattern of the {these}"
+    elif joint.pattern == "agrees":
+        pattern = f"The model gives the pattern of the {these}"
+    else:
+        pattern = f"The {these} are too uncertain to test the model's pattern"
+    those = "Those" if joint.outliers else "On average they" if joint.furthest else "They"
+    return f"{pattern}. {those} are {factor_text(joint)} times the computed values, {level}."
+
+
+def certainty(joint: Joint) -> str:
+    """Say how sure the finding is: the band of the level, and the pattern's χ²."""
+    parts = []
+    low, high = (end - 1 for end in joint.level_band)
+    if math.isfinite(high):
+        digits = int(high - low < 0.04)
+        parts.append(f"Level: measured is {low:+z.{digits}%} to {high:+z.{digits}%} from computed.")
+    if freedom := joint.degrees_of_freedom:
+        if joint.pattern == "differs":
+            often = "under 0.1%" if joint.probability < 0.001 else f"{joint.probability:.1%}"
+            more = f", which chance gives {often} of the time"
+        elif math.isnan(joint.pattern_band):
+            more = ""
+        else:
+            more = f", with a typical value known to ±{100 * joint.pattern_band:.2g}%"
+        degrees = f"{freedom} degree{'s' * (freedom > 1)} of freedom"
+        parts.append(f"Pattern: χ² = {joint.chi_square:.1f} on {degrees}{more}.")
+    return " ".join(parts)
+
+
+def explanations(joint: Joint) -> Iterator[str]:
+    """Name the outliers, and the inputs that could make a common factor that differs."""
+    for outlier in joint.outliers[:_MOST_NAMED]:
+        yield f"Outlier, left out of the factor: {_miss(outlier)}"
+    if len(joint.outliers) > _MOST_NAMED:
+        yield f"There are {len(joint.outliers)} outliers in all."
+    if joint.furthest:
+        yield f"No few outliers explain the pattern. The worst fit: {_miss(joint.furthest)}"
+    if not _has_gap(joint):
+        return
+    fitting = [s for s in joint.suspects if s.fits and _is_conceivable(s)][:_MOST_NAMED]
+    if fitting:
+        each = (
+            f"{s.name} {_needed(s)}" + f" (stated: {s.stated})" * bool(s.stated) for s in fitting
+        )
+        yield f"Any one of these would explain the difference: {'; '.join(each)}."
+    elif joint.suspects:
+        yield "No single one of the uncertain inputs would explain the difference."
+
+
+def suspect_table(joint: Joint) -> Table | None:
+    """Return how far each input would have to be off; None where nothing needs explaining."""
+    if not (_has_gap(joint) and joint.suspects):
+        return None
+    rows = tuple(
+        (s.name, s.stated or "-", _needed(s), f"{abs(s.deviations):.1f}", "yes" if s.fits else "no")
+        if _is_conceivable(s)
+        else (s.name, s.stated or "-", "far out of reach", f"over {_FAR}", "-")
+        for s in joint.suspects
+    )
+    return Table(
+        f"{joint.group}: what could explain the difference",
+        ("input", "stated", "would have to be", "standard uncertainties", "pattern fits"),
+        rows,
+        "Each input is taken alone, and extrapolated from its effect near its stated value.",
+    )
+
+
+def _has_gap(joint: Joint) -> bool:
+    return joint.level == "differs" or (joint.pattern == "differs" and not joint.outliers)
+
+
+def _is_conceivable(suspect: Suspect) -> bool:
+    """A factor such as a load can be wrong by any amount, through a wrong unit for one."""
+    is_factor = math.isnan(suspect.needed) and suspect.change > -1
+    return abs(suspect.deviations) <= _FAR or abs(suspect.change) < 1 or is_factor
+
+
+def _needed(suspect: Suspect) -> str:
+    way = "higher" if suspect.deviations > 0 else "lower"
+    if not math.isnan(suspect.needed):
+        return f"at {suspect.needed:.3g}" + f", {suspect.change:+.0%}" * (abs(suspect.change) < 10)
+    if math.isnan(suspect.change):
+        return f"{abs(suspect.deviations):.1f} standard uncertainties {way}"
+    if suspect.change >= 1:
+        return f"{1 + suspect.change:.3g} times as high"
+    return f"{abs(suspect.change):.0%} {way}"
+
+
+def _miss(outlier: Outlier) -> str:
+    text = (
+        f"{outlier.name} is {abs(outlier.miss):.3g} ± {outlier.uncertainty:.2g} "
+        f"{'above' if outlier.miss > 0 else 'below'} what the others predict."
+    )
+    if not (size := abs(outlier.miscount)):
+        return text
+    if size % 1:
+        return f"{text} That is close to {size:g} orders: was a bright fringe taken for a dark one?"
+    orders = "one whole order" if size == 1 else f"{size:g} whole orders"
+    return f"{text} That is close to {orders}: probably a miscounted fringe."
