@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Mapping
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from photofem.report.exports.vtu import read_vtu
 from photofem.report.results import advice
 from photofem.viewer.colouring import COLOURINGS
 from photofem.viewer.opengl import check_display
-from photofem.viewer.showing import first_state, open_window, picture
+from photofem.viewer.showing import first_scene, open_window, picture
 from photofem.viewer.sliders import Span, make_sliders
 
 _SAVED_FIELDS = (".vtu", ".vtk", ".vtp", ".pvtu")
@@ -70,17 +69,16 @@ def view(
     _check_output(screenshot, inline=inline, has_sliders=bool(sliders))
     if isinstance(opened, OpenedCase):
         observer().warn(advice(result := opened.solved()))
-        opened = result.sampled()
-    state = first_state(opened, field, probe)
-    state = replace(state, edges=edges, magnification=state.clear_magnification * deformed)
+    scene = first_scene(result if isinstance(opened, OpenedCase) else opened, field, probe)
+    scene = scene.changed(edges=edges, magnification=scene.clear_magnification * deformed)
     if screenshot is not None:
-        write_file(Path(screenshot), picture(state))
+        write_file(Path(screenshot), picture(scene))
         observer().wrote([Path(screenshot)])
     elif inline:
         display = sys.modules["IPython.display"]
-        display.display(display.Image(picture(state)))
+        display.display(display.Image(picture(scene)))
     else:
-        open_window(state, case, knobs)
+        open_window(scene, case, knobs)
 
 
 def _saved_field(source: CaseSource) -> Path | None:

@@ -1,76 +1,68 @@
 """What the viewer's keys and sliders do. Nothing here needs a window."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from photofem.cases.base import Case
 from photofem.core.errors import InputError
-from photofem.viewer.colouring import COLOURINGS, missing_fields
-from photofem.viewer.scene import Scene
+from photofem.viewer.scene import Scene, scene_of
 from photofem.viewer.sliders import Slider, varied
 
 
 @dataclass(frozen=True)
 class Switch:
-    """A row of the menu, and its key."""
+    """A row of the menu, its key, and the choices that it makes in the scene."""
 
     key: str
     label: str
-    is_on: bool
-    action: Callable[[], None]
+    is_on: bool = False
+    choices: Mapping[str, object] = field(default_factory=dict)
 
 
 class Controls:
     """What is on show, the sliders' `values`, and the `message` of the last thing refused."""
 
-    def __init__(self, state: Scene, case: Case | None, sliders: tuple[Slider, ...]) -> None:
-        self.state, self.message = state, ""
+    def __init__(self, scene: Scene, case: Case | None, sliders: tuple[Slider, ...]) -> None:
+        self.scene, self.message = scene, ""
         self.values = {slider: slider.start for slider in sliders}
         self._case, self._tried, self._shown = case, dict(self.values), dict(self.values)
 
-    def change(self, **choices: object) -> None:
-        """Change some of the user's choices."""
-        self.state = replace(self.state, **choices)  # type: ignore[arg-type]
-
     @property
-    def fields(self) -> list[Switch]:
-        """The fields that this case has."""
-        missing = missing_fields(self.state.sampled)
-        return [
-            Switch(
-                c.key,
-                c.label,
-                name == self.state.field,
-                partial(self.change, field=name, held_scale=None),
-            )
-            for name, c in COLOURINGS.items()
-            if name not in missing
+    def menu(self) -> tuple[list[Switch], list[Switch], list[Switch]]:
+        """The fields, what can be drawn besides the colours, and the commands."""
+        scene = self.scene
+        fields = [
+            Switch(c.key, c.label, name == scene.field, {"field": name, "held_scale": None})
+            for name, c in scene.fields.items()
         ]
+        deform = {"magnification": 0.0 if scene.magnification else scene.clear_magnification}
+        layers = [Switch("d", "deformed shape (↑ ↓)", bool(scene.magnification), deform)]
+        flags = [("e", "element edges", "edges"), ("p", "peaks", "peaks")]
+        flags += [("l", "loads and supports", "loads")] * bool(scene.symbols)
+        flags += [("c", "contact pressure", "pressure")] * bool(scene.sampled.contacts)
+        for key, label, name in flags:
+            layers.append(Switch(key, label, is_on := getattr(scene, name), {name: not is_on}))
+        commands = [Switch("z", "next peak"), Switch("r", "whole part"), Switch("q", "close")]
+        return fields, layers, commands
 
     @property
-    def layers(self) -> list[Switch]:
-        """What can be drawn besides the colours."""
-        state = self.state
-        factor = 0.0 if state.magnification else state.clear_magnification
-        deform = partial(self.change, magnification=factor)
-        layers = [Switch("d", "deformed shape (↑ ↓)", bool(state.magnification), deform)]
-        flags = [("e", "element edges", "edges"), ("p", "peaks", "peaks")]
-        flags += [("c", "contact pressure", "pressure")] * bool(state.sampled.contacts)
-        for key, label, name in flags:
-            is_on = getattr(state, name)
-            layers.append(Switch(key, label, is_on, partial(self.change, **{name: not is_on})))
-        return layers
+    def hint(self) -> str:
+        """What the mouse does."""
+        return "Click the part to read a point.\nDrag to move; turn the wheel to zoom."
 
     def press(self, key: str) -> None:
         """Act on a key; one with no meaning is ignored."""
-        for switch in self.fields + self.layers:
-            if switch.key == key:
-                switch.action()
+        scene = self.scene
+        for switch in (s for group in self.menu for s in group if s.key == key):
+            self.scene = scene.changed(**switch.choices)
         if key in ("up", "down"):
-            factor = self.state.magnification * (2 if key == "up" else 0.5)
-            usual = self.state.clear_magnification
-            self.change(magnification=min(factor or usual, 1024 * usual))
+            factor = scene.magnification * (2 if key == "up" else 0.5)
+            usual = scene.clear_magnification
+            self.scene = scene.changed(magnification=min(factor or usual, 1024 * usual))
+
+    def slide(self, slider: Slider, position: float) -> None:
+        """Move a slider to the round value nearest to its knob."""
+        self.values[slider] = slider.snap(position)
 
     @property
     def is_stale(self) -> bool:
@@ -80,17 +72,18 @@ class Controls:
     def solve(self) -> None:
         """Solve at the sliders' values. If they are impossible, keep the picture and say why."""
         assert self._case is not None  # sliders come only with a case
-        self._tried = dict(self.values)
+        self._tried, old = dict(self.values), self.scene
         try:
-            sampled = varied(self._case, self.values).solve().sampled()
+            new = scene_of(varied(self._case, self.values).solve())
         except InputError as error:
             shown = ", ".join(slider.label(value) for slider, value in self._shown.items())
             self.message = f"{error} The picture still shows {shown}."
             return
         self.message, self._shown = "", dict(self.values)
-        lost = self.state.field in missing_fields(sampled)
-        self.change(
-            sampled=replace(sampled, title=self.state.sampled.title),
-            field="von-mises" if lost else self.state.field,
-            held_scale=None if lost else self.state.scale,
+        kept = old.field in new.fields
+        self.scene = old.changed(
+            sampled=replace(new.sampled, title=old.sampled.title),
+            symbols=new.symbols,
+            field=old.field if kept else new.field,
+            held_scale=old.scale if kept else None,
         )

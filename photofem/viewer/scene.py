@@ -19,6 +19,7 @@ from photofem.core.quantity import Quantity
 from photofem.core.rounding import plus_minus, round_down
 from photofem.geometry.curves import as_point, dot, norm
 from photofem.report.exports.vtu import in_space
+from photofem.report.figures.views import is_tall
 from photofem.viewer.colouring import COLOURINGS, Colouring, Scale, colour_scale, missing_fields
 from photofem.viewer.diagrams import Lines, Mark, pressure_diagrams, supports_and_loads
 from photofem.viewer.probe import ProbedPoint, locate, probe_point
@@ -58,12 +59,17 @@ class Scene:
         return {name: c for name, c in COLOURINGS.items() if name not in missing}
 
     @cached_property
+    def values(self) -> Floats:
+        """The field at each of the `points`."""
+        return self.colouring.values(self.sampled)
+
+    @cached_property
     def surface(self) -> Any:
         """The coloured surface as pyvista's `PolyData`, with the field in the array `values`."""
         import pyvista
 
         surface = pyvista.PolyData.from_regular_faces(in_space(self.points), self.sampled.triangles)
-        surface.point_data["values"] = self.colouring.values(self.sampled)
+        surface.point_data["values"] = self.values
         return surface
 
     @property
@@ -93,6 +99,15 @@ class Scene:
         return self.whole if self.contact_region is None else self.contact_region
 
     @property
+    def eye(self) -> tuple[Floats, Floats]:
+        """The direction from which the part is first seen, and the one that is then upwards.
+
+        A long upright part lies flat, with y running to the right.
+        """
+        x, y, z = np.eye(3)
+        return (-z, x) if is_tall(self.sampled.bounds) else (z, y)
+
+    @property
     def clear_magnification(self) -> float:
         """A round factor that makes the deformation plain. Bodies in contact would overlap."""
         largest = float(norm(self.sampled.displacement).max())
@@ -104,7 +119,7 @@ class Scene:
     def scale(self) -> Scale:
         """The colour scale."""
         if self.held_scale is not None:
-            top = np.abs(self.colouring.values(self.sampled)).max()
+            top = np.abs(self.values).max()
             return replace(self.held_scale, cut=bool(top > 1.01 * self.held_scale.ticks[-1]))
         region = self.sampled.bounds if self.contact_region is None else self.contact_region
         places = [q.at for q in self._peaks.values() if q.value is not None]
@@ -135,7 +150,7 @@ class Scene:
         labels: dict[Point, list[str]] = {}
         for name, peak in self._peaks.items():
             labels.setdefault(peak.at or (0, 0), []).append(f"{name}\n{_worded(peak)}")
-        values = self.colouring.values(self.sampled)
+        values = self.values
         if not labels and np.ptp(values) > 1e-3 * self.scale.ticks[-1]:
             extreme = int(np.abs(values).argmax())
             point = as_point(self.sampled.points[extreme])
@@ -149,7 +164,7 @@ class Scene:
     def interest(self, pixel: float) -> tuple[Floats, Floats]:
         """Return places, and how many pixels' worth a label hides there: high values and edges."""
         triangles, ends = self.sampled.triangles, self.points[self.sampled.outline]
-        level = np.abs(self.colouring.values(self.sampled))[triangles[:, 0]] / self.scale.ticks[-1]
+        level = np.abs(self.values)[triangles[:, 0]] / self.scale.ticks[-1]
         inside = self.sampled.areas / pixel**2 * (0.1 + np.minimum(level, 1) ** 2)
         along = 15 * norm(ends[:, 1] - ends[:, 0]) / pixel
         places = np.concatenate([self.points[triangles[:, 0]], ends.mean(axis=1)])

@@ -145,20 +145,20 @@ def test_a_slider_solves_again_and_an_impossible_value_keeps_the_picture(solved)
     assert controls.is_stale
     controls.solve()
     assert "fillet_radii" in controls.message and "still shows" in controls.message
-    assert controls.state.sampled.quantities == dict(result)
+    assert controls.scene.sampled.quantities == dict(result)
     controls.values[slider] = slider.snap(5.013)
     controls.solve()
     assert controls.values[slider] == 5
     assert not controls.message and not controls.is_stale
     peak = "fillet1.peak_stress"
-    assert controls.state.sampled.quantities[peak].value < 0.9 * result[peak].value
+    assert controls.scene.sampled.quantities[peak].value < 0.9 * result[peak].value
 
 
 def test_keys_switch_fields_and_layers(bar):
     controls = Controls(Scene(bar, "s1"), None, ())
     for key in ("9", "8", "e", "p", "d", "up", "x"):
         controls.press(key)
-    state = controls.state
+    state = controls.scene
     assert (state.field, state.edges, state.peaks) == ("fringes", True, False)
     assert state.magnification == 2 * state.clear_magnification
 

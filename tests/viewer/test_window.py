@@ -20,7 +20,7 @@ pytestmark = [
     pytest.mark.xdist_group("window"),
 ]
 
-PART, BAR, TEXT = np.s_[70:535, 255:1085], np.s_[60:540, 1125:], np.s_[570:, 255:770]
+PART, BAR, TEXT = np.s_[70:535, 255:1085], np.s_[60:550, 1125:], np.s_[570:, 255:770]
 PROBE = np.s_[570:, 775:]
 
 
@@ -112,9 +112,9 @@ def test_a_session_at_the_window(display, root):
         desk.do("key e d r")
         desk.sees(lambda screen: np.array_equal(screen, probed))
 
-        desk.do("mousemove 40 696 mousedown 1 mousemove 230 696 mouseup 1")
+        desk.do("mousemove 218 698 click 1")
         desk.sees(_has_message)
-        desk.do("mousemove 70 696 click 1")
+        desk.do("mousemove 216 698 mousedown 1 mousemove 60 698 mouseup 1")
         solved = desk.sees(lambda screen: not _has_message(screen))
         assert not np.array_equal(solved[TEXT], probed[TEXT])
         assert not np.array_equal(solved[PART], probed[PART])
