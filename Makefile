@@ -3,7 +3,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: validate test lint results wheel-check libraries
+.PHONY: validate test lint docs results wheel-check libraries
 
 validate: .venv/.run libraries
 	$(BIN)/photofem validate
@@ -16,6 +16,9 @@ lint: .venv/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.docs
+	$(BIN)/mkdocs build --strict
 
 results: .venv/.run libraries
 	$(BIN)/python scripts/write_results.py
@@ -36,6 +39,6 @@ $(BIN)/pip:
 	$(BIN)/pip install -q -e .
 	@touch $@
 
-.venv/.test .venv/.lint: .venv/.%: .venv/.run
+.venv/.test .venv/.lint .venv/.docs: .venv/.%: .venv/.run
 	$(BIN)/pip install -q -e '.[test,$*]'
 	@touch $@
