@@ -154,7 +154,7 @@ def _read(field: Field, point: Singularity, vertex: int) -> CornerStress:
         near, theta, sectors = arcs.innermost()
     else:
         corner = (space.cells[touching, :3] == vertex).argmax(axis=1)
-        near = field.in_cells(np.flatnonzero(touching), VERTICES[corner, None]).stress[:, 0]
+        near = field.in_cells(np.flatnonzero(touching), VERTICES[corner, None]).stress[:, 0, :4]
         theta, sectors = np.zeros((2, len(corner)), dtype=int)
     if unknowns is not None:
         bearings, owners = _bearings(wedge, np.linspace(-1, 1, 121) * (1 - 1e-9))
@@ -184,10 +184,7 @@ def _face_data(field: Field, point: Singularity, vertex: int) -> tuple[Floats, F
                 slope @ (field.displacement[nodes] - field.displacement[vertex]) / speed
             )
             tractions[face] = 0 if field.loading is None else field.loading.tractions[side, end]
-    hoop = 0.0
-    if field.elasticity.axisymmetric and not _on_axis(field, point):
-        hoop = float(field.displacement[vertex, 0] / space.nodes[vertex, 0])
-    axes = np.array([[x, -y], [y, x]])
+    axes, hoop = np.array([[x, -y], [y, x]]), field.strain_across(vertex)
     return tractions @ axes, 2 * point.shear * stretches @ axes, 2 * point.shear * hoop
 
 

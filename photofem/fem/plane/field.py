@@ -131,6 +131,13 @@ class Field:
         """1 for each stress component that a change of volume feeds."""
         return np.array([1.0, 1.0, 0.0, self.elasticity.state != "plane-stress"])
 
+    def strain_across(self, vertex: int) -> float:
+        """Return the strain out of the plane at a vertex, where the state leaves it unknown."""
+        radius = self.space.nodes[vertex, 0]
+        if self.elasticity.axisymmetric and abs(radius) >= 1e-9 * self.space.mesh.extent:
+            return float(self.displacement[vertex, 0] / radius)
+        return 0.0
+
     def times(self, factor: float) -> "Field":
         """Return the field of the same loads times a factor."""
         loading = self.loading and replace(self.loading, tractions=factor * self.loading.tractions)

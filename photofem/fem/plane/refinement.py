@@ -55,7 +55,7 @@ def solve_problem(
     `spots` are places where the elements must be small from the first mesh on.
     """
     with one_thread():
-        refiner = _Refiner(problem, measure, accuracy, mesher, solver, spots)
+        refiner = PlaneRefiner(problem, measure, accuracy, mesher, solver, spots)
         quantities, field, steps = converge(refiner, accuracy)
     return Solution(quantities, (field,), steps)
 
@@ -70,10 +70,10 @@ def first_field(
 ) -> Field:
     """Return the field at one order on the mesh with which `solve_problem` would start."""
     with one_thread():
-        return _Refiner(problem, lambda _: {}, accuracy, mesher, solver, spots).solve(order)[0]
+        return PlaneRefiner(problem, lambda _: {}, accuracy, mesher, solver, spots).solve(order)[0]
 
 
-class _Refiner:
+class PlaneRefiner:
     """The current mesh of one body, and the sizes that made it."""
 
     orders, most_meshes = ORDERS, 7
@@ -89,6 +89,7 @@ class _Refiner:
     ) -> None:
         self._problem, self._measure, self._accuracy = problem, measure, accuracy
         self._mesher = mesher or partial(mesh_outline, problem.outline, vertices=problem.points)
+        self.most_unknowns = accuracy.max_unknowns
         self._solver, self._singularities = solver, find_singularities(problem)
         self._refinement = Refinement(spots=tuple(spots))
         self._mesh = self._mesher(self._graded())
@@ -107,7 +108,7 @@ class _Refiner:
         return field, field.displacement.size, estimates
 
     def refine(self, last: Field, misses: Sequence[Miss]) -> bool:
-        most, order = self._accuracy.max_unknowns, self.orders[-1]
+        most, order = self.most_unknowns, self.orders[-1]
         if 1.3 * count_unknowns(self._mesh, order) > most:
             return False
         self._refinement = _refined(self._refinement, last, misses)
