@@ -48,11 +48,7 @@ class CondensedBody(System):
 
     def compliance(self, motions: sparse.csr_array, loaded: Floats) -> Floats:
         """Return B·K⁻¹·Bᵀ for motions B of boundary nodes, in the `loaded` columns only."""
-        count = self.space.outer_nodes
-        frames = sparse.bsr_array((self.restraint.frames, np.arange(count), np.arange(count + 1)))
-        framed = (motions[:, : 2 * count] @ frames).tocsc()[:, self._unknowns].tocsr()
-        columns = np.flatnonzero(loaded * abs(framed).sum(axis=1))
+        columns = np.flatnonzero(loaded)
         matrix = np.zeros((len(loaded), len(loaded)))
-        for batch in np.array_split(columns, 1 + len(columns) // 32):
-            matrix[:, batch] = framed @ self._factor.solve(framed[batch].toarray().T)
+        matrix[:, columns] = self.influence(motions, motions[columns])
         return matrix

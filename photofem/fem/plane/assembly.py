@@ -19,16 +19,21 @@ from photofem.fem.plane.space import Sides, Space
 from photofem.fem.problem import BodyLoad, EdgeLoad, Load
 from photofem.geometry.curves import cross
 
+_PAIRS = np.eye(16).reshape(16, 2, 2, 2, 2)
+_SHEARING = (_PAIRS.swapaxes(1, 3) + np.einsum("ekakb,ij->eiajb", _PAIRS, np.eye(2))).reshape(
+    16, 16
+)
+"""Turns the products ∂a/∂xᵢ·∂b/∂xⱼ, which λ multiplies, into those that μ does."""
 
-def element_stiffness(space: Space, elasticity: Elasticity, cells: slice) -> Floats:
-    """Return (elements, 2·nodes, 2·nodes) matrices, with x and y alternating."""
+
+def element_stiffness(space: Space, elasticity: Elasticity, cells: Ints | slice) -> Floats:
+    """Return (elements, 2·nodes, 2·nodes) matrices, with x and y alternating.
+
+    Each is ∫ λ·div u·div v + 2μ·ε(u):ε(v) dV, for every pair of shape functions u and v.
+    """
     chosen = np.arange(len(space.cells))[cells]
-    if elasticity.axisymmetric:
-        return _integrated(space, elasticity, chosen)
-    matrices = _straight(space, elasticity, chosen)
-    if (curved := space.curved[cells]).any():
-        matrices[curved] = _integrated(space, elasticity, chosen[curved])
-    return matrices
+    is_curved = elasticity.axisymmetric or space.curved[chosen].any()
+    return (_integrated if is_curved else _straight)(space, elasticity, chosen)
 
 
 @cache
@@ -43,41 +48,44 @@ def _reference_products(order: int) -> Floats:
 
 def _straight(space: Space, elasticity: Elasticity, cells: Ints) -> Floats:
     """With straight sides, an element's matrix is a mix of sixteen that never change."""
-    sides = space.cell_nodes[cells, 1:3] - space.cell_nodes[cells, :1]
-    inverse = np.linalg.inv(sides)
-    lame, shear = elasticity.lame(space.mesh)[:, cells, None, None, None, None]
-    pairs = np.einsum("eia,ejb->eiajb", inverse, inverse)
-    traces = np.einsum("ekakb,ij->eiajb", pairs, np.eye(2))
-    mix = lame * pairs + shear * (pairs.swapaxes(1, 3) + traces)
-    volumes = elasticity.thickness * np.abs(cross(sides[:, 0], sides[:, 1]))
-    matrices: Floats = (mix.reshape(-1, 16) * volumes[:, None]) @ _reference_products(space.order)
+    corners = space.cell_nodes[cells, :3]
+    sides = corners[:, 1:] - corners[:, :1]
+    areas = cross(sides[:, 0], sides[:, 1])
+    # The inverse of `sides`, times `areas`.
+    inverse = (sides.reshape(-1, 4)[:, [3, 1, 2, 0]] * [1, -1, -1, 1])[:, :, None]
+    lame, shear = elasticity.lame(space.mesh)[:, cells] * (elasticity.thickness / np.abs(areas))
+    pairs = (inverse * inverse.transpose(0, 2, 1)).reshape(-1, 16)
+    mix = lame[:, None] * pairs + shear[:, None] * (pairs @ _SHEARING)
+    matrices: Floats = mix @ _reference_products(space.order)
     return matrices.reshape(len(cells), 2 * space.cells.shape[1], -1)
 
 
 def _integrated(space: Space, elasticity: Elasticity, cells: Ints) -> Floats:
     """One batched product of the scalar basis's gradients is far faster than a vector form."""
-    basis = space.basis(cells)
-    x = basis.mapping.F(basis.X)[0]
-    weights = basis.dx * elasticity.width(x)
-    gradients = np.array([function.grad for (function,) in basis.basis]).transpose(2, 0, 1, 3)
+    (local, weights), mapping = quadrature(space.order), space.mapping(cells)
+    table, x = space.element.table(local.T), mapping.F(local)[0]
+    roots = np.sqrt(np.abs(mapping.detDF(local)) * weights * elasticity.width(x))
+    # (elements, points, nodes, x and y), each times the root of its point's volume
+    inverse = (mapping.invDF(local) * roots).transpose(2, 3, 0, 1)
+    gradients = table[:, 1:].transpose(0, 2, 1) @ np.ascontiguousarray(inverse)
     lame, shear = elasticity.lame(space.mesh)[:, cells, None, None]
 
     def products(rows: Floats) -> Floats:
-        flat = rows.reshape(len(cells), -1, rows.shape[-1])
-        integrals: Floats = (flat * weights[:, None]) @ flat.transpose(0, 2, 1)
-        return integrals
+        flat = rows.reshape(*roots.shape, -1)
+        return flat.transpose(0, 2, 1) @ flat
 
     pairs = products(gradients)
     xx, xy, yx, yy = (pairs[:, i::2, j::2] for i in (0, 1) for j in (0, 1))
     if elasticity.axisymmetric:
-        hoop = space.element.table(basis.X.T)[:, 0].T / x[:, None]
-        gradients[:, :, 0] += hoop
+        hoop = table[:, 0] * (roots / x)[..., None]
+        gradients[..., 0] += hoop
         stiffness: Floats = lame * products(gradients)
         stiffness[:, ::2, ::2] += 2 * shear * products(hoop)
     else:
         stiffness = lame * pairs
-    stiffness[:, ::2, ::2] += shear * (2 * xx + yy)
-    stiffness[:, 1::2, 1::2] += shear * (xx + 2 * yy)
+    both = xx + yy
+    stiffness[:, ::2, ::2] += shear * (both + xx)
+    stiffness[:, 1::2, 1::2] += shear * (both + yy)
     stiffness[:, ::2, 1::2] += shear * yx
     stiffness[:, 1::2, ::2] += shear * xy
     return stiffness

@@ -1,8 +1,9 @@
 """Nodes and curved elements of one order on a mesh."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from skfem import CellBasis, MeshTri
@@ -11,6 +12,7 @@ from skfem.assembly import Dofs
 from photofem.core.arrays import Bools, Floats, Ints
 from photofem.core.errors import InputError, show_point
 from photofem.core.limits import UNKNOWNS
+from photofem.fem.frontal.tree import Front, FrontTree
 from photofem.fem.plane.element import (
     VERTICES,
     CurvedMapping,
@@ -30,11 +32,30 @@ def count_unknowns(mesh: Mesh, order: int) -> int:
     return order**2 * len(mesh.triangles) + order * len(mesh.segments)
 
 
-@lru_cache(maxsize=1)
-def _topology(mesh: Mesh) -> Any:
-    """Return scikit-fem's mesh, which the spaces of all orders share."""
-    points, triangles = mesh.points.T, np.sort(mesh.triangles, axis=1).T
-    return MeshTri(np.ascontiguousarray(points), np.ascontiguousarray(triangles))
+class _Topology:
+    """What the spaces of all orders on one mesh share."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        triangles = np.sort(mesh.triangles, axis=1)
+        self.skfem: Any = MeshTri(np.ascontiguousarray(mesh.points.T), triangles.T.copy())
+        self.cells = mesh.left_of(mesh.segments)[0]
+        self.ends = (triangles[self.cells, None] == mesh.segments[:, :, None]).argmax(axis=2)
+        counts = [len(chain.vertices) - 1 for chain in mesh.chains]
+        self.chain = np.repeat(np.arange(len(counts)), counts)
+        self.starts: list[int] = np.cumsum([0, *counts]).tolist()
+        self.on_boundary: Bools = mesh.left_of(mesh.segments[:, ::-1])[0] < 0
+        self.bent = [i for i, c in enumerate(mesh.chains) if not isinstance(c.edge.curve, Line)]
+        self.curved = np.zeros(len(triangles), dtype=bool)
+        for index in self.bent:
+            self.curved[self.cells[self.starts[index] : self.starts[index + 1]]] = True
+
+    @cached_property
+    def tree(self) -> FrontTree:
+        sides = self.skfem.t2f + self.skfem.nvertices
+        return FrontTree(np.concatenate([self.skfem.t, sides]).T.astype(int))
+
+
+_TOPOLOGIES: WeakKeyDictionary[Mesh, _Topology] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -74,7 +95,14 @@ class Space:
                 "Leave out small details, or model one part of it."
             )
         self.mesh, self.order = mesh, order
-        self._dofs = dofs = Dofs(_topology(mesh), self.element)
+        if mesh not in _TOPOLOGIES:
+            _TOPOLOGIES[mesh] = _Topology(mesh)
+        self._topology = shared = _TOPOLOGIES[mesh]
+        self.curved = shared.curved
+        """Says which elements have a side that is not straight."""
+        self.on_boundary = shared.on_boundary
+        """Says which of `sides` have nothing beyond them; a chain may also run inside a body."""
+        self._dofs = dofs = Dofs(shared.skfem, self.element)
         self.cells: Ints = np.ascontiguousarray(dofs.element_dofs.T)
         self.outer_nodes = int(dofs.N) - self.element.interior_dofs * len(self.cells)
         self.nodes = np.empty((dofs.N, 2))
@@ -95,28 +123,24 @@ class Space:
         """The positions of each element's nodes: (elements, nodes, 2)."""
         return self.nodes[self.cells]
 
-    @cached_property
-    def curved(self) -> Bools:
-        """Say which elements have a side that is not straight."""
-        bent = np.array([not isinstance(chain.edge.curve, Line) for chain in self.mesh.chains])
-        return np.isin(np.arange(len(self.cells)), self.sides.cells[bent[self.sides.chain]])
+    def fronts(self, components: int) -> list[Front]:
+        """Return how to eliminate the outer nodes' unknowns, with `components` at each node."""
+        return self._topology.tree.fronts(components, components * (self.order - 1))
 
     def _curve_sides(self) -> Sides:
         """Move the side nodes of every chain onto its curve."""
-        mesh, order = self.mesh, self.order
-        cells = mesh.left_of(mesh.segments)[0]
-        ends = (self.cells[cells, None, :3] == mesh.segments[:, :, None]).argmax(axis=2)
+        mesh, order, shared = self.mesh, self.order, self._topology
+        cells, ends = shared.cells, shared.ends
         side = np.array([0, 0, 2, 1])[ends.sum(axis=1)]
         steps = np.arange(order - 1)
         steps = np.where((ends[:, 0] < ends[:, 1])[:, None], steps, steps[::-1])
         inner = self.cells[cells[:, None], 3 + side[:, None] * (order - 1) + steps]
-        chain = np.repeat(np.arange(len(mesh.chains)), [len(c.vertices) - 1 for c in mesh.chains])
-        for index, each in enumerate(mesh.chains):
-            if not isinstance(curve := each.edge.curve, Line):
-                t = curve.between(each.parameters[:-1], each.parameters[1:], lobatto(order)[1:-1])
-                self.nodes[inner[chain == index]] = curve.points(t)
+        for index in shared.bent:
+            curve, t = mesh.chains[index].edge.curve, mesh.chains[index].parameters
+            own = inner[shared.starts[index] : shared.starts[index + 1]]
+            self.nodes[own] = curve.points(curve.between(t[:-1], t[1:], lobatto(order)[1:-1]))
         nodes = np.column_stack([mesh.segments[:, 0], inner, mesh.segments[:, 1]])
-        return Sides(chain, cells, nodes, ends)
+        return Sides(shared.chain, cells, nodes, ends)
 
     def on(self, names: Names) -> Bools:
         """Say which of `sides` lie on the named edges."""
@@ -124,11 +148,6 @@ class Space:
         for name in [names] if isinstance(names, str) else names:
             chosen[self.mesh.chains_named.get(name, [])] = True
         return chosen[self.sides.chain]
-
-    @cached_property
-    def on_boundary(self) -> Bools:
-        """Say which of `sides` have nothing beyond them; a chain may also run inside a body."""
-        return self.mesh.left_of(self.mesh.segments[:, ::-1])[0] < 0
 
     @cached_property
     def joints(self) -> Bools:
@@ -164,22 +183,26 @@ class Space:
         """Return the mesh vertex nearest to a point."""
         return int(np.argmin(norm(self.mesh.points - point)))
 
-    def basis(self, cells: Ints | slice = slice(None), element: Any = None) -> Any:
-        """Return scikit-fem's basis on some elements; `element` may be a vector of ours."""
-        local, weights = quadrature(self.order)
-        mapping = CurvedMapping(self.element, self.cell_nodes[cells], local.T)
-        a, b, c = np.moveaxis(self.cell_nodes[cells, :3], 1, 0)
-        shrunk = mapping.detDF(local) / cross(b - a, c - a)[:, None]
+    def mapping(self, cells: Ints | slice) -> CurvedMapping:
+        """Return the mapping of some elements at the points of `quadrature`."""
+        local, nodes = quadrature(self.order)[0], self.cell_nodes[cells]
+        mapping = CurvedMapping(self.element, nodes, local.T)
+        sides = nodes[:, 1:3] - nodes[:, :1]
+        shrunk = mapping.detDF(local) / cross(sides[:, 0], sides[:, 1])[:, None]
         if not (shrunk > 0).all():
-            place = show_point(a[np.argmin(shrunk.min(axis=1))])
+            place = show_point(nodes[np.argmin(shrunk.min(axis=1)), 0])
             raise InputError(
                 f"an element near {place} is turned inside out. Smooth the edge there."
             )
+        return mapping
+
+    def basis(self, cells: Ints | slice = slice(None), element: Any = None) -> Any:
+        """Return scikit-fem's basis on some elements; `element` may be a vector of ours."""
         return CellBasis(
             self._dofs.topo,
             element or self.element,
-            mapping,
-            quadrature=(local, weights),
+            self.mapping(cells),
+            quadrature=quadrature(self.order),
             elements=np.arange(len(self.cells))[cells],
             dofs=None if element else self._dofs,
             disable_doflocs=True,

@@ -6,17 +6,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.linalg import qr
-from scipy.sparse.linalg import splu
 
-from photofem.core.arrays import Floats, Ints
+from photofem.core.arrays import Bools, Floats, Ints
 from photofem.fem.elasticity import Elasticity
+from photofem.fem.frontal.factor import Factor
 from photofem.fem.plane.assembly import element_stiffness, inertia
 from photofem.fem.plane.restraint import Restraint
 from photofem.fem.plane.space import Space
 from photofem.fem.problem import Support
-from photofem.geometry.curves import dot, right_of
 
-_BATCH = 2000  # elements assembled at a time, which bounds the memory
+_BATCH = 128  # elements assembled at a time: few enough to stay in the cache
 _CORRECTIONS = 8  # solves of iterative refinement, which removes the factorisation's round-off
 _NEGLIGIBLE = 1e-6  # a correction this small leaves an error of about its square
 
@@ -28,20 +27,19 @@ class System:
         self.space, self._axisymmetric = space, elasticity.axisymmetric
         self.restraint = Restraint(space, supports, axisymmetric=elasticity.axisymmetric)
         outer = 6 * space.order
-        dofs = np.arange(space.nodes.size, dtype=np.int32).reshape(-1, 2)
+        dofs = np.arange(space.nodes.size, dtype=int).reshape(-1, 2)
         self._cell_dofs: Ints = dofs[space.cells[:, : outer // 2]].reshape(-1, outer)
-        batches = [
-            _condense(element_stiffness(space, elasticity, slice(i, i + _BATCH)), outer)
-            for i in range(0, len(space.cells), _BATCH)
-        ]
-        self._matrices: Floats
-        self._inner_inverse: Floats
-        self._inner_response: Floats
-        self._matrices, self._inner_inverse, self._inner_response = map(
-            np.concatenate, zip(*batches, strict=True)
-        )
-        self._unknowns = self._choose_unknowns()
-        self._factor = self._factorise()
+        places = space.nodes.ravel()[self._cell_dofs].view(complex)
+        self._spokes = places - places[:, :1]
+        count, inner = len(space.cells), 2 * space.cells.shape[1] - outer
+        self._matrices = np.empty((count, outer, outer))
+        self._inner_inverse = np.empty((count, inner, inner))
+        self._inner_response = np.empty((count, inner, outer))
+        for alike in (np.flatnonzero(space.curved), np.flatnonzero(~space.curved)):
+            for cells in (alike[i : i + _BATCH] for i in range(0, len(alike), _BATCH)):
+                self._condense(cells, element_stiffness(space, elasticity, cells))
+        self._free = self._choose_unknowns()
+        self._factor = self._factorise(symmetric=not any(any(s.drag) for s in supports))
         # Weighing by volume, not by node, gives a floating body the same rest on every mesh.
         self._weights = motions = self.restraint.free_motions
         if len(motions):
@@ -49,32 +47,61 @@ class System:
             mixing = np.linalg.inv(np.einsum("mni,kni->mk", masses, motions))
             self._weights = np.tensordot(mixing, masses, 1)
 
-    def _choose_unknowns(self) -> Ints:
-        """Return the free directions of the nodes' frames, less one for each rigid motion."""
-        restraint = self.restraint
-        free = np.flatnonzero(np.arange(2) >= restraint.held[:, None])
-        if not (count := len(restraint.free_motions)):
-            return free
-        motions = restraint.free_motions[:, : self.space.outer_nodes]
-        framed = np.einsum("nij,mni->mnj", restraint.frames, motions).reshape(count, -1)
-        return np.delete(free, qr(framed[:, free], mode="r", pivoting=True)[1][:count])
+    def _condense(self, cells: Ints, matrices: Floats) -> None:
+        """Keep the Schur complement on the outer unknowns, K_ii⁻¹, and K_ii⁻¹·K_io."""
+        outer = self._matrices.shape[1]
+        self._inner_inverse[cells] = inverse = _inverse(matrices[:, outer:, outer:])
+        self._inner_response[cells] = response = inverse @ matrices[:, outer:, :outer]
+        passed = matrices[:, :outer, outer:] @ response
+        self._matrices[cells] = np.subtract(matrices[:, :outer, :outer], passed, out=passed)
 
-    def _factorise(self) -> Any:
-        restraint, size = self.restraint, len(self._unknowns)
-        nodes = self.space.cells[:, : 3 * self.space.order]
-        matrices = self._matrices.copy()
-        turned = np.flatnonzero(restraint.held[nodes].any(axis=1))
+    def _choose_unknowns(self) -> Bools:
+        """Say which directions of the nodes' frames are free, less one for each rigid motion."""
+        restraint = self.restraint
+        free: Bools = (np.arange(2) >= restraint.held[:, None]).ravel()
+        if count := len(restraint.free_motions):
+            motions = restraint.free_motions[:, : self.space.outer_nodes]
+            framed = _in_frames(restraint.frames, motions).reshape(count, -1)
+            free[qr(framed * free, mode="r", pivoting=True, check_finite=False)[1][:count]] = False
+        return free
+
+    def _factorise(self, *, symmetric: bool) -> Factor:
+        """Factorise in the nodes' frames, with a row of the identity for each held direction."""
+        restraint, free = self.restraint, self._free[self._cell_dofs]
+        turned = np.flatnonzero(~free.all(axis=1))
+        nodes = self.space.cells[turned, : 3 * self.space.order]
         trial, test = (
-            _block_diagonal(f[nodes[turned]]) for f in (restraint.frames, restraint.test_frames)
+            _block_diagonal(frames[nodes]) * free[turned, None]
+            for frames in (restraint.frames, restraint.test_frames)
         )
-        # These are the transposes, which `_summed` turns back; only friction makes them differ.
-        matrices[turned] = trial.transpose(0, 2, 1) @ matrices[turned] @ test
-        number = np.full(2 * self.space.outer_nodes, -1, dtype=np.int32)
-        number[self._unknowns] = np.arange(size)
-        matrix = _summed(matrices, number[self._cell_dofs], size)
-        # The elements' own blocks make good supernodes: padding them out (`relax`) only costs time.
-        tuning = {"relax": 1, "panel_size": 4, "options": {"SymmetricMode": True, "Equil": False}}
-        return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, **tuning)
+        plain = self._matrices[turned]
+        framed = test.transpose(0, 2, 1) @ plain @ trial
+        cells, held = np.nonzero(~free[turned])
+        framed[cells, held, held] = 1
+        self._matrices[turned] = framed  # for a moment: a copy of them all would be large
+        factor = Factor(self.space.fronts(2), self._matrices, symmetric=symmetric)
+        self._matrices[turned] = plain
+        return factor
+
+    def influence(self, motions: sparse.csr_array, forces: sparse.csr_array) -> Floats:
+        """Return B·K⁻¹·Fᵀ, for rows B of motions and F of forces, on x and y of the outer nodes."""
+        count, free = self.space.outer_nodes, self._free.reshape(-1, 1, 2)
+        trial, test = (
+            sparse.bsr_array((frames * free, np.arange(count), np.arange(count + 1))).tocsr()
+            for frames in (self.restraint.frames, self.restraint.test_frames)
+        )
+        return self._factor.influence(
+            motions[:, : 2 * count] @ trial, forces[:, : 2 * count] @ test
+        )
+
+    def under(self, forces: Floats) -> Floats:
+        """Return the displacement under forces on the outer nodes: both are ([sets,] nodes, 2).
+
+        The supports stand still, and the factorisation's round-off is left in.
+        """
+        framed = _in_frames(self.restraint.test_frames, forces).reshape(*forces.shape[:-2], -1)
+        moved = self._factor.solve((framed * self._free).T).T.reshape(forces.shape)
+        return _in_frames(self.restraint.frames.transpose(0, 2, 1), moved)
 
     def _gather(self, per_cell: Floats) -> Floats:
         size = 2 * self.space.outer_nodes
@@ -89,77 +116,81 @@ class System:
 
         That motion makes no force, but in a slender part it is so large that its round-off would.
         """
-        nodes = self.space.cells[:, : 3 * self.space.order]
-        moved = displacement[nodes]
+        moved = displacement.ravel()[self._cell_dofs].view(complex)  # each as x + iy
         if self._axisymmetric:
-            moved[..., 1] -= moved[:, :1, 1]
+            moved -= 1j * moved[:, :1].imag
         else:
             moved -= moved[:, :1]
-            turning = right_of(self.space.nodes[nodes] - self.space.nodes[nodes[:, :1]])
-            spin = dot(moved[:, 1], turning[:, 1]) / dot(turning[:, 1], turning[:, 1])
-            moved -= spin[:, None, None] * turning
-        return moved.reshape(len(nodes), -1, 1)
+            moved -= 1j * (moved[:, 1:2] / self._spokes[:, 1:2]).imag * self._spokes
+        return moved.view(float)[..., None]
+
+    def _passed_on(self, forces: Floats) -> Floats:
+        """Return the forces on the outer nodes, with those that reach them from the inner ones."""
+        outer, inner = forces[: self.space.outer_nodes], self._inner(forces)
+        if not inner.any():
+            return outer
+        return outer - self._gather(self._inner_response.transpose(0, 2, 1) @ inner)
+
+    def _resisting(self, displacement: Floats) -> Floats:
+        return self._gather(self._matrices @ self._deformation(displacement))
 
     def residual(self, displacement: Floats, forces: Floats) -> Floats:
         """Return K·u - f on the outer nodes: the forces that the supports must supply."""
-        outer = self._deformation(displacement)
-        passed_on = self._inner_response.transpose(0, 2, 1) @ self._inner(forces)
-        return self._gather(self._matrices @ outer + passed_on) - forces[: self.space.outer_nodes]
-
-    def _correction(self, outer: Floats, forces: Floats) -> Floats:
-        """Return the change of the outer displacements that would balance the forces."""
-        wanting = -np.einsum("nij,ni->nj", self.restraint.test_frames, self.residual(outer, forces))
-        framed = np.zeros(wanting.size)
-        framed[self._unknowns] = self._factor.solve(wanting.ravel()[self._unknowns])
-        step: Floats = np.einsum("nij,nj->ni", self.restraint.frames, framed.reshape(-1, 2))
-        return step
+        return self._resisting(displacement) - self._passed_on(forces)
 
     def solve(self, forces: Floats) -> Floats:
         """Return the displacement of every node, with no part in a free rigid motion.
 
         The part of the forces that drives a free motion is left out, as inertia would take it.
         """
-        restraint, motions = self.restraint, self.restraint.free_motions
-        forces = forces - np.tensordot(np.tensordot(motions, forces, 2), self._weights, 1)
-        outer, last = restraint.start, np.inf
+        motions = self.restraint.free_motions
+        if len(motions):
+            forces = forces - _mixed(self._weights, motions, forces)
+        outer, last, loads = self.restraint.start, np.inf, self._passed_on(forces)
         for _ in range(_CORRECTIONS):
-            step = self._correction(outer, forces)
+            step = self.under(loads - self._resisting(outer) if outer.any() else loads)
             if (size := float(np.abs(step).max())) >= last:
                 break
             outer, last = outer + step, size
             if size <= _NEGLIGIBLE * np.abs(outer).max():
                 break
-        inner = self._inner_inverse @ self._inner(forces)
-        inner -= self._inner_response @ outer.ravel()[self._cell_dofs][..., None]
-        displacement: Floats = np.concatenate([outer, inner.reshape(-1, 2)])
-        displacement -= np.tensordot(np.tensordot(self._weights, displacement, 2), motions, 1)
+        displacement = self.filled(outer)
+        if (inner := self._inner(forces)).any():
+            displacement[len(outer) :] += (self._inner_inverse @ inner).reshape(-1, 2)
+        if len(motions):
+            displacement -= _mixed(motions, self._weights, displacement)
         return displacement
 
-
-def _condense(matrices: Floats, outer: int) -> tuple[Floats, Floats, Floats]:
-    """Return the Schur complement on the outer unknowns, K_ii⁻¹, and K_ii⁻¹·K_io."""
-    inverse = np.linalg.inv(matrices[:, outer:, outer:])
-    response = inverse @ matrices[:, outer:, :outer]
-    complement = matrices[:, :outer, outer:] @ response
-    return np.subtract(matrices[:, :outer, :outer], complement, out=complement), inverse, response
+    def filled(self, outer: Floats) -> Floats:
+        """Return the displacement of every node, given that of the outer ones and no inner load."""
+        inner = self._inner_response @ outer.ravel()[self._cell_dofs][..., None]
+        return np.concatenate([outer, -inner.reshape(-1, 2)])
 
 
-def _summed(matrices: Floats, dofs: Ints, size: int) -> Any:
-    """Add up transposed element matrices, less the unknowns numbered -1. It overwrites them.
+def _mixed(shapes: Floats, gauges: Floats, field: Floats) -> Floats:
+    """Return the sum of `shapes`, each times the product of its gauge with a field."""
+    amounts = gauges.reshape(len(gauges), -1) @ field.ravel()
+    return (amounts @ shapes.reshape(len(shapes), -1)).reshape(field.shape)
 
-    A sparse product does the adding with no sorting, in half the time of the usual triplets.
-    """
-    used, width = dofs >= 0, dofs.shape[1]
-    touched = np.flatnonzero(~used.all(axis=1))
-    matrices[touched] *= used[touched, None]
-    columns = np.repeat(np.maximum(dofs, 0), width, axis=0).ravel()
-    starts = np.arange(0, matrices.size + 1, width, dtype=np.int32)
-    rows = sparse.csr_array((matrices.ravel(), columns, starts), shape=(dofs.size, size))
-    places = dofs[used], np.flatnonzero(used).astype(np.int32)
-    gather = sparse.csr_array((np.ones(len(places[0])), places), shape=(size, dofs.size))
-    matrix = (gather @ rows).T
-    matrix.has_canonical_format = True  # it has no duplicates, and SuperLU needs no sorting
-    return matrix
+
+def _in_frames(frames: Floats, vectors: Floats) -> Floats:
+    """Return the product of each node's vector with the two columns of its frame."""
+    return vectors[..., :1] * frames[:, 0] + vectors[..., 1:] * frames[:, 1]
+
+
+def _inverse(matrices: Floats) -> Floats:
+    """Invert many small positive definite matrices: by halves, which is quicker than LAPACK's."""
+    if (size := matrices.shape[1]) <= 6:
+        return np.linalg.inv(matrices)
+    half, inverse = size // 2, np.empty(matrices.shape)
+    first = _inverse(matrices[:, :half, :half])
+    response = first @ matrices[:, :half, half:]
+    last = _inverse(matrices[:, half:, half:] - matrices[:, half:, :half] @ response)
+    inverse[:, half:, half:] = last
+    inverse[:, :half, half:] = across = -response @ last
+    inverse[:, half:, :half] = across = across.transpose(0, 2, 1)
+    inverse[:, :half, :half] = first - response @ across
+    return inverse
 
 
 def _block_diagonal(blocks: Floats) -> Floats:

@@ -6,11 +6,9 @@ history. Each stage is then a small contact problem on one compliance of the too
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import spsolve_triangular
 
 from photofem.core.arrays import Bools, Floats
 from photofem.fem.contact.active_set import FORWARD, OPEN, Interface, Loading, advance, at_rest
@@ -27,7 +25,6 @@ from photofem.geometry.meshing.mesh import Mesh, mesh_outline
 from photofem.geometry.meshing.sizing import Refinement
 
 _BATCH = 16  # stages solved at a time, which bounds the memory
-_GROUP = 128  # sets of forces taken through the factor at a time
 _CORRECTIONS = 200
 _ON_GUIDE = 3.0  # of the body's height, times the cube root of the tolerance: the elements there
 _AT_ENDS = 0.05  # of that size
@@ -68,7 +65,9 @@ class Lifting:
         stages: Sequence[range],
         before: "Lifting | None",
     ) -> None:
-        self._body = body = _Tool(without_contact(problem), mesh, order, graded_corners=True)
+        self._body = body = CondensedBody(
+            without_contact(problem), mesh, order, graded_corners=True
+        )
         self._law, self._singularities = problem.elasticity, singularities
         self.space = space = body.space
         loads, (guide,) = problem.edge_loads, seats_of(problem)
@@ -130,7 +129,7 @@ class Lifting:
     def _outer(self, stages: Sequence[range]) -> Iterator[Floats]:
         for start in range(0, len(stages), _BATCH):
             forces = np.array([self._forces[stage] for stage in stages[start : start + _BATCH]])
-            yield from self._body.under(forces @ self._unit_forces)
+            yield from self._body.under((forces @ self._unit_forces).reshape(len(forces), -1, 2))
 
 
 def _settle(compliance: Floats, free: Floats, load: float, pressed: Bools) -> tuple[Floats, float]:
@@ -160,59 +159,3 @@ def _settle(compliance: Floats, free: Floats, load: float, pressed: Bools) -> tu
     loading = Loading(np.pad(free, (0, count)), np.array([load]), np.array([np.nan]))
     state = advance(interface, guess, loading)
     return state.forces[:count], float(state.amplitudes[0])
-
-
-class _Tool(CondensedBody):
-    """A body under many sets of forces. Each is a row, with x and y of every outer node."""
-
-    @cached_property
-    def _to_unknowns(self) -> sparse.csr_array:
-        count = self.space.outer_nodes
-        frames = sparse.bsr_array((self.restraint.frames, np.arange(count), np.arange(count + 1)))
-        return frames.tocsc()[:, self._unknowns].tocsr()
-
-    def influence(self, motions: sparse.csr_array, forces: sparse.csr_array) -> Floats:
-        """Return B·K⁻¹·Fᵀ, as (L⁻¹·Bᵀ)ᵀ·D⁻¹·(L⁻¹·Fᵀ) with K = L·D·Lᵀ.
-
-        A force on a few nodes reaches only their ancestors in the elimination tree. That is a
-        small part of L, so this is several times as fast as a whole solve for each row, if rows
-        that follow each other are neighbours.
-        """
-        lower, pivots = self._factor.L, self._factor.U.diagonal()
-        permuted = self._to_unknowns.tocsc()[:, np.argsort(self._factor.perm_c)]
-        moved, pushed = (
-            [_forward(lower, rows[i : i + _GROUP]) for i in range(0, rows.shape[0], _GROUP)]
-            for rows in ((motions @ permuted).tocsr(), (forces @ permuted).tocsr())
-        )
-
-        def product(left: tuple[Bools, Floats], right: tuple[Bools, Floats]) -> Floats:
-            both = left[0] & right[0]
-            found: Floats = left[1][both[left[0]]].T @ (
-                right[1][both[right[0]]] / pivots[both, None]
-            )
-            return found
-
-        return np.block([[product(left, right) for right in pushed] for left in moved])
-
-    def under(self, forces: Floats) -> Floats:
-        """Return the displacement of the outer nodes under each set of forces."""
-        frames = self._to_unknowns
-        outer: Floats = frames @ self._factor.solve((forces @ frames).T)
-        return outer.T.reshape(len(forces), -1, 2)
-
-    def filled(self, outer: Floats) -> Floats:
-        """Return the displacement of every node, given that of the outer ones."""
-        inner = self._inner_response @ outer.ravel()[self._cell_dofs][..., None]
-        return np.concatenate([outer, -inner.reshape(-1, 2)])
-
-
-def _forward(lower: sparse.csc_array, rows: sparse.csr_array) -> tuple[Bools, Floats]:
-    """Return which rows of L⁻¹·`rows`ᵀ are not zero, and those rows."""
-    reached, front = np.zeros(rows.shape[1], dtype=bool), np.unique(rows.indices)
-    while len(front):
-        reached[front] = True
-        below = np.zeros_like(reached)
-        below[lower[:, front].indices] = True
-        front = np.flatnonzero(below & ~reached)
-    part, right = lower[:, reached][reached], rows[:, reached].toarray().T
-    return reached, spsolve_triangular(part, right, unit_diagonal=True)

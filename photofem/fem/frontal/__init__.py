@@ -1,0 +1,1 @@
+"""A direct solver for sums of dense element matrices."""
