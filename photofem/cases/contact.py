@@ -31,6 +31,11 @@ class ContactCase(Case):
                 f"model.state: a {self.kind} is not a body of revolution about x = 0. "
                 "Allowed: plane-stress or plane-strain."
             )
+        if self.model.state == "solid":
+            raise InputError(
+                f"model.state = 'solid': a {self.kind} has contact, which is solved only in the "
+                "plane. Allowed: plane-stress or plane-strain."
+            )
         _ = self.assembly
 
     def elasticity_of(self, material: MaterialSection | None) -> Elasticity:

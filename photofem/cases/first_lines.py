@@ -23,7 +23,7 @@ def _prefix(quantities: Quantities) -> str:
     return TOOL if TOOL + TENSION in quantities else ""
 
 
-def _leading(quantities: Quantities) -> str | None:
+def leading_peak(quantities: Quantities) -> str | None:
     """Return the name of the worst tension, which starts cracks, unless compression dwarfs it."""
     tension, compression = (quantities.get(_prefix(quantities) + n) for n in (TENSION, COMPRESSION))
     if compression is None:
@@ -44,7 +44,7 @@ def where(peak: Quantity) -> str:
 
 def worst_stress(quantities: Quantities, *, probed: bool = False) -> list[str]:
     """Return the sentence on the worst stress, if there is one. `probed`: only probes were read."""
-    if (name := _leading(quantities)) is None:
+    if (name := leading_peak(quantities)) is None:
         return []
     prefix = _prefix(quantities)
     peak, compression = quantities[prefix + name], quantities.get(prefix + COMPRESSION)
@@ -71,7 +71,7 @@ def other_stresses(quantities: Quantities, probes: Collection[str] = ()) -> list
 
     It says so where one was read only at the `probes`, and the leading stress elsewhere too.
     """
-    prefix, leading = _prefix(quantities), _leading(quantities)
+    prefix, leading = _prefix(quantities), leading_peak(quantities)
     probed = [name for name in MEASURES if is_probed(quantities, name, probes)]
     alone = probed if leading and leading not in probed else []
     parts = [
@@ -99,7 +99,7 @@ def whether_it_holds(
 
     `in_part` says that some stress was set aside or not read.
     """
-    if (name := _leading(quantities)) is None:
+    if (name := leading_peak(quantities)) is None:
         return []
     static = quantities.get(_prefix(quantities) + STATIC_SAFETY)
     fatigue = quantities.get(FATIGUE_SAFETY)

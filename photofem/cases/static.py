@@ -1,31 +1,41 @@
 """Cases of one linear elastic body."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Any, Self, cast
 
 from pydantic import Field as Limits
 
 from photofem.cases.base import Case, Result, Sketch
 from photofem.cases.fatigue import FatigueSection, other_end
 from photofem.cases.fields.unread import highest_unread
-from photofem.cases.first_lines import is_probed, overloaded, whether_it_holds, worst_stress
+from photofem.cases.first_lines import (
+    is_probed,
+    leading_peak,
+    overloaded,
+    whether_it_holds,
+    worst_stress,
+)
 from photofem.cases.judging import judged
 from photofem.cases.sections.material import MaterialSection
 from photofem.cases.sections.probes import Probe
+from photofem.cases.solid import beside_plane_stress, through_the_thickness
 from photofem.cases.worst import STATIC_SAFETY, TENSION
 from photofem.core.errors import InputError
 from photofem.core.limits import PROBES
 from photofem.core.plain_data.marks import Callout, Dimension
+from photofem.core.quantity import Quantity
 from photofem.fem.estimate import Estimates
 from photofem.fem.plane.estimates import reaction_estimates
 from photofem.fem.plane.field import Field
 from photofem.fem.plane.profiles import Stations, is_station
-from photofem.fem.plane.refinement import Mesher, Solution, Spot, solve_problem
-from photofem.fem.plane.statics import solve_field
+from photofem.fem.plane.refinement import Mesher, Solution, Spot
 from photofem.fem.problem import Problem
 from photofem.fem.singularities import Singularity
+from photofem.fem.solid.refinement import converge_body
+from photofem.fem.solid.system import solve_body
 from photofem.geometry.meshing.mesh import Mesh
 
 
@@ -59,7 +69,7 @@ class StaticCase(Case):
         self, problem: Problem, mesh: Mesh, order: int, singularities: tuple[Singularity, ...]
     ) -> Field:
         """Return the field on one mesh at one order."""
-        return solve_field(problem, mesh, order, singularities)
+        return solve_body(problem, mesh, order, singularities)
 
     def warnings(self) -> tuple[str, ...]:
         """Return what the user should know about how the case was understood."""
@@ -140,7 +150,7 @@ class StaticCase(Case):
     def converge(self, measure: Callable[[Field], Estimates]) -> Solution:
         """Refine until the estimates that `measure` takes meet the tolerance."""
         hooks = self.mesher(), self.solve_field, self.fine_places()
-        return solve_problem(self.problem, measure, self.model.accuracy, *hooks)
+        return converge_body(self.problem, measure, self.model.accuracy, *hooks)
 
     def assessed(self, result: Result) -> Result:
         """Return the result with whatever follows from its quantities."""
@@ -166,7 +176,22 @@ class StaticCase(Case):
             caveats=self.caveats(),
         )
         tensile = self.fatigue.tensile_strength if self.fatigue else None
-        return judged(self.assessed(result), self.materials(), tensile, self.searches_everywhere())
+        result = judged(
+            self.assessed(result), self.materials(), tensile, self.searches_everywhere()
+        )
+        if self.model.state != "solid":
+            return result
+        flat = self.twin(model=self.model.model_copy(update={"state": "plane-stress"}))
+        return replace(result, quantities=beside_plane_stress(result, flat.peaks_of(self)))
+
+    def twin(self, **tables: Any) -> Self:
+        """Return an unchecked copy with some tables replaced, which remembers no solve."""
+        keys = {key: getattr(self, key) for key in type(self).model_fields}
+        return cast(Self, type(self).model_construct(self.model_fields_set, **keys | tables))
+
+    def peaks_of(self, other: Self) -> Mapping[str, Quantity]:
+        """Solve for the peaks that a case in another state has read, under the same names."""
+        return self.solution().quantities
 
     def searches_everywhere(self) -> bool:
         """Say whether the peaks are sought over the whole part, rather than at chosen places."""
@@ -192,4 +217,9 @@ class StaticCase(Case):
         lines = worst_stress(result, probed=self._is_only_probed(result))
         if not lines and self.probes and result.fields:
             lines = list(highest_unread(result.fields[0]))
-        return [*(lines or super().first_lines(result)), *self.verdict(result)]
+        lines = lines or super().first_lines(result)
+        return [*lines, *self.thickness_lines(result), *self.verdict(result)]
+
+    def thickness_lines(self, result: Result) -> list[str]:
+        """Return what a solid's thickness does to its worst stress; nothing in another state."""
+        return through_the_thickness(result, leading_peak(result), self.model.thickness / 2)

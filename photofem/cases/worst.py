@@ -49,11 +49,11 @@ def worst_peaks(quantities: Quantities) -> dict[str, Quantity]:
         if root is not None and worst == (COMPRESSION if root.number < 0 else TENSION):
             peaks["root_stress"] = root.times(-1) if root.number < 0 else root
         if peaks and worst not in quantities:
-            found[worst] = _highest(peaks)
+            found[worst] = highest(peaks)
     return found
 
 
-def _highest(peaks: Quantities) -> Quantity:
+def highest(peaks: Quantities) -> Quantity:
     """Return the highest, with a bar that allows for another being higher."""
     if unknown := [peak for peak in peaks.values() if peak.value is None]:
         return unknown[0]

@@ -1,4 +1,4 @@
-"""Isotropic linear elasticity in plane stress, plane strain or axisymmetry."""
+"""Isotropic linear elasticity in plane stress, plane strain, axisymmetry or a solid prism."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import numpy as np
 from photofem.core.arrays import Floats
 from photofem.geometry.meshing.mesh import Mesh
 
-State = Literal["plane-stress", "plane-strain", "axisymmetric"]
+State = Literal["plane-stress", "plane-strain", "axisymmetric", "solid"]
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,8 @@ from photofem.core.units import KGF_CM2
 
 _COLUMNS = {
     "peak_stress": "tension, MPa",
+    "mean_peak_stress": "of the mean",
+    "plane_peak_stress": "in plane stress",
     "peak_compression": "compression, MPa",
     "peak_von_mises": "von Mises, MPa",
     "fringe_order": "fringe order",

@@ -9,6 +9,7 @@ from photofem.cases.fields.hot_spots import Brief, Survey
 from photofem.cases.worst import VON_MISES
 from photofem.core.quantity import Quantity
 from photofem.fem.plane.refinement import Solution, Spot
+from photofem.fem.solid.peaks import mean_name
 
 _ROUNDS = 3
 _SAMPLING = 0.03  # how far below its peak a summit's nodes may read
@@ -52,7 +53,9 @@ class HotSpotSearch:
         """Say whether a new survey finds the same peaks, and none that is higher."""
         if set(again.set_aside) != set(self.survey.set_aside):
             return False
-        pairs = list(zip(self.survey.spots, self._levels(quantities), strict=True))
+        # A solid is surveyed by its mean through the thickness.
+        means = {name: quantities.get(mean_name(name), q) for name, q in quantities.items()}
+        pairs = list(zip(self.survey.spots, self._levels(means), strict=True))
         for sign in (False, True):
             old = sorted(
                 (level for s, level in pairs if s.compressive == sign and not s.singular),

@@ -25,6 +25,7 @@ _SIZE_EFFECT = 0.07  # the power of a notch's size by which its fatigue limit fa
 _LOWEST = 0.3  # of the highest stress, for all but the first spot of each sign
 _NEGLIGIBLE = 0.01  # of the highest stress, for the first
 _CLOSE = 0.95  # of the highest von Mises peak: lower ones cannot overtake it as the mesh is refined
+_CLOSE_IN_SOLID = 0.75  # nor these, somewhere through the thickness
 _MOST_GRADED = 24
 _LEVEL = (
     "the stress is the same, within its error, over a stretch of the part. This is one point of it."
@@ -175,7 +176,8 @@ class Survey:
             c.singularity for c in corners_of(field) if c.unbounded and c.singularity not in shown
         )
         equivalent = list(islice(Terrain(field, von_mises, material).summits(floor), _MOST))
-        close = (summit for summit in equivalent if summit.level >= _CLOSE * equivalent[0].level)
+        share = _CLOSE_IN_SOLID if field.elasticity.state == "solid" else _CLOSE
+        close = (summit for summit in equivalent if summit.level >= share * equivalent[0].level)
         return cls(tuple(listed), tuple(close), tuple(sorted(aside, key=lambda s: s.exponent)))
 
     def estimates(self, field: Field) -> Estimates:

@@ -12,6 +12,8 @@ from photofem.fem.peaks.trace import STEPS, EdgeTrace
 from photofem.fem.plane.estimates import allow_for
 from photofem.fem.plane.field import Field
 from photofem.fem.plane.space import Sides
+from photofem.fem.solid.field import SolidField
+from photofem.fem.solid.peaks import deepest_on_edges
 from photofem.fem.stress import Measure, tension
 from photofem.geometry.curves import as_point, norm
 from photofem.geometry.outline import Names
@@ -104,7 +106,14 @@ def find_peak(
     `within` confines the search to a circle, and `material` to that one's side of the edges.
     Where the stress jumps, each edge counts with the limit along it;
     or, with `all_round`, with the largest limit from any direction.
+    A solid is searched through its thickness, and the peak's `field` is the layer that holds it.
     """
+    if isinstance(field, SolidField):
+        return deepest_on_edges(
+            field,
+            lambda f, m: find_peak(f, names, m, within, all_round=all_round, material=material),
+            *(measure, names, within, material),
+        )
     trace = EdgeTrace.of(field, names, measure, within, all_round=all_round, material=material)
     values, sides = trace.values, trace.sides
     best = int(np.argmax(values))

@@ -9,6 +9,8 @@ from photofem.fem.estimate import Estimate
 from photofem.fem.peaks.edges import HILL, LEVEL, Circle
 from photofem.fem.plane.corners import corners_of
 from photofem.fem.plane.field import Field
+from photofem.fem.solid.field import SolidField
+from photofem.fem.solid.peaks import deepest_inside
 from photofem.fem.stress import Measure
 from photofem.geometry.curves import as_point, norm
 
@@ -34,6 +36,10 @@ def find_inner_peak(
     field: Field, measure: Measure, within: Circle, material: int | None = None
 ) -> InnerPeak:
     """Return the largest value of a measure in a circle, but for the elements at corners."""
+    if isinstance(field, SolidField):
+        return deepest_inside(
+            field, lambda f, m: find_inner_peak(f, m, within, material), measure, within, material
+        )
     space, (centre, radius) = field.space, within
     gaps = np.where(
         space.mesh.made_of(material), norm(space.cell_nodes - centre).min(axis=1), np.inf

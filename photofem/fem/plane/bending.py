@@ -19,12 +19,12 @@ def section_turn(points: Floats) -> Floats:
 
 def solve_bending(
     problem: Problem, mesh: Mesh, order: int, singularities: tuple[Singularity, ...], moment: float
-) -> Field:
+) -> tuple[Field, tuple[Floats, Floats]]:
     """Bend one cell of an endless bar along x; a positive moment stretches its top.
 
     The problem's two supports hold the end faces along x, the second with `section_turn`. Both are
     planes of symmetry, so both stay plane. The second is turned and shifted until it carries the
-    moment and no force.
+    moment and no force. Returns the field, and the displacements of that turn and that shift.
     """
     space, (still, moving) = Space(mesh, order), problem.supports
     system = System(space, problem.elasticity, problem.supports)
@@ -37,7 +37,8 @@ def solve_bending(
     turn, shift = np.linalg.solve([pulls.sum(axis=1), pulls @ space.nodes[face, 1]], [0, moment])
     free = ~space.on(still.on) & ~space.on(moving.on)
     loading = EdgeLoading(edge_tractions(space, problem.elasticity, ()), free)
-    return Field(space, problem.elasticity, turn * turned + shift * shifted, loading, singularities)
+    displacement = turn * turned + shift * shifted
+    return Field(space, problem.elasticity, displacement, loading, singularities), (turned, shifted)
 
 
 def load_work(problem: Problem, field: Field) -> float:

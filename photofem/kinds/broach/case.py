@@ -198,6 +198,12 @@ class BroachCase(SeatedCase):
                 f"fatigue.cycle_ratio = {self.fatigue.cycle_ratio:g}: a cut never reverses. "
                 "Allowed with [cut]: at least 0 and below 1."
             )
+        flat = "thickness" in self.model.model_fields_set
+        if self.model.state == "solid" and self.geometry.style == "round" and not flat:
+            raise InputError(
+                "model.state = 'solid': that is a flat prism, and a round tool is none. Use "
+                "'axisymmetric'; or, for a flat model of the tool, give model.thickness."
+            )
         super().check()
         if self.tool is not None:
             self._as_tool(self.tool)
@@ -229,14 +235,16 @@ class BroachCase(SeatedCase):
             return super().solve()
         work = Work(self.geometry.part, self.cut, self._all_cutting, self.model.accuracy)
         # The field and the probes are those of the whole tool at the worst stage of its stroke.
-        keys = {key: getattr(self, key) for key in type(self).model_fields}
-        at_worst = type(self).model_construct(self.model_fields_set, **keys)
+        at_worst = self.twin()
         try:
             at_worst._stage, at_worst._work = work.worst_stage, work
             return SeatedCase.solve(at_worst)
         except ContactNotConvergedError as error:
             failure = unsolved(error, [self.problem])
             return Result(self, failure.quantities, failure.fields)
+
+    def peaks_of(self, other: Self) -> Mapping[str, Quantity]:
+        return super().peaks_of(other) if self.cut is None else self.twin(fatigue=None).solve()
 
     def assessed(self, result: Result) -> Result:
         result = self._with_tool_and_life(result)

@@ -97,8 +97,7 @@ class Teeth:
                     f"tooth {tooth + 1} is stressed most on its rake face: see {name}.peak_stress."
                 )
             elif not self.for_fatigue or math.dist(peak.at or foot, foot) < _AT_FOOT * length:
-                del kept[f"{name}.peak_stress"]
-                kept.pop(f"{name}.relative_gradient", None)
+                kept = {key: q for key, q in kept.items() if not key.startswith(f"{name}.")}
         return replace(result, quantities=kept, warnings=tuple(warnings))
 
     def foot(self, edge: str, tooth: int) -> tuple[Point, float]:

@@ -19,7 +19,7 @@ _LENGTHS = (
 _CARRIED = (
     "peak_stress", "peak_compression", "peak_von_mises", "relative_gradient", "chip_space",
     "similarity_criterion", "reduction_factor", "fatigue_limit", "safety_factor",
-    "static_safety",
+    "static_safety", "mean_peak_stress", "peak_stress_depth", "peak_stress_over_plane",
 )  # fmt: skip
 
 

@@ -18,11 +18,15 @@ from photofem.fem.peaks.edges import find_peak
 from photofem.fem.plane.assembly import edge_tractions, nodal_forces
 from photofem.fem.plane.element import lobatto, side_shapes
 from photofem.fem.plane.field import EdgeLoading, Field
-from photofem.fem.plane.refinement import Solution, solve_problem
+from photofem.fem.plane.refinement import Solution
 from photofem.fem.plane.space import Space
 from photofem.fem.plane.system import System
 from photofem.fem.problem import Problem
 from photofem.fem.singularities import Singularity
+from photofem.fem.solid.field import SolidField
+from photofem.fem.solid.refinement import converge_body
+from photofem.fem.solid.system import SolidSystem
+from photofem.fem.solid.thickness import in_plane_stress
 from photofem.fem.stress import Stress, compression, tension
 from photofem.geometry.curves import norm
 from photofem.geometry.meshing.mesh import Mesh
@@ -76,7 +80,7 @@ def survey(
         # whole tool a second mesh.
         (x, y), radius = teeth.part.fillet(teeth.part.teeth - 1)[0], teeth.part.fillet_radii[-1]
         spots = [] if rough else [*spots, ((x + 0.7 * radius, y - 0.7 * radius), 0.2 * radius)]
-    solution = solve_problem(teeth.problem, stroke.measure, accuracy, mesher, stroke.solve, spots)
+    solution = converge_body(teeth.problem, stroke.measure, accuracy, mesher, stroke.solve, spots)
     return stroke.surveyed(solution)
 
 
@@ -91,7 +95,7 @@ class _Superposed:
     def __init__(
         self, problem: Problem, mesh: Mesh, order: int, singularities: tuple[Singularity, ...]
     ) -> None:
-        space, law = Space(mesh, order), problem.elasticity
+        space, law = Space(mesh, order), in_plane_stress(problem).elasticity
         system = System(space, law, problem.supports)
         unheld = space.on_boundary & ~space.on(("shank", "base"))
         self._alone = [
@@ -104,17 +108,23 @@ class _Superposed:
             )
             for load in problem.edge_loads
         ]
+        if problem.elasticity.state == "solid":
+            self._alone = list(map(SolidSystem(problem, space).thickened, self._alone))
 
     def fields(self, stages: Sequence[range]) -> Iterator[Field]:
         for stage in stages:
             fields = self._alone[stage.start : stage.stop]
             loadings = [field.loading for field in fields if field.loading is not None]
             tractions = np.sum([loading.tractions for loading in loadings], axis=0)
-            yield replace(
+            summed = replace(
                 fields[0],
                 displacement=np.sum([field.displacement for field in fields], axis=0),
                 loading=replace(loadings[0], tractions=tractions),
             )
+            if solids := [field for field in fields if isinstance(field, SolidField)]:
+                amplitudes = np.sum([solid.amplitudes for solid in solids], axis=0)
+                summed = SolidField.of(summed, solids[0].terms, amplitudes)
+            yield summed
 
     def stresses(
         self, stages: Sequence[range], names: tuple[str, ...], s: Floats

@@ -2,11 +2,11 @@
 
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import accumulate
-from typing import Annotated, cast
+from typing import Annotated, Self, cast
 
 from pydantic import Field as Limits
 
@@ -19,10 +19,12 @@ from photofem.cases.sections.pins import whole_hole
 from photofem.cases.sections.supports import SupportSection, check_displacements, strain_the_part
 from photofem.core.errors import InputError, listed, show_point
 from photofem.core.limits import PROBES
+from photofem.core.quantity import Quantity
 from photofem.fem.estimate import Estimates
 from photofem.fem.plane.field import Field
 from photofem.fem.plane.refinement import ORDERS, Solution, Spot, first_field
 from photofem.fem.problem import EdgeLoad, Problem
+from photofem.fem.solid.thickness import in_plane_stress
 from photofem.geometry.outline import Edge, Outline
 
 
@@ -65,7 +67,7 @@ class OwnShapeCase(SeatedCase):
         if self.probes:
             return None
         hooks = self.model.accuracy, self.mesher(), self.solve_field
-        first = first_field(self.problem, ORDERS[0], *hooks, self.border_places)
+        first = first_field(in_plane_stress(self.problem), ORDERS[0], *hooks, self.border_places)
         places = [*self.border_places, *fine_places(first)]
         brief = Brief(self.judged_apart, self.fatigue is not None)
         field = first_field(self.problem, ORDERS[-1], *hooks, places)
@@ -92,6 +94,10 @@ class OwnShapeCase(SeatedCase):
 
     def solution(self) -> Solution:
         return self.hot_spots.settle(super().solution) if self.hot_spots else super().solution()
+
+    def peaks_of(self, other: Self) -> Mapping[str, Quantity]:
+        vars(self)["hot_spots"] = other.hot_spots
+        return super().peaks_of(other)
 
     def caveats(self) -> tuple[str, ...]:
         if self.hot_spots is None or not (aside := self.hot_spots.survey.set_aside):

@@ -41,7 +41,9 @@ class DiscCase(StaticCase):
 
     def build_problem(self) -> Problem:
         if self.model.state == "axisymmetric":
-            raise InputError("model.state: a disc is flat. Allowed: plane-stress or plane-strain.")
+            raise InputError(
+                "model.state: a disc is flat. Allowed: plane-stress, plane-strain or solid."
+            )
         radius, force = self.geometry.diameter / 2, self.load.force
         angles = [math.radians(self.load.tilt + turn) for turn in (90, 270)]
         rim = [Edge(Arc((0, 0), radius, angle, math.pi), ("rim",)) for angle in angles]

@@ -38,7 +38,7 @@ class LabCase(StaticCase):
     def check(self) -> None:
         if self.model.state == "axisymmetric":
             raise InputError(
-                f"model.state: a {self.kind} is flat. Allowed: plane-stress or plane-strain."
+                f"model.state: a {self.kind} is flat. Allowed: plane-stress, plane-strain or solid."
             )
         super().check()
 

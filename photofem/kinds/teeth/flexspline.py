@@ -18,9 +18,9 @@ from photofem.fem.estimate import Estimate, Estimates
 from photofem.fem.peaks.edges import find_peak
 from photofem.fem.plane.bending import load_work
 from photofem.fem.plane.field import Field
-from photofem.fem.plane.refinement import solve_problem
 from photofem.fem.problem import EdgeLoad, Problem, Support
 from photofem.fem.singularities import Singularity
+from photofem.fem.solid.refinement import converge_body
 from photofem.geometry.meshing.mesh import Mesh
 from photofem.geometry.outline import Outline
 from photofem.geometry.shapes.teeth.ring import Ring
@@ -110,7 +110,7 @@ class FlexsplineCase(RimCase):
     @cached_property
     def _smooth(self) -> Estimates:
         twin = self._problem_on(self.geometry.part.smooth_outline())
-        solution = solve_problem(
+        solution = converge_body(
             twin, _force_and_peak, self.smooth_accuracy, solver=self.solve_field
         )
         return {name: as_estimate(quantity) for name, quantity in solution.quantities.items()}

@@ -143,7 +143,7 @@ class GearCase(StaticCase):
         if self.model.state == "axisymmetric":
             raise InputError(
                 "model.state = 'axisymmetric': a gear is not a body of revolution. Allowed: "
-                "'plane-stress' for a narrow face, 'plane-strain' for a wide one."
+                "'plane-stress' for a narrow face, 'plane-strain' for a wide one, or 'solid'."
             )
         part, tooth = self.geometry, self.geometry.tooth
         with part.in_proportion():

@@ -18,9 +18,11 @@ from photofem.fem.peaks.edges import find_peak
 from photofem.fem.plane.bending import section_turn, solve_bending
 from photofem.fem.plane.estimates import stress_at
 from photofem.fem.plane.field import Field
-from photofem.fem.plane.refinement import solve_problem
 from photofem.fem.problem import Problem, Support
 from photofem.fem.singularities import Singularity
+from photofem.fem.solid.refinement import converge_body
+from photofem.fem.solid.system import SolidSystem
+from photofem.fem.solid.thickness import in_plane_stress
 from photofem.fem.stress import compression, tension
 from photofem.geometry.meshing.mesh import Mesh
 from photofem.geometry.shapes.teeth.rack import rack_outline
@@ -105,15 +107,19 @@ class RackCase(RimCase):
     def solve_field(
         self, problem: Problem, mesh: Mesh, order: int, singularities: tuple[Singularity, ...]
     ) -> Field:
-        if moment := self._load.moment:
-            return solve_bending(problem, mesh, order, singularities, self._load.sense * moment)
-        return super().solve_field(problem, mesh, order, singularities)
+        if not self._load.moment:
+            return super().solve_field(problem, mesh, order, singularities)
+        moment = self._load.sense * self._load.moment
+        field, ends = solve_bending(in_plane_stress(problem), mesh, order, singularities, moment)
+        if self.model.state == "solid":
+            return SolidSystem(problem, field.space).thickened(field, ends)
+        return field
 
     @cached_property
     def _smooth_force(self) -> Estimate:
         twin = self._problem_with(replace(self.geometry.tooth, tooth_height=0), self._load.length)
         return as_estimate(
-            solve_problem(twin, _tip_force, self.smooth_accuracy).quantities["force"]
+            converge_body(twin, _tip_force, self.smooth_accuracy).quantities["force"]
         )
 
     def measure(self, field: Field) -> Estimates:

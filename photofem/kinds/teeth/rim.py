@@ -58,7 +58,8 @@ class RimCase(StaticCase):
         if self.model.state == "axisymmetric":
             raise InputError(
                 f"model.state = 'axisymmetric': a {self.kind} is not a body of revolution. "
-                "Allowed: 'plane-stress' for a narrow rim, 'plane-strain' for a wide one."
+                "Allowed: 'plane-stress' for a narrow rim, 'plane-strain' for a wide one, "
+                "or 'solid'."
             )
         super().check()
 
@@ -74,6 +75,7 @@ class RimCase(StaticCase):
             f"paper's formula gives {result['formula_stiffness_ratio'].number:.3f}.",
             f"The root stress is {brief(root)}{where(root)}, which is "
             f"{brief(result['stress_concentration'])} times a smooth rim's under the same moment.",
+            *self.thickness_lines(result),
         ]
         return lines + self.verdict(result) * (STATIC_SAFETY in result)
 
@@ -97,8 +99,10 @@ class RimCase(StaticCase):
     @property
     def smooth_rigidity(self) -> float:
         """E·I of the rim without its teeth, with E/(1 - ν²) in plane strain."""
-        lame, shear = self.material.elastic.lame(self.model.state)
-        modulus = 4 * shear * (lame + shear) / (lame + 2 * shear)
+        material = self.material.elastic
+        modulus = material.youngs_modulus
+        if self.model.state == "plane-strain":
+            modulus /= 1 - material.poisson_ratio**2
         return modulus * self.model.thickness * self.geometry.rim**3 / 12
 
     @property

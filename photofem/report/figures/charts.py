@@ -117,7 +117,7 @@ def convergence_chart(result: Result) -> Chart | None:
         and q.error < 0.5 * abs(q.value)
         and all(name in s.values for s in result.steps)
     ]
-    peaks = [name for name in names if name.endswith("peak_stress") and "worst" not in name]
+    peaks = [name for name in names if name.endswith(".peak_stress") and "worst" not in name]
     peaks.sort(key=lambda name: -result[name].number)
     # The result is from the best mesh, which need not be the last.
     kept = max(

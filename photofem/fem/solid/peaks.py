@@ -1,0 +1,160 @@
+"""The largest stress through the thickness: which layer holds it, and the peak of the mean."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from photofem.core.arrays import Bools, Floats, Ints, Point
+from photofem.fem.estimate import Estimate, Estimates
+from photofem.fem.plane.corners import corners_of
+from photofem.fem.plane.field import Field
+from photofem.fem.solid.field import SolidField, SolidStress
+from photofem.fem.stress import Measure
+from photofem.geometry.curves import norm
+from photofem.geometry.outline import Names
+
+PEAKS = ("peak_stress", "peak_compression", "root_stress")
+"""How the names end of the peaks whose depth and mean are reported."""
+_LEVELS = np.linspace(0, 1, 41)
+_STEPS = np.linspace(0, 1, 17)
+_LATTICE = np.array([(i, j) for i in range(7) for j in range(7 - i)]) / 6
+_MOST_CELLS = 60
+_MINOR = 2.0  # of an estimate's scale, which is a tenth of the largest stress nearby
+
+Circle = tuple[Point, float]
+
+
+class Found(Protocol):
+    """A peak of a plane field."""
+
+    @property
+    def stress(self) -> Estimate:
+        """Its height."""
+
+
+Summit = TypeVar("Summit", bound=Found)
+Search = Callable[[Field, Measure], Summit]
+
+
+@dataclass(frozen=True)
+class DeepEstimate(Estimate):
+    """A peak through the thickness, with its `depth` below a face and the peak of the `mean`."""
+
+    mean: Estimate = field(kw_only=True)
+    depth: Estimate = field(kw_only=True)
+
+    def times(self, factor: float, unit: str) -> "DeepEstimate":
+        scaled: Any = super().times(factor, unit)
+        deep: DeepEstimate = replace(scaled, mean=self.mean.times(factor, unit))
+        return deep
+
+
+def mean_name(name: str) -> str:
+    """Return what the peak of the mean is called.
+
+    >>> mean_name("fillet1.peak_stress"), mean_name("root_stress")
+    ('fillet1.mean_peak_stress', 'mean_root_stress')
+    """
+    place, dot, ending = name.rpartition(".")
+    return f"{place}{dot}mean_{ending}"
+
+
+def with_means(estimates: Estimates) -> Estimates:
+    """Give each peak its depth and its mean. A fringe order is the mean's, as light sums it."""
+    found: Estimates = {}
+    for name, estimate in estimates.items():
+        found[name], ending = estimate, name.rpartition(".")[2]
+        if isinstance(estimate, DeepEstimate) and ending == "fringe_order":
+            found[name] = estimate.mean
+        elif isinstance(estimate, DeepEstimate) and ending in PEAKS:
+            within = max(estimate.within, estimate.mean.within)
+            found[mean_name(name)] = replace(estimate.mean, within=within)
+            if not estimate.singular:
+                found[f"{name}_depth"] = estimate.depth
+    return found
+
+
+def deepest_on_edges(
+    solid: SolidField,
+    search: Search[Summit],
+    measure: Measure,
+    names: Names,
+    within: Circle | None,
+    material: int | None,
+) -> Summit:
+    """Return what a search along edges finds in the layer where the measure is largest."""
+    space = solid.space
+    chosen = np.flatnonzero(space.on(names) & space.mesh.made_of(material)[space.sides.cells])
+    if within is not None:
+        gaps = norm(space.nodes[space.sides.nodes[chosen]] - within[0]).min(axis=1)
+        sizes = space.mesh.sizes[space.sides.cells[chosen]]
+        chosen = chosen[gaps <= max(within[1], gaps.min()) + sizes / 4]
+    points, _, stress = solid.along_through(chosen, _STEPS, solid.terms.height(_LEVELS))
+    usable = _usable(solid, points, space.sides.nodes[chosen][:, [0, -1]], within)
+    return _deepest(solid, search, measure, stress[:, usable])
+
+
+def deepest_inside(
+    solid: SolidField,
+    search: Search[Summit],
+    measure: Measure,
+    within: Circle,
+    material: int | None,
+) -> Summit:
+    """Return what a search inside a circle finds in the layer where the measure is largest."""
+    space, heights = solid.space, solid.terms.height(_LEVELS)
+    gaps = norm(space.cell_nodes - within[0]).min(axis=1)
+    gaps = np.where(space.mesh.made_of(material), gaps, np.inf)
+    cells = np.flatnonzero(gaps <= max(within[1], gaps.min()))
+    if len(cells) > _MOST_CELLS:
+        points, _, stress = solid.through(cells, _LATTICE, heights[::10])
+        usable = _usable(solid, points, space.cells[cells, :3], within)
+        highest = np.where(usable, measure(stress), -np.inf).max(axis=(0, 2))
+        cells = cells[np.argsort(-highest)[:_MOST_CELLS]]
+    points, _, stress = solid.through(cells, _LATTICE, heights)
+    usable = _usable(solid, points, space.cells[cells, :3], within)
+    return _deepest(solid, search, measure, stress[:, usable])
+
+
+def _usable(solid: SolidField, points: Floats, vertices: Ints, within: Circle | None) -> Bools:
+    """Mark the samples within a circle, less those where a corner spoils the elements' values."""
+    inside = np.ones(points.shape[:-1], dtype=bool)
+    if within is not None:
+        distances = norm(points - within[0])
+        inside = distances <= max(within[1], distances.min())
+    clear = inside.copy()
+    for corner in corners_of(solid, vertices):
+        clear &= norm(points - corner.singularity.point) >= corner.radius
+    return clear if clear.any() else inside
+
+
+def _deepest(
+    solid: SolidField, search: Search[Summit], measure: Measure, sampled: SolidStress
+) -> Summit:
+    """`sampled` is the stress at each level, at points of the places that are searched."""
+    values, heights = measure(sampled), solid.terms.height(_LEVELS)
+    profile = values.max(axis=1)
+    noise = 1e-7 * max(float(np.abs(profile).max()), solid.typical_stress)
+    level = int(np.argmax(profile >= profile.max() - noise))
+    if ("layer", level) not in solid.remembered:
+        solid.remembered["layer", level] = solid.layer(float(heights[level]))
+    peak: Any = search(
+        solid.remembered["layer", level], lambda s: measure(SolidStress(s.components))
+    )
+    top, mean = peak.stress, search(solid.mean, measure).stress
+    floor = top.floor + noise
+    if level:  # what the levels may straddle; the mid-plane is one of symmetry
+        floor += float(np.abs(np.diff(profile[max(level - 2, 0) : level + 3], 2)).max()) / 8
+    if level >= len(heights) - 2:  # the stress on the face itself should vanish
+        floor += float(np.abs(sampled.zz[-1, np.argmax(values[-1])]))
+    could_be = np.flatnonzero(profile >= profile[level] - floor)
+    ends = heights[[max(could_be[0] - 1, 0), min(could_be[-1] + 1, len(heights) - 1)]]
+    half, z = solid.terms.half, float(heights[level])
+    depth = Estimate(half - z, "mm", float(np.abs(ends - z).max()), half, within=np.inf)
+    if mean.singular:
+        top = mean
+    keys = vars(top) | {"floor": floor, "governs": top.value > _MINOR * top.scale}
+    found: Summit = replace(peak, stress=DeepEstimate(**keys, mean=mean, depth=depth))
+    return found

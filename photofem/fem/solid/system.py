@@ -1,0 +1,178 @@
+"""Solving a prism: conjugate gradients on what it adds to the solution in plane stress.
+
+A support holds only the directions in the plane that it names, and holds them through the whole
+thickness. A point support holds the mean through the thickness, so its force is spread evenly.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, gmres
+
+from photofem.core.arrays import Floats
+from photofem.core.errors import InputError
+from photofem.core.limits import UNKNOWNS
+from photofem.fem.plane.assembly import inertia
+from photofem.fem.plane.field import Field
+from photofem.fem.plane.restraint import Restraint
+from photofem.fem.plane.space import Space
+from photofem.fem.plane.statics import solve_field
+from photofem.fem.problem import Problem
+from photofem.fem.singularities import Singularity
+from photofem.fem.solid.blocks import Block, Freedom, Pattern
+from photofem.fem.solid.field import SolidField
+from photofem.fem.solid.stiffness import Stiffness
+from photofem.fem.solid.thickness import Prism, in_plane_stress
+from photofem.geometry.curves import as_point
+from photofem.geometry.meshing.mesh import Mesh
+
+Operator = Callable[[Floats], Floats]
+_BATCH = 100  # elements whose matrices are built at a time
+_RESIDUAL = 0.005  # of the tolerance: the share of the first residual at which iteration stops
+_MOST_STEPS = 400
+_STALLED = (
+    "the equations of the solid did not settle. The part may be too slender, or Poisson's ratio "
+    "too near 0.5."
+)
+
+
+class SolidSystem:
+    """A supported prism, prepared once for any number of loads.
+
+    The preconditioner solves each term by itself, with its U, V and W together, so that neither a
+    thin wall nor a Poisson's ratio near 0.5 slows the iteration. Only the first term's g = z is
+    strongly coupled to the others. Solving for W alone as well, in combinations that are
+    independent of each other, takes care of that.
+    """
+
+    def __init__(self, problem: Problem, space: Space) -> None:
+        self._prism = prism = Prism.of(problem)
+        self._terms = terms = prism.terms(space.mesh, space.order)
+        if (unknowns := 3 * terms.count * len(space.nodes)) > UNKNOWNS:
+            raise InputError(
+                f"model.state = 'solid': the model needs {unknowns:,} unknowns; the limit is "
+                f"{UNKNOWNS:,}. Leave out small details, model one part of it, or use plane stress."
+            )
+        self._stiffness = stiffness = Stiffness(space, prism.elasticity, terms)
+        self._restraint = Restraint(space, prism.supports, axisymmetric=False)
+        edges = Restraint(space, [s for s in prism.supports if s.at is None], axisymmetric=False)
+        pattern, unit = Pattern(space), np.ones((space.outer_nodes, 1, 1))
+        batches = [slice(i, i + _BATCH) for i in range(0, len(space.cells), _BATCH)]
+        products = [(stiffness.products(cells), cells) for cells in batches]
+
+        def each(matrices: Callable[[Floats, slice], Floats]) -> Iterator[Floats]:
+            return (matrices(*batch) for batch in products)
+
+        freedoms = [Freedom.of(self._restraint, may_float=True)]
+        freedoms += [Freedom.of(edges, may_float=False)] * (terms.count - 1)
+        self._blocks = [
+            Block(pattern, each(partial(stiffness.of_term, term=term)), freedom)
+            for term, freedom in enumerate(freedoms)
+        ]
+        squares, self._mixes = np.linalg.eigh(terms.integrals)
+        self._warpings = [
+            Block(pattern, each(partial(stiffness.of_warping, square=s)), Freedom(unit, unit))
+            for s in squares
+        ]
+
+    def _preconditioned(self, forces: Floats) -> Floats:
+        moved = np.stack([b.solve(forces[:, k]) for k, b in enumerate(self._blocks)], axis=1)
+        mixed = zip(self._warpings, self._mixes.T @ forces[2], strict=True)
+        moved[2] += self._mixes @ np.concatenate([block.solve(f[None]) for block, f in mixed])
+        return moved
+
+    def thickened(self, plane: Field, shapes: Sequence[Floats] = ()) -> SolidField:
+        """Return the solid's field under the loads and supports of a field in plane stress.
+
+        `shapes` are plane displacements by which the supports may give way. The solid then loads
+        the supports along each of them as the plane field does.
+        """
+        space, stiffness, restraint = plane.space, self._stiffness, self._restraint
+        forces = -stiffness.beyond_plane_stress(plane.displacement)
+        inverse = self._with_shapes(shapes) if shapes else self._preconditioned
+        iterate = _gmres if any(any(s.drag) for s in self._prism.supports) else _conjugate_gradients
+        residual = max(_RESIDUAL * self._prism.tolerance, 1e-11)
+        added, settled = iterate(stiffness, inverse, forces, residual)
+        # The mean forces are balanced to round-off, so that the reactions add up to the loads.
+        added[:, 0] += self._blocks[0].solve((forces - stiffness(added))[:, 0])
+        if len(motions := restraint.free_motions):
+            masses = inertia(space, plane.elasticity, motions)
+            overlap = np.einsum("mni,kni->mk", masses, motions)
+            drift = np.linalg.solve(overlap, np.tensordot(masses, added[:2, 0].T, 2))
+            added[:2, 0] -= np.tensordot(drift, motions, 1).T
+        shares = restraint.reactions((stiffness(added) - forces)[:2, 0].T)
+        reactions = {
+            support.name: as_point(plane.reactions[support.name] + share.sum(axis=0))
+            for support, share in zip(self._prism.supports, shares, strict=True)
+            if support.name in plane.reactions
+        }
+        added[:2, 0] += plane.displacement.T
+        doubt = "" if settled else _STALLED
+        plane = replace(
+            plane,
+            elasticity=self._prism.elasticity,
+            reactions=reactions,
+            stress_doubt=plane.stress_doubt or doubt,
+            displacement_doubt=plane.displacement_doubt or doubt,
+        )
+        return SolidField.of(plane, self._terms, added)
+
+    def _with_shapes(self, shapes: Sequence[Floats]) -> Operator:
+        """Return the preconditioner with some plane displacements as further unknowns."""
+        lifted = np.zeros((len(shapes), 3, self._terms.count, len(shapes[0])))
+        lifted[:, :2, 0] = np.transpose(shapes, (0, 2, 1))
+        for shape in lifted:
+            shape[:, 0] -= self._blocks[0].solve(self._stiffness(shape)[:, 0])
+        rows = lifted.reshape(len(shapes), -1)
+        mixing = np.linalg.inv([rows @ self._stiffness(shape).ravel() for shape in lifted])
+        return lambda forces: (
+            self._preconditioned(forces) + np.tensordot(mixing @ rows @ forces.ravel(), lifted, 1)
+        )
+
+
+def _conjugate_gradients(
+    stiffness: Operator, inverse: Operator, forces: Floats, share: float
+) -> tuple[Floats, bool]:
+    """Return the displacement, and whether the residual's energy norm fell to its `share`."""
+    moved, direction, residual = np.zeros_like(forces), np.zeros_like(forces), forces.copy()
+    enough, last = None, math.inf
+    for _ in range(_MOST_STEPS):
+        step = inverse(residual)
+        energy = float(np.vdot(residual, step))
+        enough = share**2 * abs(energy) if enough is None else enough
+        if abs(energy) <= enough:
+            return moved, True
+        direction, last = step + energy / last * direction, energy
+        answer = stiffness(direction)
+        length = energy / float(np.vdot(direction, answer))
+        moved += length * direction
+        residual -= length * answer
+    return moved, False
+
+
+def _gmres(
+    stiffness: Operator, inverse: Operator, forces: Floats, share: float
+) -> tuple[Floats, bool]:
+    """The same, for the unsymmetric equations of a support with friction."""
+    matrix = LinearOperator(
+        (forces.size,) * 2,
+        lambda x: inverse(stiffness(x.reshape(forces.shape))).ravel(),
+        dtype=float,
+    )
+    moved, failed = gmres(
+        matrix, inverse(forces).ravel(), rtol=share / 10, restart=40, maxiter=_MOST_STEPS // 40
+    )
+    return moved.reshape(forces.shape), not failed
+
+
+def solve_body(
+    problem: Problem, mesh: Mesh, order: int, singularities: tuple[Singularity, ...] = ()
+) -> Field:
+    """Return the field of one body at one order, in any state."""
+    field = solve_field(in_plane_stress(problem), mesh, order, singularities)
+    if problem.elasticity.state != "solid":
+        return field
+    return SolidSystem(problem, field.space).thickened(field)
