@@ -50,7 +50,7 @@ class System:
     def _condense(self, cells: Ints, matrices: Floats) -> None:
         """Keep the Schur complement on the outer unknowns, K_ii⁻¹, and K_ii⁻¹·K_io."""
         outer = self._matrices.shape[1]
-        self._inner_inverse[cells] = inverse = _inverse(matrices[:, outer:, outer:])
+        self._inner_inverse[cells] = inverse = inverse_by_halves(matrices[:, outer:, outer:])
         self._inner_response[cells] = response = inverse @ matrices[:, outer:, :outer]
         passed = matrices[:, :outer, outer:] @ response
         self._matrices[cells] = np.subtract(matrices[:, :outer, :outer], passed, out=passed)
@@ -71,7 +71,7 @@ class System:
         turned = np.flatnonzero(~free.all(axis=1))
         nodes = self.space.cells[turned, : 3 * self.space.order]
         trial, test = (
-            _block_diagonal(frames[nodes]) * free[turned, None]
+            block_diagonal(frames[nodes]) * free[turned, None]
             for frames in (restraint.frames, restraint.test_frames)
         )
         plain = self._matrices[turned]
@@ -178,14 +178,14 @@ def _in_frames(frames: Floats, vectors: Floats) -> Floats:
     return vectors[..., :1] * frames[:, 0] + vectors[..., 1:] * frames[:, 1]
 
 
-def _inverse(matrices: Floats) -> Floats:
+def inverse_by_halves(matrices: Floats) -> Floats:
     """Invert many small positive definite matrices: by halves, which is quicker than LAPACK's."""
     if (size := matrices.shape[1]) <= 6:
         return np.linalg.inv(matrices)
     half, inverse = size // 2, np.empty(matrices.shape)
-    first = _inverse(matrices[:, :half, :half])
+    first = inverse_by_halves(matrices[:, :half, :half])
     response = first @ matrices[:, :half, half:]
-    last = _inverse(matrices[:, half:, half:] - matrices[:, half:, :half] @ response)
+    last = inverse_by_halves(matrices[:, half:, half:] - matrices[:, half:, :half] @ response)
     inverse[:, half:, half:] = last
     inverse[:, :half, half:] = across = -response @ last
     inverse[:, half:, :half] = across = across.transpose(0, 2, 1)
@@ -193,8 +193,9 @@ def _inverse(matrices: Floats) -> Floats:
     return inverse
 
 
-def _block_diagonal(blocks: Floats) -> Floats:
-    count, nodes = blocks.shape[:2]
-    matrices = np.zeros((count, nodes, 2, nodes, 2))
+def block_diagonal(blocks: Floats) -> Floats:
+    """Return each element's matrix of its nodes' frames, given as (elements, nodes, n, n)."""
+    count, nodes, width = blocks.shape[:3]
+    matrices = np.zeros((count, nodes, width, nodes, width))
     matrices[:, np.arange(nodes), :, np.arange(nodes)] = blocks.transpose(1, 0, 2, 3)
-    return matrices.reshape(count, 2 * nodes, 2 * nodes)
+    return matrices.reshape(count, width * nodes, width * nodes)

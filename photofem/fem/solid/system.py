@@ -22,7 +22,7 @@ from photofem.fem.plane.space import Space
 from photofem.fem.plane.statics import solve_field
 from photofem.fem.problem import Problem
 from photofem.fem.singularities import Singularity
-from photofem.fem.solid.blocks import Block, Freedom, Pattern
+from photofem.fem.solid.blocks import Block, Freedom
 from photofem.fem.solid.field import SolidField
 from photofem.fem.solid.stiffness import Stiffness
 from photofem.fem.solid.thickness import Prism, in_plane_stress
@@ -30,7 +30,7 @@ from photofem.geometry.curves import as_point
 from photofem.geometry.meshing.mesh import Mesh
 
 Operator = Callable[[Floats], Floats]
-_BATCH = 100  # elements whose matrices are built at a time
+_BATCH = 32  # elements whose matrices are built at a time
 _RESIDUAL = 0.005  # of the tolerance: the share of the first residual at which iteration stops
 _MOST_STEPS = 400
 _STALLED = (
@@ -59,7 +59,7 @@ class SolidSystem:
         self._stiffness = stiffness = Stiffness(space, prism.elasticity, terms)
         self._restraint = Restraint(space, prism.supports, axisymmetric=False)
         edges = Restraint(space, [s for s in prism.supports if s.at is None], axisymmetric=False)
-        pattern, unit = Pattern(space), np.ones((space.outer_nodes, 1, 1))
+        fronts, scalar_fronts = space.fronts(3), space.fronts(1)
         batches = [slice(i, i + _BATCH) for i in range(0, len(space.cells), _BATCH)]
         products = [(stiffness.products(cells), cells) for cells in batches]
 
@@ -69,12 +69,12 @@ class SolidSystem:
         freedoms = [Freedom.of(self._restraint, may_float=True)]
         freedoms += [Freedom.of(edges, may_float=False)] * (terms.count - 1)
         self._blocks = [
-            Block(pattern, each(partial(stiffness.of_term, term=term)), freedom)
+            Block(space, fronts, each(partial(stiffness.of_term, term=term)), freedom)
             for term, freedom in enumerate(freedoms)
         ]
         squares, self._mixes = np.linalg.eigh(terms.integrals)
         self._warpings = [
-            Block(pattern, each(partial(stiffness.of_warping, square=s)), Freedom(unit, unit))
+            Block(space, scalar_fronts, each(partial(stiffness.of_warping, square=s)))
             for s in squares
         ]
 
