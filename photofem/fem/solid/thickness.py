@@ -34,9 +34,10 @@ class Prism(Problem):
     def terms(self, mesh: Mesh, order: int) -> "Terms":
         """Return the terms that go with elements of an order. A higher order has more of them."""
         half = self.elasticity.thickness / 2
-        grading = min(0.5 * math.log1p((half / _feature_size(mesh)) ** 1.2), _STEEPEST)
+        # These gradings did best on holed plates from 1 to 50 radii thick.
+        grading = min(0.5 * math.log1p(5 * (half / _feature_size(mesh)) ** 0.9), _STEEPEST)
         grading = max(round(grading, 1), 0.01)
-        count = order - 1 + self.refinements + int(grading * (order + self.refinements) / 2.5)
+        count = round((order - 1 + self.refinements) * max(1, 0.95 * grading))
         return _terms(half, grading, count)
 
 
