@@ -20,7 +20,10 @@ STUDIES = NAMES
 
 
 def validate(
-    studies: Iterable[str] | str | None = None, *more: str, out: FileName | None = None
+    studies: Iterable[str] | str | None = None,
+    *more: str,
+    details: bool = False,
+    out: FileName | None = None,
 ) -> "Validation":
     """Check the solver against exact answers, and the papers against the solver.
 
@@ -28,11 +31,13 @@ def validate(
         studies: One name or several, from benchmarks, keyway-broach, round-broach, rack, rollers
             and wedge. By default all of them run, side by side.
         more: Further names.
+        details: Whether the printed answer goes on from its table to each study's conclusions.
         out: A folder to write `results.json` and `report.html` to.
 
     Returns:
-        The `conclusions` of each study, and a row for each check in `to_frame()`. `is_good` says
-        whether every verification passes; a validation that differs is a finding, not a fault.
+        The `conclusions` and `joint` verdicts of each study, and a row for each check in
+        `to_frame()`. `is_good` says whether every verification passes; a validation that differs
+        is a finding, not a fault.
 
     Example:
         >>> import photofem
@@ -52,7 +57,8 @@ def validate(
         for name, outcome in _run_all(chosen, draw=out is not None):
             done[name] = outcome
             advance()
-    answer = Validation(*zip(*(done[name] for name in chosen), strict=True))
+    found, sections = zip(*(done[name] for name in chosen), strict=True)
+    answer = Validation(found, sections, details)
     answer.deliver(out)
     return answer
 

@@ -25,12 +25,13 @@ from rich.text import Text
 
 from photofem.api.observer import Observer, Reportable
 from photofem.cli.text import printable
-from photofem.core.plain_data.tables import Heading, Table
+from photofem.core.plain_data.tables import Block, Heading, Table
 
 _STYLES = {
     "agrees": "green", "passes": "green", "differs": "yellow", "inconclusive": "dim",
     "fails": "bold red", "singular": "bold red", "unconverged": "bold red",
 }  # fmt: skip
+_PROSE_COLUMN = 28  # characters
 _NUMBER = re.compile(r"[-+±]?\d.*|-|")
 
 
@@ -59,10 +60,15 @@ def say(text: str = "", style: str = "") -> None:
 def _grid(table: Table, first: int) -> RichTable:
     """Return the columns from `first` on, with numbers set to the right and verdicts in colour."""
     grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    if table.is_prose:
+        grid.show_lines, grid.box, grid.padding = True, box.HORIZONTALS, (0, 1)
     for index, column in enumerate(table.columns[first:], start=first):
         numeric = index > 0 and all(_NUMBER.fullmatch(row[index]) for row in table.rows)
         grid.add_column(
-            Text(printable(column)), justify="right" if numeric else "left", overflow="fold"
+            Text(printable(column)),
+            justify="right" if numeric else "left",
+            overflow="fold",
+            max_width=_PROSE_COLUMN - 8 if table.is_prose and not index else None,
         )
     for row in table.rows:
         grid.add_row(*(Text(printable(cell), _STYLES.get(cell, "")) for cell in row[first:]))
@@ -87,6 +93,21 @@ def print_table(table: Table) -> None:
         if name:
             say(name)
         console.print(Segments(line), end="")
+
+
+def print_blocks(blocks: Iterable[Block]) -> None:
+    """Print a summary. A table of sentences becomes paragraphs where its columns would be thin."""
+    for block in blocks:
+        if isinstance(block, Table) and not block.is_prose:
+            print_table(block)
+        elif isinstance(block, Table) and _console().width < _PROSE_COLUMN * len(block.columns):
+            print_blocks(block.as_paragraphs())
+        elif isinstance(block, Table):
+            _console().print(_grid(block, 0))
+        elif isinstance(block, Heading):
+            say(block.text, "bold underline")
+        else:
+            say(block)
 
 
 class Terminal(Observer):
@@ -126,13 +147,8 @@ class Terminal(Observer):
     def answered(self, answer: Reportable) -> None:
         if self._as_json:
             print(answer.to_json(), end="")
-        for block in () if self._as_json or self._silent else answer.summary():
-            if isinstance(block, Table):
-                print_table(block)
-            elif isinstance(block, Heading):
-                say(block.text, "bold underline")
-            else:
-                say(block)
+        elif not self._silent:
+            print_blocks(answer.summary())
         self.warn(answer.warnings)
 
     def wrote(self, paths: Iterable[Path]) -> None:

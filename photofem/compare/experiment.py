@@ -1,14 +1,18 @@
 """The user's own readings, held against their case as the studies hold the papers'."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from photofem.cases.base import Case, Result
-from photofem.compare.checks import Check, validate
+from photofem.compare.checks import ORDER_SCALE, Check, validate
+from photofem.compare.joint.calibrations import ASSUMED, Calibrations, calibrations
+from photofem.compare.joint.shared import shared_ranges
+from photofem.compare.joint.verdicts import Joint, judge_checks
+from photofem.compare.joint.wording import certainty, explanations, finding
 from photofem.compare.point_orders import computed_orders, place, rough_orders
 from photofem.compare.readings import (
     ORDER_UNCERTAINTY,
@@ -21,7 +25,7 @@ from photofem.compare.readings import (
 )
 from photofem.compare.study import Exhibit, Input, Study, tally
 from photofem.compare.uncertainty import Spread, propagate, range_ends
-from photofem.core.arrays import Point
+from photofem.core.arrays import Floats, Point
 from photofem.core.errors import InputError, naming, show_point
 from photofem.core.limits import READINGS
 from photofem.core.quantity import Quantity
@@ -42,9 +46,17 @@ class Experiment:
 
 
 def compare_table(
-    given: Case | Result, case_path: Path | None, source: TableSource, sheet: str | None = None
+    given: Case | Result,
+    case_path: Path | None,
+    source: TableSource,
+    sheet: str | None = None,
+    u_load: float | None = None,
 ) -> Experiment:
-    """Give each row of a table its verdict. `case_path` names the case's file in messages."""
+    """Judge the rows of a table together, and each alone.
+
+    `case_path` names the case's file in messages. `u_load` is the relative standard uncertainty
+    of all the loads together, where the user states it.
+    """
     table = read_table(source, (QUANTITIES, POINTS), sheet)
     case, path = given.case if isinstance(given, Result) else given, table.source
     if len(table.rows) > READINGS:
@@ -82,11 +94,13 @@ def compare_table(
             u_measured=reading.uncertainty,
             u_input=spread.of(str(reading.row)),
             doubt=spread.doubt(str(reading.row)) if quantity.is_good else "",
+            scale=ORDER_SCALE * reading.is_order,
             group="Readings",
             note=f"{move} {'The uncertainty is assumed.' * reading.assumed}".strip(),
         )
         for reading, quantity, move in zip(readings, computed, moves, strict=True)
     )
+    joint, calibrated = _judge(checks, readings, result, outputs, spread, u_load)
     assumed = sum(reading.assumed for reading in readings)
     warnings = [*result.warnings, *table.notes]
     warnings += [f"row {r.row}: {move}" for r, move in zip(readings, moves, strict=True) if move]
@@ -100,65 +114,96 @@ def compare_table(
             f"{assumed} of {len(readings)} readings have no uncertainty. Assumed: {_DEFAULTS}."
         )
         inputs.append(Input("missing uncertainties", _DEFAULTS, "assumed", "the default"))
+    inputs += [
+        Input(name, f"±{100 * error.size:.2g}% (standard)", "assumed", "shared by the readings")
+        for name, error in calibrated.errors.items()
+    ]
     study = Study(
         "measurements",
         case.title or (case_path.name if case_path else case.kind),
         f"The readings in {path.name}.",
-        tuple(_conclusions(checks, readings, spread)),
+        (
+            *_together(joint, calibrated, checks),
+            *_one_by_one(checks),
+            *_chief_range(readings, spread),
+        ),
         checks,
         (Exhibit("", result),),
         inputs=tuple(inputs),
+        joint=(joint,),
     )
     return Experiment(
         study, tuple(points or (quantity.at for quantity in computed)), tuple(warnings)
     )
 
 
-def _conclusions(
-    checks: Sequence[Check], readings: Sequence[Reading], spread: Spread
-) -> Iterator[str]:
-    yield f"Of {len(checks)} reading{'s' * (len(checks) > 1)}: {tally(checks)}."
-    if differing := [check for check in checks if check.verdict == "differs"]:
-        worst = max(
-            differing, key=lambda check: abs(check.difference) / (check.uncertainty or 1e-300)
-        )
-        yield (
-            f"The clearest difference is in {worst.name}: computed {worst.computed:.4g}, measured "
-            f"{worst.reference:.4g} {worst.unit}".rstrip()
-            + f", with 2u = {2 * worst.uncertainty:.2g}."
-        )
-        if len(checks) >= 10:
-            yield "About one reading in twenty differs by chance alone."
-    if not readings[0].quantity:
-        yield from _common_factor([c for c in checks if c.can_be_judged and c.u_measured])
-    if any(check.verdict == "inconclusive" and check.can_be_judged for check in checks):
-        yield "An inconclusive reading would agree, but its 2u is too wide: over 30% of it."
+def _judge(
+    checks: Sequence[Check],
+    readings: Sequence[Reading],
+    result: Result,
+    outputs: Callable[[Result], Mapping[str, Quantity]],
+    spread: Spread,
+    u_load: float | None,
+) -> tuple[Joint, Calibrations]:
+    """Judge together the rows that grow with the load; or all of them, if none does."""
+    names = [str(reading.row) for reading in readings]
+
+    def values(solved: Result) -> Floats:
+        found = outputs(solved)
+        return np.array([found[name].number if name in found else np.nan for name in names])
+
+    computed = np.array([check.computed for check in checks], float)
+    orders = np.array([reading.is_order for reading in readings], float)
+    calibrated = calibrations(result, values, computed, orders, u_load)
+    chosen = np.logical_or(calibrated.follows_load, orders)
+    joint = judge_checks(
+        checks,
+        {**shared_ranges([(spread, name) for name in names]), **calibrated.errors},
+        relative=[reading.is_relative for reading in readings],
+        orders=orders,
+        chosen=chosen if chosen[[check.can_be_judged for check in checks]].any() else True,
+    )
+    return joint, calibrated
+
+
+def _together(joint: Joint, calibrated: Calibrations, checks: Sequence[Check]) -> Iterator[str]:
+    """Yield the joint answer, and what it rests on."""
+    yield from filter(None, (finding(joint), certainty(joint)))
+    yield from explanations(joint)
+    if joint.count and calibrated.assumed:
+        each = ", ".join(f"{ASSUMED[name]:.0%} for {name}" for name in calibrated.assumed)
+        yield f"Assumed as shared standard uncertainties: {each}. State your own in [ranges]."
+    used = set(joint.rows)
+    apart = [c.name for i, c in enumerate(checks) if c.can_be_judged and i not in used]
+    if apart := list(dict.fromkeys(apart)):
+        names = ", ".join(apart[:4]) + ", …" * (len(apart) > 4)
+        yield f"Left out of the common factor, since they do not grow with the load: {names}."
+
+
+def _one_by_one(checks: Sequence[Check]) -> Iterator[str]:
+    """Yield the count of the rows' own verdicts, and the band of the row that is furthest off."""
+    text = f"Of {len(checks)} reading{'s, each taken alone' * (len(checks) > 1)}: {tally(checks)}."
+    if judged := [check for check in checks if check.can_be_judged]:
+        worst = max(judged, key=lambda check: abs(check.difference) / (check.uncertainty or 1e-300))
+        low, high = (worst.difference + side * 2 * worst.uncertainty for side in (-1, 1))
+        digits = max(1 - math.floor(math.log10(high - low or 1e-3)), 0)
+        band = f"between {low:+z.{digits}f} and {high:+z.{digits}f} {worst.unit}".rstrip()
+        place = f"{worst.name}, the furthest off," if len(judged) > 1 else worst.name
+        text += f" For {place} the model's error lies {band}."
+    yield text
+    if len(checks) >= 10 and any(check.verdict == "differs" for check in checks):
+        yield "About one reading in twenty differs by chance alone."
+    if any(check.verdict == "inconclusive" for check in judged):
+        yield "An inconclusive reading would agree, but its band is too wide to tell much."
     if doubtful := sum(bool(check.doubt) for check in checks):
         yield (
             f"{doubtful} of them cannot be judged: the model has no sound value at one end of a "
             "range."
         )
-    if not spread.by_input:
-        yield "The case has no [ranges], so its inputs are taken as exact."
-        return
+
+
+def _chief_range(readings: Sequence[Reading], spread: Spread) -> Iterator[str]:
     chief = max(readings, key=lambda r: spread.of(str(r.row)) / (r.uncertainty or 1e-300))
-    if spread.of(str(chief.row)):
+    if len(spread.by_input) > 1 and spread.of(str(chief.row)):
         key = max(spread.by_input, key=lambda key: spread.by_input[key].get(str(chief.row), 0))
         yield f"Of the ranges, that of {key} adds the most uncertainty."
-
-
-def _common_factor(checks: Sequence[Check]) -> Iterator[str]:
-    """Report a factor between all measured and computed orders, which single rows can hide."""
-    rows = [(c.computed or 0.0, c.reference, c.u_input) for c in checks]
-    computed, measured, by_inputs = np.reshape(rows, (-1, 3)).T / [c.u_measured for c in checks]
-    if len(checks) < 3 or (weight := computed @ computed) < 1:
-        return
-    factor = computed @ measured / weight
-    scatter = max(1.0, np.sum((measured - factor * computed) ** 2) / (len(checks) - 1))
-    # The inputs move all the rows together, so their share does not average out.
-    uncertainty = math.hypot(math.sqrt(scatter / weight), computed @ by_inputs / weight)
-    real = abs(factor - 1) > 2 * uncertainty
-    yield (
-        f"Together, the measured orders are {factor:.3f} ± {uncertainty:.3f} times the computed"
-        + (": check the load and the fringe value." if real else ", which is consistent with 1.")
-    )

@@ -43,9 +43,16 @@ class Reading:
     uncertainty: float
     assumed: bool
     """Whether the uncertainty is the default."""
+    is_relative: bool
+    """Whether the uncertainty is a percentage of the value."""
     quantity: str = ""
     at: Point = (0.0, 0.0)
     load: float = 0.0
+
+    @property
+    def is_order(self) -> bool:
+        """Whether the value is a fringe order."""
+        return not self.quantity or "fringe_order" in self.quantity
 
 
 def quantity_reading(row: Row, quantities: Mapping[str, Quantity]) -> Reading:
@@ -56,7 +63,7 @@ def quantity_reading(row: Row, quantities: Mapping[str, Quantity]) -> Reading:
         with naming(name):
             unit, wanted = one_unit(unit, row.texts.get("unit", "")), quantities[name].unit
             value *= _factor(unit, wanted)
-        default = ORDER_UNCERTAINTY if "fringe_order" in name else RELATIVE_UNCERTAINTY * abs(value)
+        default = ORDER_UNCERTAINTY if "fringe_order" in name else None
         return Reading(row.number, value, *_uncertainty(row, value, unit, wanted, default), name)
 
 
@@ -121,15 +128,18 @@ def _order(row: Row) -> float:
 
 
 def _uncertainty(
-    row: Row, value: float, unit: str, wanted: str, default: float
-) -> tuple[float, bool]:
-    """Return the uncertainty and whether it is assumed. It is in the value's unit, or its own."""
+    row: Row, value: float, unit: str, wanted: str, default: float | None
+) -> tuple[float, bool, bool]:
+    """Return the uncertainty, whether it is assumed, and whether it is a percentage.
+
+    It is given in the value's unit, or in its own. With no `default`, a percentage is assumed.
+    """
     if "uncertainty" not in row.numbers:
-        return default, True
+        return default or RELATIVE_UNCERTAINTY * abs(value), True, default is None
     size, own = row.numbers["uncertainty"]
     with naming("uncertainty"):
         if size < 0:
             raise InputError("it is negative. Give its size.")
         if own == "%" and unit != "%":
-            return size / 100 * abs(value), False
-        return size * _factor(own or unit, wanted), False
+            return size / 100 * abs(value), False, True
+        return size * _factor(own or unit, wanted), False, False

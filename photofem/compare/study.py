@@ -69,6 +69,24 @@ class Study:
         return groups
 
     @property
+    def chief_groups(self) -> dict[str, list[Check]]:
+        """The groups that were judged together, or else the first; and any with a fault."""
+        groups = self.groups
+        chief = [joint.group for joint in self.joint] or list(groups)[:1]
+        return {t: g for t, g in groups.items() if t in chief or not all(c.is_sound for c in g)}
+
+    @property
+    def other_groups(self) -> dict[str, list[Check]]:
+        """The groups that are not chief."""
+        chief = self.chief_groups
+        return {title: checks for title, checks in self.groups.items() if title not in chief}
+
+    @property
+    def statements(self) -> tuple[str, ...]:
+        """The headline's finding, and then the conclusions."""
+        return (self.headline.finding, *self.conclusions) if self.headline else self.conclusions
+
+    @property
     def is_sound(self) -> bool:
         """Whether every verification passes and every compared quantity converged."""
         return all(check.is_sound for check in self.checks)

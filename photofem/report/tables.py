@@ -7,7 +7,8 @@ from importlib.metadata import version
 
 from photofem.cases.base import Case
 from photofem.compare.checks import Check
-from photofem.compare.study import Input, Study, tally
+from photofem.compare.joint.wording import suspect_table
+from photofem.compare.study import Headline, Input, Study, tally
 from photofem.core.plain_data.tables import Block, Heading, Table
 from photofem.core.rounding import plus_minus
 from photofem.core.version import NUMERICAL_LIBRARIES, __version__
@@ -49,17 +50,30 @@ def check_table(title: str, checks: Sequence[Check]) -> Table:
     )
 
 
+def answer_table(studies: Sequence[Study]) -> Table:
+    """Return the table that opens every account of the studies, with a row for each."""
+    rows = []
+    for study in studies:
+        row = study.headline or Headline(study.title, "", study.conclusions[0], tally(study.checks))
+        fault = "A check failed or did not converge. " * (not study.is_sound)
+        rows.append((row.paper, row.claim, fault + row.finding, row.certainty))
+    columns = ("Paper", "Its claim", "What we find", "How sure that is")
+    return Table("", columns, tuple(rows), is_prose=True)
+
+
+def suspect_tables(study: Study) -> list[Table]:
+    """Return, for each joint verdict with a difference, how far each input would have to be off."""
+    return list(filter(None, map(suspect_table, study.joint)))
+
+
 def study_summary(study: Study) -> Iterator[Block]:
-    """Yield a study's conclusions, its first table, any with a fault, and a count of the rest."""
-    yield Heading(f"{study.title} ({tally(study.checks)})")
+    """Yield a study's conclusions, the tables of its chief groups, and a count of the rest."""
+    yield Heading(study.title)
     yield from (f"- {line}" for line in study.conclusions)
-    yield ""
-    for number, (title, checks) in enumerate(study.groups.items()):
-        if number == 0 or not all(check.is_sound for check in checks):
-            yield from (check_table(title, checks), "")
-        else:
-            yield f"{title}: {tally(checks)}"
-    yield ""
+    for title, checks in study.chief_groups.items():
+        yield from ("", check_table(title, checks))
+    if others := study.other_groups:
+        yield from ("", *(f"{title}: {tally(checks)}" for title, checks in others.items()))
 
 
 def input_table(inputs: Sequence[Input]) -> Table:

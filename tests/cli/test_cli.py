@@ -159,9 +159,14 @@ def test_validate_reports_conclusions_first(cli, study, monkeypatch):
     monkeypatch.setattr("photofem.api.validate.run_study", study)
     run = cli("validate", "keyway-broach")
     page = Path("out/report.html").read_text(encoding="utf-8")
-    assert run.code == 0 and "measured fillet peaks are confirmed" in run.out
+    found = study("keyway-broach")
+    assert run.code == 0 and run.out.startswith("Paper") and len(run.out.splitlines()) < 15
+    assert "confirmed" not in page and found.checks[0].name not in run.out
+    more = cli("validate", "keyway-broach", "--details", "--json").json
+    assert more["joint"][0]["factor"] == found.joint[0].factor
     order = [
-        "peaks are confirmed",
+        "What we find",
+        "Measured against computed",
         "Model: new",
         "Stress: new",
         "Fringes: new",

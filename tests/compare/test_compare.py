@@ -49,7 +49,7 @@ def test_the_error_bars_hold_all_over_a_tilted_disc(cli):
     assert run.code == 0
     for check in run.json["checks"]:
         assert abs(check["computed"] - check["reference"]) <= check["error"]
-        assert check["verdict"] == ("agrees" if check["reference"] > 0.14 else "inconclusive")
+        assert check["verdict"] == "agrees"
 
 
 @pytest.mark.parametrize("by_point", [False, True])
@@ -69,18 +69,62 @@ def test_a_common_factor_shows_though_no_single_row_differs(cli):
     rows = [(x, 0, 1.08 * abs(exact_birefringence(x, 0, 800)), 0.15) for x in range(-8, 9, 2)]
     run = cli("compare", disc_case(), points(*rows), "--json").json
     assert {check["verdict"] for check in run["checks"]} == {"agrees"}
-    assert any(
-        "1.080" in line and "check the load" in line
-        for line in run["studies"]["measurements"]["conclusions"]
-    )
+    (joint,) = run["joint"]
+    assert (joint["study"], joint["group"]) == ("measurements", "Readings")
+    assert (joint["level"], joint["pattern"], joint["degrees_of_freedom"]) == ("differs", "agrees", 8)
+    first, _, causes, assumed, _ = run["studies"]["measurements"]["conclusions"]
+    assert "1.080" in first and "a real difference" in first
+    assert "the load 8% higher" in causes and "the fringe value 7% lower" in causes
+    assert "1% for the load, 2% for the fringe value." in assumed  # The thickness cancels.
 
 
 def test_an_input_that_all_rows_share_does_not_average_out_of_the_common_factor(cli):
     rows = [(x, 0, 1.08 * abs(exact_birefringence(x, 0, 800)), 0.01) for x in range(-8, 9, 2)]
     case = disc_case(more='[ranges]\n"load.force" = [720, 880]')
     run = cli("compare", case, points(*rows), "--json").json
-    (line,) = (s for s in run["studies"]["measurements"]["conclusions"] if "Together" in s)
-    assert "1.080 ± 0.058" in line and "consistent with 1" in line
+    (joint,) = run["joint"]
+    assert (joint["factor"], joint["level"]) == (pytest.approx(1.08, abs=0.001), "agrees")
+    shared = math.hypot(0.1 / math.sqrt(3), 0.02)  # the range, and the assumed fringe value
+    assert joint["factor_uncertainty"] == pytest.approx(shared, rel=0.002)
+    assert {s["name"]: s["needed"] for s in joint["suspects"]} == {
+        "load.force": pytest.approx(864, abs=1),
+        "the fringe value": None,
+    }
+
+
+def test_a_miscounted_fringe_is_named_and_order_zero_is_a_sound_reading(cli):
+    rows = [(x, 0, abs(exact_birefringence(x, 0, 800)) + (x == 5), "") for x in range(-5, 26, 5)]
+    run = cli("compare", disc_case(), points(*rows), "--json").json
+    (joint,) = run["joint"]
+    assert [(o["name"], o["miscount"]) for o in joint["outliers"]] == [
+        ("fringe order at (5, 0)", 1)
+    ]
+    assert (joint["level"], joint["pattern"]) == ("agrees", "differs")
+    assert (run["checks"][-1]["reference"], run["checks"][-1]["verdict"]) == (
+        pytest.approx(0, abs=1e-9),
+        "agrees",
+    )
+
+
+def test_rows_in_several_units_share_the_load_but_a_ratio_does_not(cli):
+    Path("plate.toml").write_text(cli("new", "holed-plate").out, encoding="utf-8")
+    case = ("plate.toml", "--set", "material.fringe_value=100")
+    solved = cli("solve", *case, "--json").json["quantities"]
+    factors = {"peak_stress": 1.2, "fringe_order": 1.2, "net_concentration": 1}
+    rows = [
+        (name, q["value"] * factor, "1%")
+        for name, q in solved.items()
+        if "worst" not in name and (factor := factors.get(name.rpartition(".")[2]))
+    ]
+    readings = table("quantity,value,uncertainty", *rows)
+    run = cli("compare", case[0], readings, *case[1:], "--load-uncertainty", 4, "--json").json
+    (joint,) = run["joint"]
+    assert (joint["rows"], len(rows), joint["factor"]) == (2, 3, pytest.approx(1.2))
+    assert 0.04 < joint["factor_uncertainty"] < 0.043
+    assert joint["suspects"][0]["name"] == "the load"
+    assert "do not grow with the load" in str(run["studies"])
+    refused = cli("compare", case[0], readings, "--load-uncertainty", -1)
+    assert (refused.code, "from 0 to 50" in refused.err) == (2, True)
 
 
 def test_a_range_in_which_the_result_vanishes_makes_the_row_inconclusive(cli):

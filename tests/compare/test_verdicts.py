@@ -26,7 +26,7 @@ def test_a_wide_band_never_hides_a_real_difference():
 @pytest.mark.parametrize(
     "computed", [Quantity(None, None, "", "singular"), Quantity(3, 0.001, "", "unconverged")]
 )
-def test_an_unsettled_quantity_confirms_nothing(computed):
+def test_an_unsettled_quantity_shows_nothing(computed):
     check = validate("", computed, 3, "", u_measured=0.1)
     assert (check.verdict, check.is_sound) == ("inconclusive", False)
     assert check.note.startswith(computed.status)

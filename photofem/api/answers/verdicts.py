@@ -11,11 +11,12 @@ from photofem.api.answers.base import Answer
 from photofem.cases.base import Result
 from photofem.cases.fringes import report_fringes
 from photofem.compare.experiment import Experiment
-from photofem.compare.study import Study, tally
+from photofem.compare.joint.verdicts import Joint
+from photofem.compare.study import Study
 from photofem.core.plain_data.frames import Rows
-from photofem.core.plain_data.tables import Block, Heading, Table
+from photofem.core.plain_data.tables import Block, as_text
 from photofem.report.exports.records import studies_record
-from photofem.report.tables import study_summary
+from photofem.report.tables import answer_table, check_table, study_summary
 
 _FILES = ("results.json", "report.html")
 _FIRST_COLUMNS = ("name", "computed", "reference", "difference", "uncertainty", "unit", "verdict")
@@ -48,6 +49,11 @@ class Comparison(Answer):
     def conclusions(self) -> Sequence[str]:
         """What was found, in sentences."""
         return self.experiment.study.conclusions
+
+    @property
+    def joint(self) -> Joint:
+        """The readings judged together: their common `factor`, the `level` and the `pattern`."""
+        return self.experiment.study.joint[0]
 
     @property
     def result(self) -> Result:
@@ -90,12 +96,9 @@ class Comparison(Answer):
         return list(self.conclusions)
 
     def _pictures(self) -> Iterable[Markup]:
-        from photofem.report.figures.charts import comparison_chart
-        from photofem.report.pages import page
-        from photofem.report.pages.studies import residuals_picture
+        from photofem.report.pages.studies import experiment_pictures
 
-        chart = comparison_chart("Readings", self.experiment.study.checks)
-        return [*residuals_picture(self.experiment), page.show(chart)]
+        return experiment_pictures(self.experiment)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -106,11 +109,17 @@ class Validation(Answer):
 
     studies: Sequence[Study]
     sections: Sequence[Markup | None]
+    details: bool = False
 
     @property
     def conclusions(self) -> dict[str, Sequence[str]]:
         """What each study found, in sentences, by its name."""
-        return {study.name: study.conclusions for study in self.studies}
+        return {study.name: study.statements for study in self.studies}
+
+    @property
+    def joint(self) -> dict[str, Sequence[Joint]]:
+        """The verdicts on the level and the pattern in each study, by its name."""
+        return {study.name: study.joint for study in self.studies}
 
     @property
     def warnings(self) -> Sequence[str]:
@@ -121,11 +130,14 @@ class Validation(Answer):
         return all(study.is_sound for study in self.studies)
 
     def summary(self) -> Iterator[Block]:
+        yield answer_table(self.studies)
         for study in self.studies:
-            yield from study_summary(study)
-        if len(self.studies) > 1:  # the headlines have scrolled away by now
-            yield Heading("In short")
-            yield from (f"- {line}" for line in self._sentences())
+            if self.details:
+                yield from ("", *study_summary(study))
+            elif faults := [check for check in study.checks if not check.is_sound]:
+                yield from ("", check_table(f"{study.title}: failed or not converged", faults))
+        if not self.details:
+            yield from ("", "The report has the evidence, and --details prints more here.")
 
     def _rows(self) -> Rows:
         return _check_rows(self.studies)
@@ -140,23 +152,20 @@ class Validation(Answer):
         sections = [section or section_of(study) for study, section in pairs]
         return self.to_json(), studies_report("photofem validation report", self.studies, sections)
 
-    def _sentences(self) -> list[str]:
-        fault = "A check failed or did not converge. "
-        return [f"{s.name}: {fault * (not s.is_sound)}{s.conclusions[0]}" for s in self.studies]
+    def __repr__(self) -> str:
+        return as_text(self.summary())
 
-    def _tables(self) -> Iterable[Table]:
-        rows = tuple((study.name, tally(study.checks)) for study in self.studies)
-        return [Table("", ("study", "verdicts"), rows)]
-
-    def _pictures(self) -> Iterable[Markup]:
+    def _repr_html_(self) -> str:
         from photofem.report.pages import page
-        from photofem.report.pages.studies import evidence
+        from photofem.report.pages.studies import agreement_picture, evidence
 
-        return [
+        studies = [
             page.folded(
                 study.title,
                 [page.statements(study.conclusions), *evidence(study)],
-                opened=len(self.studies) == 1,
+                opened=self.details or not study.is_sound,
             )
             for study in self.studies
         ]
+        table = page.show(answer_table(self.studies))
+        return page.cell([table, *agreement_picture(self.studies), *studies])

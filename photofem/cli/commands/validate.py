@@ -13,6 +13,9 @@ _HELP = f"Any of: {', '.join(STUDIES)}.  [default: all]"
 
 def command(
     names: Annotated[list[str] | None, typer.Argument(metavar="[STUDY]...", help=_HELP)] = None,
+    details: Annotated[
+        bool, typer.Option("--details", help="Go on from the table to each study's conclusions.")
+    ] = False,
     out: Out = None,
     as_json: AsJson = False,
 ) -> None:
@@ -21,5 +24,5 @@ def command(
     Writes report.html and results.json.
     """
     with printing(as_json):
-        found = photofem.validate(names, out=output_folder(out, as_json))
+        found = photofem.validate(names, details=details, out=output_folder(out, as_json))
     raise typer.Exit(0 if found.is_good else 1)

@@ -1,7 +1,8 @@
 """Generalised least squares for one factor, with the shared errors as further unknowns."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -84,7 +85,7 @@ class PairedRows:
 
     def only(self, chosen: ArrayLike) -> "PairedRows":
         """Return some of the rows."""
-        return replace(self, **{k: v[..., chosen] for k, v in vars(self).items()})
+        return PairedRows(*(getattr(self, field.name)[..., chosen] for field in fields(self)))
 
     def own(self, level: float, scale: float) -> Floats:
         """Return each row's independent uncertainty, with the model's part times `scale`.
@@ -102,16 +103,18 @@ class PairedRows:
     def _fit(self, level: float, scale: float) -> FactorFit:
         return fit_factor(self.measured, self.computed, self.own(level, scale), scale * self.shared)
 
-    def fit_pattern(self) -> FactorFit:
-        """Fit with the model's errors grown by the factor, as the computed values are."""
+    @cached_property
+    def pattern(self) -> FactorFit:
+        """The fit with the model's errors grown by the factor, as the computed values are."""
         fit = self._fit(1.0, 1.0)
         for _ in range(2):
             fit = self._fit(size_of(fit), size_of(fit))
         return fit
 
-    def fit_level(self) -> FactorFit:
-        """Fit with the model's errors as they are if the model is true, which is what is tested."""
-        return self._fit(size_of(self.fit_pattern()), 1.0)
+    @property
+    def level(self) -> FactorFit:
+        """The fit with the model's errors as they are if it is true, which is what is tested."""
+        return self._fit(size_of(self.pattern), 1.0)
 
 
 def size_of(fit: FactorFit) -> float:

@@ -11,7 +11,6 @@ from scipy.special import ndtri
 from photofem.compare.checks import COVERAGE, TOO_WIDE, Check, Verdict
 from photofem.compare.joint.fit import FactorFit, PairedRows, fit_factor, size_of
 from photofem.compare.joint.shared import SharedError, Suspect
-from photofem.core.arrays import Floats
 
 FALSE_ALARMS = 1 - math.sqrt(0.95)
 """How often each of the two tests rejects a true model. Together they do one time in twenty."""
@@ -37,7 +36,7 @@ class Outlier:
 
 @dataclass(frozen=True)
 class Joint:
-    """The verdicts on `count` rows. Make one with `judge` or `judge_checks`.
+    """The verdicts on the `rows` with these indices. Make one with `judge` or `judge_checks`.
 
     `factor` is measured over computed, without the `outliers`; it is NaN if the rows give none.
     `chi_square` counts every row, and `probability` is how often chance gives one as large.
@@ -48,7 +47,7 @@ class Joint:
     """
 
     group: str
-    count: int
+    rows: tuple[int, ...]
     factor: float = math.nan
     factor_uncertainty: float = math.nan
     level: Verdict = "inconclusive"
@@ -61,6 +60,16 @@ class Joint:
     outliers: tuple[Outlier, ...] = ()
     furthest: Outlier | None = None
     suspects: tuple[Suspect, ...] = ()
+
+    @property
+    def count(self) -> int:
+        """How many rows were judged."""
+        return len(self.rows)
+
+    @property
+    def level_limit(self) -> float:
+        """How many standard uncertainties the factor may lie from 1."""
+        return _LEVEL_LIMIT if self.degrees_of_freedom else COVERAGE
 
 
 def judge(
@@ -102,9 +111,9 @@ def judge(
     }
     changes = np.vstack([np.empty((0, len(m))), *(error.changes for error in errors.values())])
     every = PairedRows(m, c, u_m, u_r, u_c, changes)
-    used = np.flatnonzero(np.isfinite(np.vstack([columns, changes])).all(axis=0) & columns.any(0))
+    used = np.flatnonzero(np.isfinite(np.vstack([columns, changes])).all(axis=0))
     if not len(used):
-        return Joint(group, 0)
+        return Joint(group, ())
 
     def named(index: int, fit: FactorFit, place: int) -> Outlier:
         miss = float(fit.misses[place])
@@ -115,11 +124,11 @@ def judge(
             index, name, miss, uncertainty, _miscount(miss, uncertainty) * bool(is_order)
         )
 
-    whole = every.only(used).fit_pattern()
-    apart = _outliers(every, used.tolist())
+    rows = every.only(used)
+    whole, apart = rows.pattern, used[_outliers(rows)].tolist()
     kept = np.setdiff1d(used, apart)
-    rows = every.only(kept)
-    rest, level = rows.fit_pattern(), rows.fit_level()
+    rows = every.only(kept) if apart else rows
+    rest, level = rows.pattern, rows.level
     verdict, level_band = _level(rows, level, rest)
     band, can_tell = _pattern_band(rows, rest)
     pattern: Verdict = "agrees" if can_tell else "inconclusive"
@@ -135,7 +144,7 @@ def judge(
     )
     return Joint(
         group,
-        len(used),
+        tuple(used.tolist()),
         level.factor,
         level.uncertainty,
         verdict,
@@ -145,7 +154,7 @@ def judge(
         whole.probability,
         level_band,
         band,
-        tuple(named(i, every.only(np.append(kept, i)).fit_pattern(), -1) for i in apart),
+        tuple(named(i, every.only(np.append(kept, i)).pattern, -1) for i in apart),
         furthest,
         tuple(suspects),
     )
@@ -158,12 +167,14 @@ def judge_checks(
     u_own: ArrayLike = 0.0,
     relative: ArrayLike = False,
     orders: ArrayLike = False,
+    chosen: ArrayLike = True,
 ) -> Joint:
     """Judge the validations of one group, but for those that were fitted or cannot be judged.
 
     The rows' `u_input` is not read, because it has no sign. Give the errors behind it as `shared`,
     and as `u_own` where one belongs to a single row. `relative` marks the rows whose `u_measured`
-    is a percentage of the reading, and `orders` those that are fringe orders.
+    is a percentage of the reading, and `orders` those that are fringe orders. Rows that
+    are not `chosen` are left out too.
     """
     measured, u_measured, error = (
         np.array([getattr(check, key) for check in checks])
@@ -173,14 +184,14 @@ def judge_checks(
     is_share = np.logical_and(relative, measured != 0)
     return judge(
         measured,
-        np.array(computed, float),
+        np.where(chosen, np.array(computed, float), np.nan),
         np.where(is_share, 0, u_measured),
         shared,
         u_computed=np.hypot(error / math.sqrt(3), u_own),
         u_relative=is_share * u_measured / np.where(is_share, np.abs(measured), 1),
         names=[check.name for check in checks],
         orders=orders,
-        group=checks[0].group,
+        group=checks[0].group or "Validation",
     )
 
 
@@ -218,18 +229,18 @@ def _pattern_band(rows: PairedRows, fit: FactorFit) -> tuple[float, bool]:
     return float(np.median(bands)) if len(bands) else math.nan, (bands <= TOO_WIDE).sum() >= 2
 
 
-def _outliers(every: PairedRows, used: list[int]) -> list[int]:
+def _outliers(rows: PairedRows) -> list[int]:
     """Return the few rows that stand apart, if the rest then follow the model's pattern."""
-    limit = -float(ndtri(_FALSE_OUTLIERS / (2 * len(used))))
-    kept, at_once = np.array(used), math.ceil(len(used) / 100)
-    while len(used) - len(kept) <= len(used) // 4 and len(kept) >= 3:
-        fit = every.only(kept).fit_pattern()
-        scores = np.abs(fit.scores)
-        worst = np.argsort(-scores)
-        if scores[worst[0]] <= limit:
-            return np.setdiff1d(used, kept).tolist() if fit.probability >= FALSE_ALARMS else []
-        kept = np.delete(kept, [i for i in worst[:at_once] if scores[i] > limit])
-    return []
+    count = len(rows.measured)
+    limit = -float(ndtri(_FALSE_OUTLIERS / (2 * count)))
+    kept, fit = np.arange(count), rows.pattern
+    while (scores := np.abs(fit.scores)).max() > limit:
+        worst = np.argsort(-scores)[: math.ceil(count / 100)]
+        kept = np.delete(kept, worst[scores[worst] > limit])
+        if count - len(kept) > count // 4:
+            return []
+        fit = rows.only(kept).pattern
+    return np.setdiff1d(range(count), kept).tolist() if fit.probability >= FALSE_ALARMS else []
 
 
 def _miscount(miss: float, uncertainty: float) -> float:
@@ -242,14 +253,23 @@ def _miscount(miss: float, uncertainty: float) -> float:
 
 
 def _suspects(rows: PairedRows, errors: Mapping[str, SharedError]) -> Iterator[Suspect]:
-    """Let each shared error in turn go free, and make the whole difference."""
-    scale = size_of(rows.fit_pattern())
-    own = rows.own(scale, scale)
-    shape: Floats = rows.computed / own
+    """Let each shared error in turn make the whole difference.
+
+    Where the pattern differs, it is fitted to all of the difference. Otherwise it must bring the
+    factor to 1 by itself: in a free fit, the other errors would take over part of the work.
+    """
+    scale, level = size_of(rows.pattern), rows.level
+    own, gap = rows.own(scale, scale), rows.measured - rows.computed
     for name, error in errors.items():
-        if not shape.any() or np.abs(error.direction / own).max() < 1e-5 * np.abs(shape).max():
+        direction = error.direction
+        gain = float(level.weights @ direction)
+        if math.isnan(gain) or not (np.abs(direction) > 1e-6 * np.abs(rows.computed)).any():
             continue
         others = np.vstack([rows.shared[:0], *(e.changes for k, e in errors.items() if k != name)])
-        fit = fit_factor(rows.measured - rows.computed, error.direction, own, scale * others)
-        gain = float(shape @ (error.direction / own) / (shape @ shape))
-        yield Suspect.of(name, error, fit.factor, gain, fit.probability >= FALSE_ALARMS)
+        if rows.pattern.probability < FALSE_ALARMS:
+            fit = fit_factor(gap, direction, own, scale * others)
+            deviations = fit.factor
+        else:
+            deviations = (level.factor - 1) / math.copysign(max(abs(gain), 1e-12), gain)
+            fit = fit_factor(gap - deviations * direction, rows.computed, own, scale * others)
+        yield Suspect.of(name, error, deviations, gain, fit.probability >= FALSE_ALARMS)

@@ -3,10 +3,13 @@
 import math
 from collections.abc import Iterator
 
+from photofem.compare.checks import TOO_WIDE
 from photofem.compare.joint.shared import Suspect
 from photofem.compare.joint.verdicts import Joint, Outlier
 from photofem.core.plain_data.tables import Table
+from photofem.core.rounding import plus_minus
 
+_VERBS = {"agrees": "agrees", "differs": "differs", "inconclusive": "is inconclusive"}
 _MOST_NAMED = 4
 _FAR = 10  # standard uncertainties
 
@@ -25,17 +28,17 @@ def finding(joint: Joint, what: str = "readings") -> str:
         zero = "are not" if joint.pattern == "differs" else "cannot be told from that"
         return f"The model gives zero throughout, and the {what} {zero}. They give no factor."
     level = {
-        "agrees": "which cannot be told from 1",
+        "agrees": "which is consistent with 1",
         "differs": "a real difference",
         "inconclusive": "which is too uncertain to judge",
     }[joint.level]
     if joint.count == 1:
         return f"Measured over computed is {factor_text(joint)}, {level}. One value has no pattern."
-    these = f"{joint.count} {what}"
-    if joint.outliers:
-        pattern = (
-            f"The model gives the pattern of {joint.count - len(joint.outliers)} of the {these}"
-        )
+    these, rest = f"{joint.count} {what}", joint.count - len(joint.outliers)
+    if joint.outliers and joint.pattern_band <= TOO_WIDE:
+        pattern = f"The model gives the pattern of {rest} of the {these}"
+    elif joint.outliers:
+        pattern = f"Of the {these}, {rest} are no outliers, but too uncertain to test the pattern"
     elif joint.pattern == "differs":
         pattern = f"The model does not give the pattern of the {these}"
     elif joint.pattern == "agrees":
@@ -49,10 +52,11 @@ def finding(joint: Joint, what: str = "readings") -> str:
 def certainty(joint: Joint) -> str:
     """Say how sure the finding is: the band of the level, and the pattern's χ²."""
     parts = []
-    low, high = (end - 1 for end in joint.level_band)
+    low, high = joint.level_band
     if math.isfinite(high):
-        digits = int(high - low < 0.04)
-        parts.append(f"Level: measured is {low:+z.{digits}%} to {high:+z.{digits}%} from computed.")
+        digits = 2 + (high - low < 0.04)
+        band = f"between {low:z.{digits}f} and {high:z.{digits}f}"
+        parts.append(f"The level {_VERBS[joint.level]}: the factor lies {band}.")
     if freedom := joint.degrees_of_freedom:
         if joint.pattern == "differs":
             often = "under 0.1%" if joint.probability < 0.001 else f"{joint.probability:.1%}"
@@ -62,7 +66,9 @@ def certainty(joint: Joint) -> str:
         else:
             more = f", with a typical value known to ±{100 * joint.pattern_band:.2g}%"
         degrees = f"{freedom} degree{'s' * (freedom > 1)} of freedom"
-        parts.append(f"Pattern: χ² = {joint.chi_square:.1f} on {degrees}{more}.")
+        opening = "With every value in, the" if joint.outliers else "The"
+        test = f"χ² = {joint.chi_square:.1f} on {degrees}{more}"
+        parts.append(f"{opening} pattern {_VERBS[joint.pattern]}: {test}.")
     return " ".join(parts)
 
 
@@ -79,7 +85,7 @@ def explanations(joint: Joint) -> Iterator[str]:
     fitting = [s for s in joint.suspects if s.fits and _is_conceivable(s)][:_MOST_NAMED]
     if fitting:
         each = (
-            f"{s.name} {_needed(s)}" + f" (stated: {s.stated})" * bool(s.stated) for s in fitting
+            f"{s.name} {_needed(s)}" + f" (against {s.stated})" * bool(s.stated) for s in fitting
         )
         yield f"Any one of these would explain the difference: {'; '.join(each)}."
     elif joint.suspects:
@@ -127,7 +133,7 @@ def _needed(suspect: Suspect) -> str:
 
 def _miss(outlier: Outlier) -> str:
     text = (
-        f"{outlier.name} is {abs(outlier.miss):.3g} ± {outlier.uncertainty:.2g} "
+        f"{outlier.name} is {plus_minus(abs(outlier.miss), outlier.uncertainty)} "
         f"{'above' if outlier.miss > 0 else 'below'} what the others predict."
     )
     if not (size := abs(outlier.miscount)):

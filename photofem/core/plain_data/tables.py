@@ -6,12 +6,21 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Table:
-    """A table of text."""
+    """A table of text. With `is_prose` its cells are sentences, which need room to wrap."""
 
     title: str
     columns: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
     caption: str = ""
+    is_prose: bool = False
+
+    def as_paragraphs(self) -> list["Block"]:
+        """Return each row as a heading and a line for each further cell."""
+        blocks: list[Block] = []
+        for name, *cells in self.rows:
+            pairs = zip(self.columns[1:], cells, strict=True)
+            blocks += ["", Heading(name), *(f"{column}: {cell}" for column, cell in pairs if cell)]
+        return blocks[1:]
 
 
 @dataclass(frozen=True)
@@ -36,7 +45,9 @@ def as_text(blocks: Iterable[Block]) -> str:
     """
     lines: list[str] = []
     for block in blocks:
-        if isinstance(block, Table):
+        if isinstance(block, Table) and block.is_prose:
+            lines.append(as_text(block.as_paragraphs()))
+        elif isinstance(block, Table):
             rows = (block.columns, *block.rows)
             widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
             lines += [block.title] * bool(block.title)

@@ -12,6 +12,7 @@ from photofem.core.quantity import Quantity
 from photofem.core.version import __version__
 
 if TYPE_CHECKING:
+    from photofem.compare.joint.verdicts import Joint
     from photofem.compare.study import Study
 
 FORMAT = 1
@@ -49,6 +50,11 @@ def result_record(result: Result) -> dict[str, Any]:
     }
 
 
+def joint_record(joint: "Joint") -> dict[str, Any]:
+    """Return a joint verdict, with the number of its rows in place of their indices."""
+    return asdict(joint) | {"rows": joint.count}
+
+
 def studies_record(studies: Iterable["Study"]) -> dict[str, Any]:
     """Return what `validate` and `compare` report."""
     checks, joint, summaries = [], [], {}
@@ -58,10 +64,10 @@ def studies_record(studies: Iterable["Study"]) -> dict[str, Any]:
                 {"study": study.name}
                 | {k: v for k, v in vars(check).items() if k not in ("settled", "doubt")}
             )
-        joint += [{"study": study.name} | asdict(found) for found in study.joint]
+        joint += [{"study": study.name} | joint_record(found) for found in study.joint]
         summaries[study.name] = {
             "headline": study.headline and vars(study.headline),
-            "conclusions": study.conclusions,
+            "conclusions": study.statements,
             "findings": study.findings,
             "inputs": [vars(item) for item in study.inputs],
         }

@@ -1,7 +1,6 @@
-"""Drawing charts, and the standard ones: comparison, convergence and profiles."""
+"""Drawing charts, and the standard ones: convergence and profiles."""
 
 import textwrap
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from photofem.cases.base import Result
-from photofem.compare.checks import Check
 from photofem.core.errors import show_point
 from photofem.core.plain_data.charts import Chart, Series
 from photofem.fem.plane.profiles import StressProfile
@@ -23,7 +21,6 @@ _STYLES: dict[str, dict[str, Any]] = {
     "hollow": {"linestyle": "", "marker": "s", "markerfacecolor": "white"},
     "joined": {"linestyle": "-", "marker": "o"},
 }
-_MOST_ROWS = 40
 
 
 def draw_chart(chart: Chart) -> Figure:
@@ -75,33 +72,6 @@ def _draw_series(axes: Axes, series: Series, index: int) -> object:
         else:
             axes.fill_between(x, y - error, y + error, color=colour, alpha=0.2, linewidth=0)
     return axes.plot(x, y, color=colour, markersize=5, **style)[0]
-
-
-def comparison_chart(title: str, checks: Sequence[Check]) -> Chart | None:
-    """Return computed beside reference, for validations in one unit; otherwise None."""
-    if len({(c.unit, c.kind) for c in checks}) > 1 or checks[0].kind != "validation":
-        return None
-    if not 1 < len(checks) <= _MOST_ROWS:
-        return None
-    x = np.arange(len(checks), dtype=float)
-    computed = [np.nan if c.computed is None else c.computed for c in checks]
-    series = (
-        Series("computed", x - 0.12, computed, [2 * c.u_model for c in checks], "points"),
-        Series(
-            "reference",
-            x + 0.12,
-            [c.reference for c in checks],
-            [2 * c.u_measured for c in checks],
-            "hollow",
-        ),
-    )
-    caption = (
-        "Bars are two standard uncertainties. The verdict adds them in squares, so two bars may "
-        "overlap and still differ."
-    )
-    return Chart(
-        title, "", checks[0].unit, series, caption, categories=tuple(c.name for c in checks)
-    )
 
 
 def convergence_chart(result: Result) -> Chart | None:

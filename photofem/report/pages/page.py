@@ -66,9 +66,15 @@ def folded(summary: str, blocks: Iterable[Markup], *, opened: bool = False) -> M
     return Markup(_macros().folded(summary, Markup("\n").join(blocks), opened))
 
 
-def overview(rows: Sequence[tuple[str, str, str, str]]) -> Markup:
-    """Return the opening summary from (anchor, title, headline, verdicts) of each section."""
-    return Markup(_macros().overview(rows))
+def appendix(summary: str, blocks: Iterable[Markup]) -> Markup:
+    """Return folded blocks that are printed only if the reader opens them; nothing for none."""
+    body = Markup("\n").join(blocks)
+    return Markup(_macros().appendix(summary, body) if body else "")
+
+
+def overview(table: Table, anchors: Sequence[str]) -> Markup:
+    """Return the opening table, each of whose rows leads to a section."""
+    return Markup(_macros().overview(table, anchors))
 
 
 def page(title: str, blocks: Iterable[Markup]) -> str:

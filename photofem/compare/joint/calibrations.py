@@ -1,0 +1,97 @@
+"""The errors that a user's readings share even where the case gives them no range."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from photofem.cases.base import Case, Result
+from photofem.compare.joint.shared import SharedError
+from photofem.core.arrays import Floats
+from photofem.core.errors import InputError
+
+LOAD, FRINGE_VALUE, THICKNESS = "the load", "the fringe value", "the thickness"
+ASSUMED = {LOAD: 0.01, FRINGE_VALUE: 0.02, THICKNESS: 0.01}
+"""Relative standard uncertainties, for an input that has no range."""
+
+_STEP = 0.9  # Large beside the mesh error, and downwards so that no contact outgrows its edge.
+_LOAD_KEYS = {
+    "force", "line_load", "moment", "torque", "traction", "pressure", "bearing", "deflection",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Calibrations:
+    """The shared errors, those of them that are `assumed`, and the rows that follow the load."""
+
+    errors: Mapping[str, SharedError]
+    assumed: tuple[str, ...]
+    follows_load: tuple[bool, ...]
+
+
+def calibrations(
+    result: Result,
+    values: Callable[[Result], Floats],
+    computed: Floats,
+    orders: Floats,
+    u_load: float | None = None,
+) -> Calibrations:
+    """Find what the load, the fringe value and the thickness do to the rows.
+
+    `values` reads the rows from a solved case, and `orders` is 1 for each that is a fringe order.
+    `u_load` is a stated relative uncertainty of all the loads together. The load and the thickness
+    cost a solve each: a contact stress is not in proportion to the load, and under a given force
+    the thickness has no effect on a fringe order.
+    """
+    case, own = result.case, values(result)
+
+    def power(changed: Mapping[str, Any]) -> Floats:
+        """Return the power of the changed inputs as which each row goes; NaN if it is not known."""
+        with suppress(InputError), np.errstate(all="ignore"):
+            if changed:
+                smaller = {key: np.multiply(v, _STEP).tolist() for key, v in changed.items()}
+                ratio = values(case.with_values(smaller).solve()) / own
+                found = np.where(
+                    ratio > 0, np.log(ratio) / math.log(_STEP), (ratio - 1) / (_STEP - 1)
+                )
+                return np.where(np.abs(found - found.round()) < 0.03, found.round(), found)
+        return np.full(len(own), np.nan)
+
+    loads = dict(_loads(case))
+    by_load, powers = power(loads), {}
+    if u_load is not None or loads.keys() - case.ranges.keys():
+        powers[LOAD] = np.where(np.isfinite(by_load), by_load, 1.0)
+    if not any(key.endswith("fringe_value") for key in case.ranges):
+        powers[FRINGE_VALUE] = -orders
+    if "model.thickness" not in case.ranges and case.model.state != "axisymmetric":
+        by_thickness = power({"model.thickness": case.model.thickness})
+        powers[THICKNESS] = np.where(np.isfinite(by_thickness), by_thickness, 0.0)
+    sizes = ASSUMED | ({} if u_load is None else {LOAD: u_load})
+    errors = {
+        name: SharedError.factor(computed, sizes[name], each)
+        for name, each in powers.items()
+        if sizes[name] and each.any()
+    }
+    assumed = tuple(name for name in errors if name != LOAD or u_load is None)
+    errors |= {
+        name: replace(errors[name], stated=f"{errors[name].stated}, assumed") for name in assumed
+    }
+    return Calibrations(errors, assumed, tuple((~(by_load < 0.25)).tolist()))
+
+
+def _loads(case: Case) -> Iterator[tuple[str, Any]]:
+    """Yield the key and the value of each load in the case."""
+
+    def inside(key: str, node: Any) -> Iterator[tuple[str, Any]]:
+        if key.rpartition(".")[2] in _LOAD_KEYS and np.array(node).dtype.kind in "if":
+            yield key, node
+        elif isinstance(node, dict | list):
+            for name, item in node.items() if isinstance(node, dict) else enumerate(node, start=1):
+                yield from inside(f"{key}.{name}", item)
+
+    data = case.to_data()
+    for table in ("load", "loads"):
+        yield from inside(table, data.get(table))

@@ -1,0 +1,97 @@
+"""The one picture of a comparison: measured against computed, with the common factor."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from photofem.compare.checks import Check
+from photofem.compare.joint.verdicts import Joint
+from photofem.compare.joint.wording import factor_text
+from photofem.compare.study import Study
+from photofem.report.figures.canvas import COLOURS, FAINT, INK, literal, new_figure
+
+AGREEMENT_TITLE = "Measured against computed"
+AGREEMENT_CAPTION = (
+    "Points that follow the blue line have the model's pattern. Where that line leaves the grey "
+    "band, the level differs. Bars are two standard uncertainties of the measurement."
+)
+_ACROSS = 3
+
+
+def draw_agreement(studies: Sequence[Study]) -> Figure | None:
+    """Draw a panel for each group that was judged together; None if there is none."""
+    panels = [(s, joint) for s in studies for joint in s.joint if math.isfinite(joint.factor)]
+    if not panels:
+        return None
+    rows = math.ceil(len(panels) / _ACROSS)
+    columns = math.ceil(len(panels) / rows)
+    figure = new_figure(max(3.4 * columns, 6), (3.7 if columns > 1 else 4.4) * rows)
+    entries: dict[str, Artist] = {}
+    for number, (study, joint) in enumerate(panels, start=1):
+        axes = figure.add_subplot(rows, columns, number)
+        _draw_panel(axes, joint, study.groups[joint.group])
+        name = f"{study.title}\n{joint.group}\n" if study.headline else ""
+        axes.set_title(literal(name) + _verdicts(joint), fontsize=9.5, loc="left", color=INK)
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    figure.legend(
+        entries.values(), list(entries), loc="outside lower center", ncols=3, frameon=False, fontsize=8.5
+    )
+    return figure
+
+
+def _verdicts(joint: Joint) -> str:
+    return f"level {joint.level}, pattern {joint.pattern}"
+
+
+def _draw_panel(axes: Axes, joint: Joint, checks: Sequence[Check]) -> None:
+    """Draw rows of one unit as they are, and rows of several units over their computed values."""
+    is_mixed = len({checks[i].unit for i in joint.rows}) > 1
+    shown = [
+        i for i in joint.rows if not is_mixed or abs(checks[i].computed or 0) > checks[i].error
+    ]
+    computed, measured, bars = (
+        np.array(
+            [(checks[i].computed, checks[i].reference, 2 * checks[i].u_measured) for i in shown],
+            float,
+        )
+        .reshape(-1, 3)
+        .T
+    )
+    if is_mixed:
+        x, measured, bars = (
+            np.arange(1.0, len(shown) + 1),
+            measured / computed,
+            bars / abs(computed),
+        )
+        ends, model = np.array([0.5, len(shown) + 0.5]), np.ones(2)
+        axes.set(xlabel="reading", ylabel="measured / computed")
+        axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    else:
+        x, unit = computed, checks[joint.rows[0]].unit
+        ends = model = 1.08 * np.array([min(x.min(), 0), max(x.max(), 0)])
+        axes.set(xlabel=f"computed, {unit}".strip(", "), ylabel=f"measured, {unit}".strip(", "))
+    reach = joint.level_limit * joint.factor_uncertainty
+    axes.fill_between(ends, (1 - reach) * model, (1 + reach) * model, color=FAINT, alpha=0.3, lw=0)
+    axes.plot(ends, model, color=INK, linewidth=1, linestyle="--", label="measured = computed")
+    axes.plot(ends, joint.factor * model, color=COLOURS[0], linewidth=1.4, label="common factor")
+    apart = np.isin(shown, [outlier.index for outlier in joint.outliers])
+    for chosen, colour, marker, label in (
+        (~apart, COLOURS[0], "o", ""),
+        (apart, COLOURS[1], "D", "outlier"),
+    ):
+        if chosen.any():
+            size = 4.5 if len(shown) < 100 else 2
+            points = x[chosen], measured[chosen], bars[chosen]
+            axes.errorbar(*points, fmt=marker, color=colour, ms=size, lw=0.8, label=label)
+    axes.text(
+        0.04, 0.96, f"× {factor_text(joint)}", color=COLOURS[0], va="top", transform=axes.transAxes
+    )
+    axes.set_xlim(*ends)
+    axes.tick_params(labelsize=9)
+    axes.grid(alpha=0.25)
+    axes.spines[["top", "right"]].set_visible(False)
