@@ -6,8 +6,8 @@ from pathlib import Path
 
 from photofem.core.files import write_file
 from photofem.report.exports.records import studies_record, to_json
-from photofem.report.figures.comparison.agreement import draw_agreement
 from photofem.report.figures.canvas import to_small_png
+from photofem.report.figures.comparison.agreement import draw_agreement
 from photofem.report.pages.markdown import answer_markdown, record_markdown
 from photofem.studies import NAMES, run_study
 

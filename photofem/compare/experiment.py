@@ -11,7 +11,7 @@ from photofem.cases.base import Case, Result
 from photofem.compare.checks import ORDER_SCALE, Check, validate
 from photofem.compare.joint.calibrations import ASSUMED, Calibrations, calibrations
 from photofem.compare.joint.shared import shared_ranges
-from photofem.compare.joint.verdicts import Joint, judge_checks
+from photofem.compare.joint.verdicts import JointVerdict, judge_checks
 from photofem.compare.joint.wording import certainty, explanations, finding
 from photofem.compare.point_orders import computed_orders, place, rough_orders
 from photofem.compare.readings import (
@@ -144,7 +144,7 @@ def _judge(
     outputs: Callable[[Result], Mapping[str, Quantity]],
     spread: Spread,
     u_load: float | None,
-) -> tuple[Joint, Calibrations]:
+) -> tuple[JointVerdict, Calibrations]:
     """Judge together the rows that grow with the load; or all of them, if none does."""
     names = [str(reading.row) for reading in readings]
 
@@ -166,7 +166,9 @@ def _judge(
     return joint, calibrated
 
 
-def _together(joint: Joint, calibrated: Calibrations, checks: Sequence[Check]) -> Iterator[str]:
+def _together(
+    joint: JointVerdict, calibrated: Calibrations, checks: Sequence[Check]
+) -> Iterator[str]:
     """Yield the joint answer, and what it rests on."""
     yield from filter(None, (finding(joint), certainty(joint)))
     yield from explanations(joint)

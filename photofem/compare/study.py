@@ -7,7 +7,7 @@ from typing import Literal
 
 from photofem.cases.base import Result
 from photofem.compare.checks import Check
-from photofem.compare.joint.verdicts import Joint
+from photofem.compare.joint.verdicts import JointVerdict
 from photofem.core.plain_data.charts import Chart
 from photofem.core.plain_data.tables import Table
 
@@ -57,7 +57,7 @@ class Study:
     figures: tuple[Chart | Table, ...] = ()
     findings: tuple[str, ...] = ()
     inputs: tuple[Input, ...] = ()
-    joint: tuple[Joint, ...] = ()
+    joint: tuple[JointVerdict, ...] = ()
     headline: Headline | None = None
 
     @property

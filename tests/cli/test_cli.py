@@ -162,8 +162,8 @@ def test_validate_reports_conclusions_first(cli, study, monkeypatch):
     found = study("keyway-broach")
     assert run.code == 0 and run.out.startswith("Paper") and len(run.out.splitlines()) < 15
     assert "confirmed" not in page and found.checks[0].name not in run.out
-    more = cli("validate", "keyway-broach", "--details", "--json").json
-    assert more["joint"][0]["factor"] == found.joint[0].factor
+    (joint,) = json.loads(Path("out/results.json").read_text())["joint"]
+    assert (joint["study"], joint["group"]) == ("keyway-broach", "Fillet peaks")
     order = [
         "What we find",
         "Measured against computed",
@@ -203,17 +203,18 @@ def test_a_failed_verification_exits_1(cli, monkeypatch):
     assert (run.code, run.json["checks"][0]["verdict"]) == (1, "fails")
 
 
-def test_several_studies_end_with_their_headlines(cli, monkeypatch):
+def test_validate_stops_at_its_table_but_shows_what_failed(cli, monkeypatch):
     def studies(names, draw):
         for name, value in zip(names, (3, 4), strict=True):
             check = verify("Kt", photofem.Quantity.exact(value, ""), 3, "Kirsch")
             yield name, (Study(name, "Title", "Source", (f"Kt is {value}.", "More."), (check,)), "")
 
     monkeypatch.setattr("photofem.api.validate._run_all", studies)
-    assert cli("validate", "rack", "wedge").out.splitlines()[-2:] == [
-        "- rack: Kt is 3.",
-        "- wedge: A check failed or did not converge. Kt is 4.",
-    ]
+    run = cli("validate", "rack", "wedge")
+    assert run.code == 1 and "Kt is 3." in run.out and "More." not in run.out
+    assert "A check failed or did not converge. Kt is 4." in run.out
+    assert ["Kt", "4", "3", "+33.333%", "±0.200%", "fails"] in map(str.split, run.out.splitlines())
+    assert cli("validate", "rack", "wedge", "--details").out.count("- More.") == 2
 
 
 def test_the_stress_map_marks_the_highest_of_crowded_peaks():

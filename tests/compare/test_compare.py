@@ -71,7 +71,11 @@ def test_a_common_factor_shows_though_no_single_row_differs(cli):
     assert {check["verdict"] for check in run["checks"]} == {"agrees"}
     (joint,) = run["joint"]
     assert (joint["study"], joint["group"]) == ("measurements", "Readings")
-    assert (joint["level"], joint["pattern"], joint["degrees_of_freedom"]) == ("differs", "agrees", 8)
+    assert (joint["level"], joint["pattern"], joint["degrees_of_freedom"]) == (
+        "differs",
+        "agrees",
+        8,
+    )
     first, _, causes, assumed, _ = run["studies"]["measurements"]["conclusions"]
     assert "1.080" in first and "a real difference" in first
     assert "the load 8% higher" in causes and "the fringe value 7% lower" in causes

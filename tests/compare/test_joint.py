@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 import pytest
-
 from joint_verdicts import rates
+
 from photofem import Quantity
 from photofem.compare.checks import validate
 from photofem.compare.joint.shared import SharedError
@@ -140,7 +140,9 @@ def test_an_input_far_outside_its_range_is_found_from_the_pattern():
     tilt = 0.01 * ORDERS * (ORDERS - 6)
     joint = judge(ORDERS + 9 * tilt, ORDERS, 0.02, calibration(ORDERS) | {"tilt": tilt})
     assert joint.pattern == "differs"
-    assert [(s.name, s.deviations) for s in joint.suspects if s.fits] == [("tilt", pytest.approx(9))]
+    assert [(s.name, s.deviations) for s in joint.suspects if s.fits] == [
+        ("tilt", pytest.approx(9))
+    ]
 
 
 def test_perfect_agreement_blames_nothing():

@@ -11,7 +11,7 @@ from photofem.api.answers.base import Answer
 from photofem.cases.base import Result
 from photofem.cases.fringes import report_fringes
 from photofem.compare.experiment import Experiment
-from photofem.compare.joint.verdicts import Joint
+from photofem.compare.joint.verdicts import JointVerdict
 from photofem.compare.study import Study
 from photofem.core.plain_data.frames import Rows
 from photofem.core.plain_data.tables import Block, as_text
@@ -51,7 +51,7 @@ class Comparison(Answer):
         return self.experiment.study.conclusions
 
     @property
-    def joint(self) -> Joint:
+    def joint(self) -> JointVerdict:
         """The readings judged together: their common `factor`, the `level` and the `pattern`."""
         return self.experiment.study.joint[0]
 
@@ -117,7 +117,7 @@ class Validation(Answer):
         return {study.name: study.statements for study in self.studies}
 
     @property
-    def joint(self) -> dict[str, Sequence[Joint]]:
+    def joint(self) -> dict[str, Sequence[JointVerdict]]:
         """The verdicts on the level and the pattern in each study, by its name."""
         return {study.name: study.joint for study in self.studies}
 

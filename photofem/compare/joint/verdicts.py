@@ -35,7 +35,7 @@ class Outlier:
 
 
 @dataclass(frozen=True)
-class Joint:
+class JointVerdict:
     """The verdicts on the `rows` with these indices. Make one with `judge` or `judge_checks`.
 
     `factor` is measured over computed, without the `outliers`; it is NaN if the rows give none.
@@ -83,7 +83,7 @@ def judge(
     names: Sequence[str] = (),
     orders: ArrayLike = False,
     group: str = "",
-) -> Joint:
+) -> JointVerdict:
     """Judge the level and the pattern of rows. A row with a NaN is left out.
 
     Args:
@@ -113,7 +113,7 @@ def judge(
     every = PairedRows(m, c, u_m, u_r, u_c, changes)
     used = np.flatnonzero(np.isfinite(np.vstack([columns, changes])).all(axis=0))
     if not len(used):
-        return Joint(group, ())
+        return JointVerdict(group, ())
 
     def named(index: int, fit: FactorFit, place: int) -> Outlier:
         miss = float(fit.misses[place])
@@ -142,7 +142,7 @@ def judge(
         _suspects(rows, {k: replace(e, changes=e.changes[:, kept]) for k, e in errors.items()}),
         key=lambda suspect: (not suspect.fits, abs(suspect.deviations)),
     )
-    return Joint(
+    return JointVerdict(
         group,
         tuple(used.tolist()),
         level.factor,
@@ -168,7 +168,7 @@ def judge_checks(
     relative: ArrayLike = False,
     orders: ArrayLike = False,
     chosen: ArrayLike = True,
-) -> Joint:
+) -> JointVerdict:
     """Judge the validations of one group, but for those that were fitted or cannot be judged.
 
     The rows' `u_input` is not read, because it has no sign. Give the errors behind it as `shared`,
@@ -273,3 +273,6 @@ def _suspects(rows: PairedRows, errors: Mapping[str, SharedError]) -> Iterator[S
             deviations = (level.factor - 1) / math.copysign(max(abs(gain), 1e-12), gain)
             fit = fit_factor(gap - deviations * direction, rows.computed, own, scale * others)
         yield Suspect.of(name, error, deviations, gain, fit.probability >= FALSE_ALARMS)
+
+
+Joint = JointVerdict

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from photofem.compare.checks import TOO_WIDE
 from photofem.compare.joint.shared import Suspect
-from photofem.compare.joint.verdicts import Joint, Outlier
+from photofem.compare.joint.verdicts import JointVerdict, Outlier
 from photofem.core.plain_data.tables import Table
 from photofem.core.rounding import plus_minus
 
@@ -14,13 +14,13 @@ _MOST_NAMED = 4
 _FAR = 10  # standard uncertainties
 
 
-def factor_text(joint: Joint) -> str:
+def factor_text(joint: JointVerdict) -> str:
     """Write the common factor with its standard uncertainty, such as "1.155 ± 0.049"."""
     digits = min(max(1 - math.floor(math.log10(joint.factor_uncertainty)), 0), 4)
     return f"{joint.factor:.{digits}f} ± {max(joint.factor_uncertainty, 1e-4):.{digits}f}"
 
 
-def finding(joint: Joint, what: str = "readings") -> str:
+def finding(joint: JointVerdict, what: str = "readings") -> str:
     """Say what the rows show together. `what` names them, in the plural."""
     if not joint.count:
         return f"None of the {what} can be judged."
@@ -49,7 +49,7 @@ def finding(joint: Joint, what: str = "readings") -> str:
     return f"{pattern}. {those} are {factor_text(joint)} times the computed values, {level}."
 
 
-def certainty(joint: Joint) -> str:
+def certainty(joint: JointVerdict) -> str:
     """Say how sure the finding is: the band of the level, and the pattern's χ²."""
     parts = []
     low, high = joint.level_band
@@ -72,7 +72,7 @@ def certainty(joint: Joint) -> str:
     return " ".join(parts)
 
 
-def explanations(joint: Joint) -> Iterator[str]:
+def explanations(joint: JointVerdict) -> Iterator[str]:
     """Name the outliers, and the inputs that could make a common factor that differs."""
     for outlier in joint.outliers[:_MOST_NAMED]:
         yield f"Outlier, left out of the factor: {_miss(outlier)}"
@@ -92,7 +92,7 @@ def explanations(joint: Joint) -> Iterator[str]:
         yield "No single one of the uncertain inputs would explain the difference."
 
 
-def suspect_table(joint: Joint) -> Table | None:
+def suspect_table(joint: JointVerdict) -> Table | None:
     """Return how far each input would have to be off; None where nothing needs explaining."""
     if not (_has_gap(joint) and joint.suspects):
         return None
@@ -110,7 +110,7 @@ def suspect_table(joint: Joint) -> Table | None:
     )
 
 
-def _has_gap(joint: Joint) -> bool:
+def _has_gap(joint: JointVerdict) -> bool:
     return joint.level == "differs" or (joint.pattern == "differs" and not joint.outliers)
 
 

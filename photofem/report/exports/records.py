@@ -12,7 +12,7 @@ from photofem.core.quantity import Quantity
 from photofem.core.version import __version__
 
 if TYPE_CHECKING:
-    from photofem.compare.joint.verdicts import Joint
+    from photofem.compare.joint.verdicts import JointVerdict
     from photofem.compare.study import Study
 
 FORMAT = 1
@@ -50,7 +50,7 @@ def result_record(result: Result) -> dict[str, Any]:
     }
 
 
-def joint_record(joint: "Joint") -> dict[str, Any]:
+def joint_record(joint: "JointVerdict") -> dict[str, Any]:
     """Return a joint verdict, with the number of its rows in place of their indices."""
     return asdict(joint) | {"rows": joint.count}
 

@@ -8,8 +8,12 @@ from markupsafe import Markup
 from photofem.cases.fringes import Framed
 from photofem.compare.experiment import Experiment
 from photofem.compare.study import Study, tally
-from photofem.report.figures.comparison.agreement import AGREEMENT_CAPTION, AGREEMENT_TITLE, draw_agreement
 from photofem.report.figures.charts import convergence_chart
+from photofem.report.figures.comparison.agreement import (
+    AGREEMENT_CAPTION,
+    AGREEMENT_TITLE,
+    draw_agreement,
+)
 from photofem.report.figures.comparison.residuals import RESIDUALS_CAPTION, draw_residuals
 from photofem.report.pages import page
 from photofem.report.pages.solved import pictures

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from photofem.compare.checks import Check
-from photofem.compare.joint.verdicts import Joint
+from photofem.compare.joint.verdicts import JointVerdict
 from photofem.compare.joint.wording import factor_text
 from photofem.compare.study import Study
 from photofem.report.figures.canvas import COLOURS, FAINT, INK, literal, new_figure
@@ -39,16 +39,21 @@ def draw_agreement(studies: Sequence[Study]) -> Figure | None:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     figure.legend(
-        entries.values(), list(entries), loc="outside lower center", ncols=3, frameon=False, fontsize=8.5
+        entries.values(),
+        list(entries),
+        loc="outside lower center",
+        ncols=3,
+        frameon=False,
+        fontsize=8.5,
     )
     return figure
 
 
-def _verdicts(joint: Joint) -> str:
+def _verdicts(joint: JointVerdict) -> str:
     return f"level {joint.level}, pattern {joint.pattern}"
 
 
-def _draw_panel(axes: Axes, joint: Joint, checks: Sequence[Check]) -> None:
+def _draw_panel(axes: Axes, joint: JointVerdict, checks: Sequence[Check]) -> None:
     """Draw rows of one unit as they are, and rows of several units over their computed values."""
     is_mixed = len({checks[i].unit for i in joint.rows}) > 1
     shown = [
