@@ -20,6 +20,14 @@ class Stress:
 
     components: Floats
 
+    @classmethod
+    def of(cls, xx: Floats, yy: Floats, xy: Floats, zz: Floats | float) -> "Stress":
+        """Return the stress with these components; the others may broadcast to `xx`."""
+        components = np.empty((*xx.shape, 4))
+        for index, component in enumerate((xx, yy, xy, zz)):
+            components[..., index] = component
+        return cls(components)
+
     def __getitem__(self, index: Any) -> "Stress":
         return Stress(self.components[index])
 
@@ -42,7 +50,7 @@ class Stress:
     @property
     def difference(self) -> Floats:
         """σ1 - σ2 in the plane: what a polariscope shows, and twice the largest shear."""
-        return np.hypot(self.xx - self.yy, 2 * self.xy)
+        return np.sqrt((self.xx - self.yy) ** 2 + (2 * self.xy) ** 2)  # hypot is far slower
 
     @property
     def first(self) -> Floats:
@@ -75,13 +83,12 @@ class Stress:
         cos, sin = c * c - s * s, 2 * c * s
         mean, half = (self.xx + self.yy) / 2, (self.xx - self.yy) / 2
         half, shear = half * cos - self.xy * sin, half * sin + self.xy * cos
-        parts = np.broadcast_arrays(mean + half, mean - half, shear, self.zz)
-        return Stress(np.stack(parts, axis=-1))
+        return Stress.of(mean + half, mean - half, shear, self.zz)
 
     @property
     def magnitude(self) -> Floats:
         """The size of the larger principal stress in the plane, whatever its sign."""
-        return np.maximum(self.first, -self.second)
+        return (np.abs(self.xx + self.yy) + self.difference) / 2
 
     def normal(self, direction: Floats) -> Floats:
         """Return the direct stress along a unit vector."""

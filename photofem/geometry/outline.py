@@ -169,7 +169,8 @@ class Outline:
         """Return how far a ray from a point of the body runs before it first meets an edge."""
         origin, heading = np.array(start), np.array(direction) / math.hypot(*direction)
         points, spans = self._chords
-        sides = cross(heading, points - origin)
+        left_hand = np.array([-heading[1], heading[0]])
+        sides = (points.reshape(-1, 2) @ left_hand).reshape(-1, 2) - origin @ left_hand
         # With the material on the left, a ray leaves where the edge crosses it leftwards.
         leaving = (sides[:, 0] <= 0) & (sides[:, 1] >= 0) & (sides[:, 0] < sides[:, 1])
         distances = []

@@ -105,14 +105,20 @@ def effective_height(rim: float, profile: Profile, ratio: float) -> float:
     """
     from scipy.optimize import brentq
 
-    whole = float(profile.heights.max())
-    if ratio <= stiffness_ratio(rim, profile, 0.0):
+    _require_rim(rim)
+    whole, shares = float(profile.heights.max()), np.diff(profile.x) / np.ptp(profile.x)
+    low, high = np.sort([profile.heights[:-1], profile.heights[1:]], axis=0)
+    rise = np.maximum(high - low, 1e-300)
+
+    def excess(height: float) -> float:
+        """Return K_ж less `ratio`. Each straight piece is ground flat over a share of its run."""
+        ground = np.minimum(np.maximum(high - height, 0), rise) / rise
+        a, b = rim / (rim + np.minimum(low, height)), rim / (rim + np.minimum(high, height))
+        return float(1 / (((1 - ground) * a * b * (a + b) / 2 + ground * b**3) @ shares)) - ratio
+
+    if excess(0.0) >= 0:
         return 0.0
-    if ratio >= stiffness_ratio(rim, profile, whole):
-        return whole
-    return float(
-        brentq(lambda h: stiffness_ratio(rim, profile, h) - ratio, 0, whole, xtol=1e-10 * whole)
-    )
+    return whole if excess(whole) <= 0 else float(brentq(excess, 0, whole, xtol=1e-10 * whole))
 
 
 def fitted_height(rim_ratio: float) -> float:

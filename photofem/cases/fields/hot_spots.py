@@ -87,7 +87,7 @@ def _highest(field: Field, measure: Measure, summit: Summit) -> Peak | InnerPeak
 def _coordinate(field: Field, peak: Peak | InnerPeak, axis: int) -> Estimate:
     if isinstance(peak, Peak):
         value, *others = (place.point[axis] for place in peak.places)
-        floor = max(abs(other - value) for other in others)
+        floor = max((abs(other - value) for other in others), default=0.0)
     else:
         value, floor = peak.point[axis], float(peak.doubt[axis])
     if peak.stress.singular:

@@ -1,8 +1,8 @@
 """The order in which a mesh's unknowns are eliminated: patches of elements, merged into a tree.
 
 Neighbouring elements are merged into a patch, whose inner unknowns can then be eliminated. Patches
-merge in turn, until one is the whole body. The unknowns that take part in one merge are its *front*.
-The tree is the same for elements of any order, since it speaks of vertices and sides.
+merge in turn, until one is the whole body. The unknowns in one merge are its *front*. The tree is
+the same for elements of any order, since it speaks of vertices and sides.
 """
 
 import math

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
-from photofem.core.arrays import Bools, Floats, Ints, Point
+from photofem.core.arrays import Bools, Floats, Point
 from photofem.fem.estimate import WIDEST, Estimate
 from photofem.fem.peaks.trace import STEPS, EdgeTrace
+from photofem.fem.plane.element import VERTICES, side_shapes
 from photofem.fem.plane.estimates import allow_for
 from photofem.fem.plane.field import Field
 from photofem.fem.plane.space import Sides
@@ -43,7 +45,7 @@ class Peak:
     """The largest stress along some edges.
 
     `places` holds where it is, then the two ends of the stretch where it could as well be. Where
-    the stress `is_level`, it is one chosen point of that stretch. `width` is the peak's, in mm.
+    the stress `is_level`, it holds one chosen point of that stretch. `width` is the peak's, in mm.
     At a jump of curvature, `beside` holds a nearer and a further point on each side of it.
     """
 
@@ -66,7 +68,7 @@ class Peak:
     ) -> Estimate:
         """Return an estimate that depends on where the peak is, with the doubt about that place."""
         value, *others = map(function, self.places)
-        floor = max(abs(other - value) for other in others)
+        floor = max((abs(other - value) for other in others), default=0.0)
         return replace(self.stress, value=value, unit=unit, floor=floor, scale=scale, within=WIDEST)
 
     def relative_gradient(self) -> Estimate:
@@ -116,11 +118,11 @@ def find_peak(
         )
     trace = EdgeTrace.of(field, names, measure, within, all_round=all_round, material=material)
     values, sides = trace.values, trace.sides
-    best = int(np.argmax(values))
+    best = int(values.argmax())
     peak, scale = float(values[best]) + 0.0, 0.1 * max(field.typical_stress, trace.largest)
-    floor, weak_at = _floor(field, trace, best)
-    could_be = values >= peak - floor - 1e-9 * abs(peak)
-    level = could_be | (values >= peak - LEVEL * abs(peak))
+    is_draft = field.is_draft and within is None  # a hot spot's floors decide where it is
+    floor, weak_at = (0.0, None) if is_draft else _floor(field, trace, best)
+    level = values >= peak - max(floor + 1e-9 * abs(peak), LEVEL * abs(peak))
     width = trace.length(trace.stretch(values >= min(HILL * peak, peak - floor), best))
     flat = trace.stretch(level, best)
     if within is None:
@@ -130,12 +132,12 @@ def find_peak(
             float(norm(np.ptp(trace.points[level], axis=0)))
             > min(width, field.space.mesh.extent) / 3
         )
-    is_level &= not trace.is_at_corner(best) or trace.length(flat) > 3 * trace.hidden_length(best)
-    if is_level:
-        indices = np.repeat(_chosen(trace, flat if within is None else level, within), 3)
-    else:
-        indices = np.array([best, *trace.extremes(could_be, best)])
-    places = _edge_points(field, sides[indices // len(STEPS)], STEPS[indices % len(STEPS)])
+    if is_level and trace.is_at_corner(best):
+        is_level = trace.length(flat) > 3 * trace.hidden_length(best)
+    indices = [_chosen(trace, flat if within is None else level, within) if is_level else best]
+    if not (is_level or is_draft):
+        indices += trace.extremes(values >= peak - floor - 1e-9 * abs(peak), best)
+    places = tuple(_edge_point(field, sides, *divmod(index, len(STEPS))) for index in indices)
     estimate = Estimate(
         peak, "MPa", floor, scale, at=places[0].point, weak_at=weak_at, doubt=field.stress_doubt
     )
@@ -156,7 +158,7 @@ def find_peak(
         width,
         is_level,
         not (steep or on_axis),
-        _beside(field, sides, int(indices[0])),
+        _beside(field, sides, indices[0]),
     )
 
 
@@ -166,10 +168,13 @@ def _floor(field: Field, trace: EdgeTrace, best: int) -> tuple[float, Point | No
     peak, rough = float(values[best]), float(field.roughness[sides.cells[side]])
     by_side, floor = trace.everywhere.reshape(-1, len(STEPS)), 0.0
     jumps = np.abs(by_side[1:, 0] - by_side[:-1, -1]) * (sides.chain[1:] == sides.chain[:-1])
-    scatter = np.maximum(np.append(jumps, 0), np.append(0, jumps)) / 2
+    scatter = np.zeros(len(by_side))
+    scatter[1:] = jumps / 2
+    scatter[:-1] = np.maximum(scatter[:-1], scatter[1:])
     if not trace.is_at_corner(best):
         # Half the jump between elements, plus what the samples may straddle.
-        bends = np.abs(np.diff(by_side[side, max(step - 2, 0) : step + 3], 2))
+        near = by_side[side, max(step - 2, 0) : step + 3]
+        bends = np.abs(near[2:] - 2 * near[1:-1] + near[:-2])
         floor = float(scatter[side] + bends.max() / 8)
         if np.isinf(values.reshape(by_side.shape)[side, max(step - 1, 0) : step + 2]).any():
             # The circle cuts off a rising stress, so the peak is only as good as a point value.
@@ -180,7 +185,7 @@ def _floor(field: Field, trace: EdgeTrace, best: int) -> tuple[float, Point | No
             # Beside a jump of curvature the stress settles slowly, and alike on both sides of it.
             floor = max(floor, 0.25 * rough)
     # A side that reads lower, but less surely, may hold the true peak.
-    weak_at, could_reach = None, values + np.repeat(scatter, len(STEPS))
+    weak_at, could_reach = None, values + scatter.repeat(len(STEPS))
     if (excess := float(could_reach.max()) - peak) > floor:
         floor, weak_at = excess, as_point(trace.points[np.argmax(could_reach)])
     for end in trace.ends:
@@ -191,13 +196,13 @@ def _floor(field: Field, trace: EdgeTrace, best: int) -> tuple[float, Point | No
     return floor, weak_at
 
 
-def _chosen(trace: EdgeTrace, level: Bools, within: Circle | None) -> Ints:
+def _chosen(trace: EdgeTrace, level: Bools, within: Circle | None) -> int:
     """Return one sample of a level stretch, which stays put from one solve to the next."""
     indices = np.flatnonzero(level)
     if within is not None:
-        return indices[[np.argmin(norm(trace.points[indices] - within[0]))]]
+        return int(indices[np.argmin(norm(trace.points[indices] - within[0]))])
     run = np.cumsum(trace.spacing[indices])
-    return indices[[np.searchsorted(run, run[-1] / 2)]]
+    return int(indices[np.searchsorted(run, run[-1] / 2)])
 
 
 def _beside(field: Field, sides: Sides, index: int) -> tuple[EdgePoint, ...]:
@@ -207,20 +212,26 @@ def _beside(field: Field, sides: Sides, index: int) -> tuple[EdgePoint, ...]:
     """
     side, step = divmod(index, len(STEPS))
     vertex = sides.nodes[side, -round(STEPS[step])]
-    if not (field.space.joints[vertex] and math.fabs(STEPS[step] - 0.5) > 0.47):
+    if not (math.fabs(STEPS[step] - 0.5) > 0.47 and field.space.joints[vertex]):
         return ()
     touching, ends = np.nonzero(sides.nodes[:, [0, -1]] == vertex)
     second = np.clip(touching + 1 - 2 * ends, 0, len(sides.chain) - 1)
     second = np.where(sides.chain[second] == sides.chain[touching], second, touching)
-    return _edge_points(
-        field, sides[np.repeat(second, 2)], np.abs(ends[:, None] - [0.15, 0.85]).ravel()
-    )
-
-
-def _edge_points(field: Field, sides: Sides, s: Floats) -> tuple[EdgePoint, ...]:
-    """Return the point at fraction s[i] of side i."""
-    (points, normals, _), local = field.space.side_frames(sides, s), sides.local(s)
+    steps = np.rint(np.abs(ends[:, None] - [0.15, 0.85]) * (len(STEPS) - 1)).astype(int)
     return tuple(
-        EdgePoint(as_point(points[i, i]), normals[i, i], int(cell), local[i, i])
-        for i, cell in enumerate(sides.cells)
+        _edge_point(field, sides, *pair) for pair in zip(second.repeat(2), steps.flat, strict=True)
     )
+
+
+@cache
+def _frames(order: int) -> Floats:
+    """Return a side's shape functions and their slopes at each step: (steps, 2, order + 1)."""
+    return np.stack(side_shapes(order, STEPS), axis=1)
+
+
+def _edge_point(field: Field, sides: Sides, side: int, step: int) -> EdgePoint:
+    nodes = field.space.nodes[sides.nodes[side]]
+    offset, (dx, dy) = _frames(field.space.order)[step] @ (nodes - nodes[0])
+    (start, end), normal = VERTICES[sides.ends[side]], np.array([dy, -dx]) / math.hypot(dx, dy)
+    local = start + (end - start) * STEPS[step]
+    return EdgePoint(as_point(nodes[0] + offset), normal, int(sides.cells[side]), local)

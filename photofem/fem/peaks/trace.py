@@ -13,7 +13,6 @@ from photofem.fem.plane.field import Field
 from photofem.fem.plane.space import Sides
 from photofem.fem.stress import Measure, Stress
 from photofem.geometry.curves import norm
-from photofem.geometry.graphs import components
 from photofem.geometry.outline import Names
 
 STEPS = np.linspace(0, 1, 401)
@@ -23,7 +22,13 @@ SAMPLED_ORDER = 10
 
 @cache
 def _to_steps() -> Floats:
-    return side_shapes(SAMPLED_ORDER, STEPS)[0]
+    return side_shapes(SAMPLED_ORDER, STEPS)[0].T.copy()
+
+
+def _at_steps(sampled: Floats) -> Floats:
+    """Turn (sides, samples, k) into (sides·steps, k), with each of the k in one run of memory."""
+    rows = sampled.transpose(2, 0, 1).reshape(-1, SAMPLED_ORDER + 1)
+    return (rows @ _to_steps()).reshape(sampled.shape[2], -1).T
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,8 @@ class EdgeTrace:
     coarse: Stress
     corners: tuple[CornerStress, ...]
     ends: tuple[EdgeEnd, ...]
+    meetings: dict[int, list[tuple[int, int]]]
+    """For each vertex, the sides that start (0) or end (1) there."""
 
     @classmethod
     def of(
@@ -66,17 +73,21 @@ class EdgeTrace:
             gaps = norm(samples.points - within[0]).min(axis=1)
             near = gaps <= max(within[1], gaps.min()) + field.space.mesh.sizes[sides.cells]
             sides, samples = sides[near], samples[near]
-        values = measure(Stress(_to_steps() @ samples.stress.components)).ravel()
-        points = (_to_steps() @ samples.points).reshape(-1, 2)
+        values = measure(Stress(_at_steps(samples.stress.components))).copy()
+        points = _at_steps(samples.points)
+        vertices = sides.nodes[:, :: field.space.order]
+        meetings: dict[int, list[tuple[int, int]]] = {}
+        for index, vertex in enumerate(vertices.ravel().tolist()):
+            meetings.setdefault(vertex, []).append(divmod(index, 2))
         corners = tuple(
             corner
-            for corner in corners_of(field, sides.nodes[:, [0, -1]])
+            for corner in corners_of(field, vertices)
             if within is None
             or math.dist(corner.singularity.point, within[0]) <= within[1] + corner.radius
         )
         ends = []
         for corner in corners:
-            for side, last in np.argwhere(sides.nodes[:, [0, -1]] == corner.vertex).tolist():
+            for side, last in meetings.get(corner.vertex, ()):
                 run = _run_from(sides, side, backwards=bool(last))
                 limit = corner.along(points[run[1]] - points[run[0]], leaving=not last)
                 if limit is not None and corner.limits is not None:
@@ -86,50 +97,54 @@ class EdgeTrace:
         if within is not None:
             distances = norm(points - within[0])
             inside = np.where(distances <= max(within[1], distances.min()), values, -np.inf)
-        return cls(sides, points, values, inside, samples.stress, corners, tuple(ends))
+        return cls(sides, points, values, inside, samples.stress, corners, tuple(ends), meetings)
 
     @cached_property
     def spacing(self) -> Floats:
         """The length of edge that each sample stands for."""
         by_side = self.points.reshape(-1, len(STEPS), 2)
-        return np.repeat(norm(by_side[:, -1] - by_side[:, 0]) / len(STEPS), len(STEPS))
+        return (norm(by_side[:, -1] - by_side[:, 0]) / len(STEPS)).repeat(len(STEPS))
 
     @cached_property
     def largest(self) -> float:
         """The size of the largest stress of any kind that was sampled, or is a corner's limit."""
-        sampled = np.isfinite(self.values).reshape(-1, len(STEPS)).any(axis=1)
+        sampled = self.coarse
+        if self.values is not self.everywhere:
+            sampled = sampled[np.isfinite(self.values).reshape(-1, len(STEPS)).any(axis=1)]
         limits = (corner.limits for corner in self.corners if corner.limits is not None)
-        return max(float(s.magnitude.max()) for s in (self.coarse[sampled], *limits))
+        return max(float(stress.magnitude.max()) for stress in (sampled, *limits))
 
     def length(self, chosen: Bools) -> float:
         """Return the length of edge that some samples cover."""
-        return float(self.spacing[chosen].sum())
+        return float(self.spacing @ chosen)
 
     def stretch(self, chosen: Bools, index: int) -> Bools:
         """Return the chosen samples that are joined to one of them by others."""
-        indices = np.flatnonzero(chosen)
-        ends = self.sides.nodes[indices[0] // len(STEPS) : indices[-1] // len(STEPS) + 1, [0, -1]]
-        if indices[-1] - indices[0] < len(indices) and (ends[1:, 0] == ends[:-1, 1]).all():
-            return chosen  # the usual case: one unbroken run
-        by_side, count = chosen.reshape(-1, len(STEPS)), len(self.sides.cells)
-        starts = by_side & ~np.pad(by_side[:, :-1], ((0, 0), (1, 0)))
-        runs = np.cumsum(starts).reshape(by_side.shape)
-        # Runs of samples are joined through the vertices at which they end.
-        vertices = np.unique(self.sides.nodes[:, [0, -1]], return_inverse=True)[1].reshape(count, 2)
-        first, reaches = int(runs[-1, -1]) + 1, by_side[:, [0, -1]]
-        links = np.column_stack([runs[:, [0, -1]][reaches], first + vertices[reaches]])
-        labels = components(links, first + 2 * count)[runs.ravel()]
-        joined: Bools = chosen & (labels == labels[index])
-        return joined
+        by_side = chosen.reshape(-1, len(STEPS))
+        joined = np.zeros(by_side.shape, dtype=bool)
+        side, step = divmod(index, len(STEPS))
+        runs, passed = [(side, step, 1), (side, step, -1)], set()
+        while runs:
+            side, step, way = runs.pop()
+            ahead = by_side[side, step::way]
+            first_gap = int(ahead.argmin())
+            count = len(ahead) if ahead[first_gap] else first_gap
+            joined[side, step::way][:count] = True
+            vertex = int(self.sides.nodes[side, -(way > 0)])
+            if count == len(ahead) and vertex not in passed:
+                passed.add(vertex)
+                others = ((s, end) for s, end in self.meetings[vertex] if s != side)
+                runs += [(other, -end, 1 - 2 * end) for other, end in others]
+        return joined.ravel()
 
     def extremes(self, chosen: Bools, index: int) -> tuple[int, int]:
         """Return the two ends of the chosen samples, each one step further along its side."""
-        by_side = chosen.reshape(-1, len(STEPS)).copy()
-        by_side[:, 1:] |= by_side[:, :-1]
-        by_side[:, :-1] |= by_side[:, 1:]
-        indices = np.flatnonzero(by_side)
-        one = int(indices[np.argmax(norm(self.points[indices] - self.points[index]))])
-        return one, int(indices[np.argmax(norm(self.points[indices] - self.points[one]))])
+        sides, steps = np.divmod(chosen.nonzero()[0], len(STEPS))
+        steps = np.array([np.maximum(steps - 1, 0), np.minimum(steps + 1, len(STEPS) - 1)])
+        indices = (sides * len(STEPS) + steps).ravel()
+        points = self.points[indices]
+        one = norm(points - self.points[index]).argmax()
+        return int(indices[one]), int(indices[norm(points - points[one]).argmax()])
 
     def is_at_corner(self, index: int) -> bool:
         """Say whether a sample's value comes from a corner's limit."""
@@ -149,10 +164,11 @@ class EdgeTrace:
 
 def _run_from(sides: Sides, side: int, *, backwards: bool) -> Ints:
     """Return the samples of a side's edge, from one end of the side onwards."""
-    own = np.flatnonzero(sides.chain == sides.chain[side])
-    own = own[own <= side] if backwards else own[own >= side]
-    samples: Ints = (own[:, None] * len(STEPS) + np.arange(len(STEPS))).ravel()
-    return samples[::-1] if backwards else samples
+    if backwards:
+        first = sides.chain.searchsorted(sides.chain[side])
+        return np.arange((side + 1) * len(STEPS) - 1, first * len(STEPS) - 1, -1)
+    beyond = sides.chain.searchsorted(sides.chain[side], "right")
+    return np.arange(side * len(STEPS), beyond * len(STEPS))
 
 
 def _blend(values: Floats, points: Floats, run: Ints, limit: float, radius: float) -> Ints:

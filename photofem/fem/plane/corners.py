@@ -28,6 +28,7 @@ _KINK = 0.97  # with a higher exponent, a corner counts only if it raises the va
 _AT_LOAD_KINK = 0.2  # the stress's error, over the change of traction along one element
 _ARCS = np.array([2.0, 4.0, 8.0])  # radii, in sizes of the elements at the point
 _ACROSS = 2 * gauss(16)[0] - 1
+_CONVEX = math.radians(175)
 _RESOLVED = 3e-4  # of the reach: elements this small settle whether a mode is present
 
 
@@ -67,19 +68,18 @@ class CornerStress:
 def corners_of(field: Field, vertices: Ints | None = None) -> Iterator[CornerStress]:
     """Yield what the field does at its singular points; or only at those among some vertices."""
     places = _vertices(field)
-    chosen = range(len(places)) if vertices is None else np.flatnonzero(np.isin(places, vertices))
-    for index in map(int, chosen):
+    wanted = set(places if vertices is None else vertices.ravel().tolist())
+    for index in (index for index, vertex in enumerate(places) if vertex in wanted):
         if ("corner", index) not in field.remembered:
-            singularity, vertex = field.singularities[index], int(places[index])
-            field.remembered["corner", index] = _read(field, singularity, vertex)
+            singularity = field.singularities[index]
+            field.remembered["corner", index] = _read(field, singularity, places[index])
         yield field.remembered["corner", index]
 
 
-def _vertices(field: Field) -> Ints:
+def _vertices(field: Field) -> list[int]:
     if "vertices" not in field.remembered:
-        places = [field.space.vertex_at(s.point) for s in field.singularities]
-        field.remembered["vertices"] = np.array(places, dtype=int)
-    vertices: Ints = field.remembered["vertices"]
+        field.remembered["vertices"] = [field.space.vertex_at(s.point) for s in field.singularities]
+    vertices: list[int] = field.remembered["vertices"]
     return vertices
 
 
@@ -91,8 +91,11 @@ def declare_corner(field: Field, corner: CornerStress) -> None:
 
 def corners_at(field: Field, point: Point) -> Iterator[CornerStress]:
     """Yield what the field does at a point, if that is a singular one."""
-    gap = SMALLEST_FEATURE * field.space.mesh.extent
-    return corners_of(field, np.flatnonzero(norm(field.space.mesh.points - point) <= gap))
+    if ("at", point) not in field.remembered:
+        mesh = field.space.mesh
+        near = norm(mesh.points - point) <= SMALLEST_FEATURE * mesh.extent
+        field.remembered["at", point] = near.nonzero()[0]
+    return corners_of(field, field.remembered["at", point])
 
 
 def unbounded_points(field: Field) -> list[Singularity]:
@@ -106,7 +109,7 @@ def unbounded_points(field: Field) -> list[Singularity]:
 
 def _read(field: Field, point: Singularity, vertex: int) -> CornerStress:
     space, wedge = field.space, point.wedge
-    touching = (space.cells[:, :3] == vertex).any(axis=1)
+    touching = (space.mesh.triangles.ravel() == vertex).nonzero()[0] // 3
     found = CornerStress(point, vertex, float(space.mesh.sizes[touching].max()))
     if point.is_load_kink and field.loading is not None:
         ends = field.loading.tractions[(space.sides.nodes[:, [0, -1]] == vertex).any(axis=1)]
@@ -114,6 +117,10 @@ def _read(field: Field, point: Singularity, vertex: int) -> CornerStress:
         found = replace(found, doubt=_AT_LOAD_KINK * change)
     if wedge is None or field.loading is None:
         return replace(found, unbounded=point.exponent <= 0.999, is_steep=point.is_load_kink)
+    if _is_unstressed(field, point, vertex):
+        slow = bool((wedge.modes.exponents.real > 1.002).any())
+        nothing, doubt = Stress(np.zeros((1, 4))), _ROUNDING * 0.1 * field.typical_stress
+        return replace(found, bearings=np.zeros(1), limits=nothing, doubt=doubt, is_steep=slow)
     tractions, stretches, hoop = _face_data(field, point, vertex)
     tip = wedge.tip(tractions, stretches, hoop)
     level = max(
@@ -152,9 +159,9 @@ def _read(field: Field, point: Singularity, vertex: int) -> CornerStress:
         doubt += float(np.abs(unknowns[:, 3]).max()) * radius / point.reach
         found = replace(found, radius=radius, doubt=doubt + found.doubt)
         near, theta, sectors = arcs.innermost()
-    else:
+    elif point.exponent < 1:
         corner = (space.cells[touching, :3] == vertex).argmax(axis=1)
-        near = field.in_cells(np.flatnonzero(touching), VERTICES[corner, None]).stress[:, 0, :4]
+        near = field.in_cells(touching, VERTICES[corner, None]).stress[:, 0, :4]
         theta, sectors = np.zeros((2, len(corner)), dtype=int)
     if unknowns is not None:
         bearings, owners = _bearings(wedge, np.linspace(-1, 1, 121) * (1 - 1e-9))
@@ -169,6 +176,16 @@ def _read(field: Field, point: Singularity, vertex: int) -> CornerStress:
         if np.abs(grown).max() > 1e-7 * level:
             found = replace(found, kinked=Stress(near.components + grown))
     return found
+
+
+def _is_unstressed(field: Field, point: Singularity, vertex: int) -> bool:
+    """Say whether a point is a convex corner of a flat body, with nothing on either face."""
+    wedge, loading = point.wedge, field.loading
+    if wedge is None or loading is None or field.elasticity.axisymmetric:
+        return False
+    is_bare = wedge.held == ((), ()) and len(wedge.sectors) == 1
+    faces = (field.space.mesh.segments.ravel() == vertex).nonzero()[0] // 2
+    return is_bare and wedge.sectors[0][0] < _CONVEX and not loading.tractions[faces].any()
 
 
 def _face_data(field: Field, point: Singularity, vertex: int) -> tuple[Floats, Floats, float]:

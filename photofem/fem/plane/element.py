@@ -41,7 +41,9 @@ def quadrature(order: int) -> tuple[Floats, Floats]:
 def side_shapes(order: int, s: Floats) -> tuple[Floats, Floats]:
     """Return the shape functions along a side, and their slopes: each (len(s), order + 1)."""
     values, slopes = _side_coefficients(order)
-    powers = (2 * s[..., None] - 1) ** np.arange(order + 1)
+    powers = np.ones((*s.shape, order + 1))
+    powers[..., 1:] = 2 * s[..., None] - 1
+    powers = powers.cumprod(axis=-1)
     return powers @ values, powers[..., :-1] @ slopes
 
 
@@ -73,26 +75,26 @@ class Lagrange(ElementH1):  # type: ignore[misc]
         ]
         inner = np.array([(1 + 2 * a - b - c, 1 + 2 * b - a - c) for a, b, c in triples]) / 3
         self.doflocs = np.concatenate([VERTICES, *sides, inner.reshape(-1, 2)])
-        self._i, self._j = np.array(
-            [(i, j) for i in range(order + 1) for j in range(order + 1 - i)]
-        ).T
-        self._coefficients = np.linalg.inv(self._monomials(self.doflocs)[:, 0])
+        powers = [(i, j) for i in range(order + 1) for j in range(order + 1 - i)]
+        self._powers = np.array(powers).T
+        values = np.linalg.inv(self._monomials(self.doflocs))
+        by_a, by_b = (
+            np.array([[2 * i * ((i - 1, j) == low) for i, j in powers] for low in powers]),
+            np.array([[2 * j * ((i, j - 1) == low) for i, j in powers] for low in powers]),
+        )
+        self._coefficients = np.hstack([values, by_a @ values, by_b @ values])
         self.blending = self._blending(order)
         self._tables: dict[bytes, Floats] = {}
 
     def _monomials(self, local: Floats) -> Floats:
-        x, y = (np.vander(2 * axis - 2 / 3, self.maxdeg + 1, increasing=True) for axis in local.T)
-        i, j = self._i, self._j
-        return np.stack(
-            [x[:, i] * y[:, j], 2 * i * x[:, i - 1] * y[:, j], 2 * j * x[:, i] * y[:, j - 1]],
-            axis=1,
-        )
+        powers = np.ones((len(local), 2, self.maxdeg + 1))
+        powers[..., 1:] = (2 * local - 2 / 3)[..., None]
+        monomials: Floats = powers.cumprod(axis=2)[:, [[0], [1]], self._powers].prod(axis=1)
+        return monomials
 
     def shapes(self, local: Floats) -> Floats:
         """Return (points, 3, nodes): each shape function and its two derivatives."""
-        monomials = self._monomials(local)
-        flat: Floats = monomials.reshape(-1, len(self.doflocs)) @ self._coefficients
-        return flat.reshape(monomials.shape)
+        return (self._monomials(local) @ self._coefficients).reshape(-1, 3, len(self.doflocs))
 
     def table(self, local: Floats) -> Floats:
         """Return `shapes`, remembered: for quadrature points, which come again and again."""

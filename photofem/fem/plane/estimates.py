@@ -38,11 +38,8 @@ def allow_for(corner: CornerStress, estimate: Estimate, measure: Measure) -> Est
 def stress_at(field: Field, point: Point, measure: Measure) -> Estimate:
     """Return a measure of stress at a point of the body."""
     cells, samples = field.around(point)
-    stress, floor, doubt = (
-        samples.stress,
-        0.1 * float(field.roughness[cells].max()),
-        field.stress_doubt,
-    )
+    stress, doubt = samples.stress, field.stress_doubt
+    floor = 0.0 if field.is_draft else 0.1 * float(field.roughness[cells].max())
     corners = list(corners_at(field, point))
     for corner in corners:
         if corner.limits is not None and (corner.radius or len(field.elasticity.materials) == 1):
@@ -55,7 +52,8 @@ def stress_at(field: Field, point: Point, measure: Measure) -> Estimate:
                 ends = np.where(np.abs(values) > floor, values, 0)[[0, -1]]
                 doubt = doubt or _JUMPS.format(show_point(point), *ends)
     values, level = measure(stress), float(stress.magnitude.max())
-    floor, value = floor + float(np.ptp(values)) / 2, float(values.min() + values.max()) / 2
+    low, high = float(values.min()), float(values.max())
+    floor, value = floor + (high - low) / 2, (low + high) / 2
     # A singular point is judged by the largest stress there, whichever measure is asked for.
     estimate = Estimate(
         level, "MPa", floor, max(level, 0.1 * field.typical_stress), at=point, doubt=doubt

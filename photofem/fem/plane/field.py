@@ -1,5 +1,6 @@
 """A solved body: displacement and stress wherever they are asked for."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -14,7 +15,7 @@ from photofem.fem.plane.locate import Locator
 from photofem.fem.plane.space import Sides, Space
 from photofem.fem.singularities import Singularity
 from photofem.fem.stress import Stress
-from photofem.geometry.curves import cross, dot, right_of
+from photofem.geometry.curves import dot, right_of
 from photofem.geometry.outline import Names
 
 
@@ -44,7 +45,8 @@ class Field:
 
     Where `loading` gives the whole traction on an edge, the stress there is taken from it and from
     the strain along the edge, which is more accurate. `stress_doubt` and `displacement_doubt`
-    say why refinement cannot settle those values, where it cannot.
+    say why refinement cannot settle those values, where it cannot. From a field that `is_draft`
+    only the values of estimates are wanted, so their floors may be left out.
     """
 
     space: Space
@@ -55,6 +57,13 @@ class Field:
     reactions: dict[str, Point] = field(default_factory=dict)
     stress_doubt: str = ""
     displacement_doubt: str = ""
+    is_draft: bool = False
+
+    def draft(self) -> "Field":
+        """Return the same field as a draft."""
+        twin = replace(self, is_draft=True)
+        twin.remembered.update(self.remembered)
+        return twin
 
     @cached_property
     def locator(self) -> Locator:
@@ -71,16 +80,20 @@ class Field:
         return self.elasticity.lame(self.space.mesh)
 
     @cached_property
-    def _nodal(self) -> Floats:
-        """x, y, ux and uy at each element's nodes."""
-        return np.concatenate([self.space.nodes, self.displacement], axis=1)[self.space.cells]
+    def _nodal(self) -> tuple[Floats, Floats]:
+        """x, y, ux and uy at each element's first node; and at all its nodes, less those.
+
+        Measuring from the first node keeps the digits of small elements far from the origin.
+        """
+        nodal = np.hstack([self.space.nodes, self.displacement]).take(self.space.cells, axis=0)
+        return nodal[:, :1].copy(), nodal - nodal[:, :1]
 
     @cached_property
     def typical_stress(self) -> float:
         """The root mean square of the stress components over the body."""
-        a, b, c = np.moveaxis(self.space.cell_nodes[:, :3], 1, 0)
         squares = (self._sampled(np.full((1, 2), 1 / 3)).components ** 2).sum(axis=(1, 2))
-        return float(np.sqrt(np.average(squares, weights=np.abs(cross(b - a, c - a)))))
+        areas = self.space.mesh.areas
+        return math.sqrt(squares @ areas / areas.sum())
 
     @cached_property
     def roughness(self) -> Floats:
@@ -88,55 +101,47 @@ class Field:
         vertices = self.space.cells[:, :3]
         if (regions := self.space.mesh.regions) is not None:
             vertices = vertices + len(self.space.mesh.points) * regions[:, None]
-        stress = self._sampled(VERTICES).components
-        high, low = np.full((2, vertices.max() + 1, 4), -np.inf)
-        np.maximum.at(high, vertices, stress)
-        np.maximum.at(low, vertices, -stress)
-        jumps: Floats = (high + low)[vertices].max(axis=(1, 2))
+        stress = self._sampled(VERTICES).components.ravel()
+        slots = (4 * vertices[..., None] + np.arange(4)).ravel()
+        high, low = np.full((2, slots.max() + 1), -np.inf)
+        np.maximum.at(high, slots, stress)
+        np.maximum.at(low, slots, -stress)
+        jumps: Floats = (high + low)[slots].reshape(len(vertices), -1).max(axis=1)
         return jumps
 
     def _sampled(self, local: Floats) -> Stress:
-        return self._evaluate(np.arange(len(self._nodal)), self.space.element.table(local)).stress
+        return self._evaluate(slice(None), self.space.element.table(local)).stress
 
     def in_cells(self, cells: Ints, local: Floats) -> Samples:
         """Evaluate at element coordinates: `local` is (len(cells), points, 2) or (points, 2)."""
         shapes = self.space.element.shapes(local.reshape(-1, 2))
         return self._evaluate(cells, shapes.reshape(*local.shape[:-1], *shapes.shape[1:]))
 
-    def _evaluate(self, cells: Ints, shapes: Floats) -> Samples:
-        nodal, (*batch, count, _, nodes) = self._nodal[cells], shapes.shape
-        # Measuring from the first node keeps the digits of small elements far from the origin.
-        flat = shapes.reshape(*batch, 3 * count, nodes) @ (nodal - nodal[:, :1])
-        values, by_a, by_b = flat.reshape(len(cells), count, 3, 4).transpose(2, 0, 1, 3)
-        values = values + nodal[:, :1]
-        area = cross(by_a, by_b)[..., None]
-        by_x = (by_a[..., 2:] * by_b[..., 1:2] - by_b[..., 2:] * by_a[..., 1:2]) / area
-        by_y = (by_b[..., 2:] * by_a[..., :1] - by_a[..., 2:] * by_b[..., :1]) / area
-        hoop = np.zeros(values.shape[:-1])
+    def _evaluate(self, cells: Ints | slice, shapes: Floats) -> Samples:
+        (first, nodal), (*batch, count, _, nodes) = self._nodal, shapes.shape
+        flat = shapes.reshape(*batch, 3 * count, nodes) @ nodal[cells]
+        flat = flat.reshape(len(flat), count, 3, 4)
+        values = flat[:, :, 0] + first[cells]
+        (xa, ya, ua, va), (xb, yb, ub, vb) = flat[:, :, 1:].transpose(2, 3, 0, 1).copy()
+        area = xa * yb - ya * xb
+        xx, yy = (ua * yb - ub * ya) / area, (vb * xa - va * xb) / area
+        sliding = (va * yb - vb * ya + ub * xa - ua * xb) / area
+        lame, shear = self._lame[:, cells, None]
         if self.elasticity.axisymmetric:
             off_axis = values[..., 0] > 1e-7 * self.space.mesh.sizes[cells, None]
-            hoop = np.divide(
-                values[..., 2], values[..., 0], out=by_x[..., 0].copy(), where=off_axis
-            )
-        lame, shear = self._lame[:, cells, None]
-        strain = np.stack(
-            [by_x[..., 0], by_y[..., 1], (by_x[..., 1] + by_y[..., 0]) / 2, hoop], axis=-1
-        )
-        swelling = (lame * (strain[..., 0] + strain[..., 1] + hoop))[..., None]
-        stress = 2 * shear[..., None] * strain + swelling * self._direct
-        return Samples(values[..., :2], values[..., 2:], Stress(stress))
+            hoop = np.divide(values[..., 2], values[..., 0], out=xx.copy(), where=off_axis)
+            swelling = lame * (xx + yy + hoop)
+            zz = swelling + 2 * shear * hoop
+        else:
+            swelling = lame * (xx + yy)
+            zz = swelling * self._is_confined
+        stress = Stress.of(swelling + 2 * shear * xx, swelling + 2 * shear * yy, shear * sliding, zz)
+        return Samples(values[..., :2], values[..., 2:], stress)
 
     @property
-    def _direct(self) -> Floats:
-        """1 for each stress component that a change of volume feeds."""
-        return np.array([1.0, 1.0, 0.0, self.elasticity.state != "plane-stress"])
-
-    def strain_across(self, vertex: int) -> float:
-        """Return the strain out of the plane at a vertex, where the state leaves it unknown."""
-        radius = self.space.nodes[vertex, 0]
-        if self.elasticity.axisymmetric and abs(radius) >= 1e-9 * self.space.mesh.extent:
-            return float(self.displacement[vertex, 0] / radius)
-        return 0.0
+    def _is_confined(self) -> bool:
+        """Whether a change of volume makes a stress out of the plane."""
+        return self.elasticity.state != "plane-stress"
 
     def times(self, factor: float) -> "Field":
         """Return the field of the same loads times a factor."""
@@ -182,7 +187,7 @@ class Field:
         if (key := s.tobytes()) not in self.remembered:
             # All edges at once cost little more than one, and several peaks are usually sought.
             self.remembered[key] = self._along_every_side(s)
-        chosen = self.space.on(names)
+        chosen = self.space.on(names).nonzero()[0]
         return self.space.sides[chosen], self.remembered[key][chosen]
 
     def _along_every_side(self, s: Floats) -> Samples:
@@ -199,9 +204,10 @@ class Field:
         applied = side_shapes(self.space.order, s)[0] @ self.loading.tractions
         pull, slide = dot(applied, normals), dot(applied, tangents)
         lame, shear = self._lame[:, sides.cells, None]
-        relief = (stress.normal(normals) - pull) * lame / (lame + 2 * shear)
-        zz = (stress.zz - relief) * self._direct[3]
-        in_edge_axes = np.stack([pull, stress.normal(tangents) - relief, -slide, zz], axis=-1)
-        known = Stress(in_edge_axes).turned(normals).components
-        components = np.where(self.loading.unheld[:, None, None], known, stress.components)
+        across = stress.normal(normals)
+        relief = (across - pull) * lame / (lame + 2 * shear)
+        zz = (stress.zz - relief) * self._is_confined
+        known = Stress.of(pull, stress.xx + stress.yy - across - relief, -slide, zz)
+        components = np.where(
+ self.loading.unheld[:, None, None], known.turned(normals).components, stress.components)
         return Samples(samples.points, samples.displacement, Stress(components))

@@ -96,7 +96,7 @@ class PlaneRefiner:
 
     def solve(self, order: int) -> tuple[Field, int, Estimates]:
         field = self._solver(self._problem, self._mesh, order, self._singularities)
-        estimates = self._measure(field)
+        estimates = self._measure(field if order == self.orders[-1] else field.draft())
         # A sharp corner's pollution fades too slowly with the order to show in the differences.
         slow = (0 < s.exponent < 1 or s.is_load_kink for s in self._singularities)
         if order == self.orders[-1] and any(slow):

@@ -9,7 +9,7 @@ import numpy as np
 from skfem import CellBasis, MeshTri
 from skfem.assembly import Dofs
 
-from photofem.core.arrays import Bools, Floats, Ints
+from photofem.core.arrays import Bools, Floats, Ints, Point
 from photofem.core.errors import InputError, show_point
 from photofem.core.limits import UNKNOWNS
 from photofem.fem.frontal.tree import Front, FrontTree
@@ -44,6 +44,7 @@ class _Topology:
         self.chain = np.repeat(np.arange(len(counts)), counts)
         self.starts: list[int] = np.cumsum([0, *counts]).tolist()
         self.on_boundary: Bools = mesh.left_of(mesh.segments[:, ::-1])[0] < 0
+        self.vertices: dict[Point, int] = {}
         self.bent = [i for i, c in enumerate(mesh.chains) if not isinstance(c.edge.curve, Line)]
         self.curved = np.zeros(len(triangles), dtype=bool)
         for index in self.bent:
@@ -105,13 +106,13 @@ class Space:
         self._dofs = dofs = Dofs(shared.skfem, self.element)
         self.cells: Ints = np.ascontiguousarray(dofs.element_dofs.T)
         self.outer_nodes = int(dofs.N) - self.element.interior_dofs * len(self.cells)
-        self.nodes = np.empty((dofs.N, 2))
-        affine = lagrange(1).table(self.element.doflocs)[:, 0]
-        self.nodes[self.cells] = affine @ mesh.points[self.cells[:, :3]]
+        start, end = mesh.points[shared.skfem.facets, None]
+        on_sides = start + (end - start) * lobatto(order)[1:-1, None]
+        inner = np.empty((dofs.N - self.outer_nodes, 2))
+        self.nodes = np.concatenate([mesh.points, on_sides.reshape(-1, 2), inner])
         self.sides = self._curve_sides()
-        self.nodes[self.cells[:, 3 * order :]] = (
-            self.element.blending @ self.nodes[self.cells[:, : 3 * order]]
-        )
+        round_cells = self.nodes.take(self.cells[:, : 3 * order], axis=0)
+        self.nodes[self.outer_nodes :] = (self.element.blending @ round_cells).reshape(-1, 2)
 
     @property
     def element(self) -> Lagrange:
@@ -121,7 +122,7 @@ class Space:
     @cached_property
     def cell_nodes(self) -> Floats:
         """The positions of each element's nodes: (elements, nodes, 2)."""
-        return self.nodes[self.cells]
+        return self.nodes.take(self.cells, axis=0)
 
     def fronts(self, components: int) -> list[Front]:
         """Return how to eliminate the outer nodes' unknowns, with `components` at each node."""
@@ -173,7 +174,7 @@ class Space:
     def exact_normals(self, sides: Sides) -> Floats:
         """Return the outward normals of the true curves at the nodes of whole chains' sides."""
         tangents = []
-        for index in np.unique(sides.chain):
+        for index in sorted(set(sides.chain.tolist())):
             chain = self.mesh.chains[index]
             curve, t = chain.edge.curve, chain.parameters
             tangents.append(curve.tangents(curve.between(t[:-1], t[1:], lobatto(self.order))))
@@ -181,7 +182,10 @@ class Space:
 
     def vertex_at(self, point: tuple[float, float]) -> int:
         """Return the mesh vertex nearest to a point."""
-        return int(np.argmin(norm(self.mesh.points - point)))
+        known, key = self._topology.vertices, (point[0], point[1])
+        if key not in known:
+            known[key] = int(((self.mesh.points - point) ** 2).sum(axis=1).argmin())
+        return known[key]
 
     def mapping(self, cells: Ints | slice) -> CurvedMapping:
         """Return the mapping of some elements at the points of `quadrature`."""

@@ -46,6 +46,12 @@ class Mesh:
         return longest
 
     @cached_property
+    def areas(self) -> Floats:
+        """The area of each triangle, with straight sides."""
+        sides = self.points[self.triangles[:, 1:]] - self.points[self.triangles[:, :1]]
+        return np.abs(cross(sides[:, 0], sides[:, 1])) / 2
+
+    @cached_property
     def extent(self) -> float:
         """The diagonal of the bounding box."""
         return float(norm(np.ptp(self.points, axis=0)))

@@ -133,7 +133,8 @@ class RackCase(RimCase):
         if self.fringe_stress:
             found["fringe_order"] = peak.times(1 / self.fringe_stress, "")
         if moment := self._load.moment:
-            low, high = field.along("end", np.array([0.0, 1.0]))[1].displacement[[0, -1], [0, 1], 0]
+            face = field.space.sides.nodes[field.space.on("end")]
+            low, high = field.displacement[face[[0, -1], [0, -1]], 0]
             turn = abs(high - low) / self.problem.outline.bounds[1, 1]
             ratio = Estimate(moment * self._pitch / (self.smooth_rigidity * turn), "")
             nominal = Estimate(moment / self._section_modulus, "MPa")
