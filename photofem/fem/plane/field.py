@@ -101,8 +101,9 @@ class Field:
         vertices = self.space.cells[:, :3]
         if (regions := self.space.mesh.regions) is not None:
             vertices = vertices + len(self.space.mesh.points) * regions[:, None]
-        stress = self._sampled(VERTICES).components.ravel()
-        slots = (4 * vertices[..., None] + np.arange(4)).ravel()
+        stress = self._sampled(VERTICES).components
+        count, stress = stress.shape[-1], stress.ravel()
+        slots = (count * vertices[..., None] + np.arange(count)).ravel()
         high, low = np.full((2, slots.max() + 1), -np.inf)
         np.maximum.at(high, slots, stress)
         np.maximum.at(low, slots, -stress)
@@ -142,6 +143,13 @@ class Field:
     def _is_confined(self) -> bool:
         """Whether a change of volume makes a stress out of the plane."""
         return self.elasticity.state != "plane-stress"
+
+    def strain_across(self, vertex: int) -> float:
+        """Return the strain out of the plane at a vertex, where the state leaves it unknown."""
+        radius = self.space.nodes[vertex, 0]
+        if self.elasticity.axisymmetric and abs(radius) >= 1e-9 * self.space.mesh.extent:
+            return float(self.displacement[vertex, 0] / radius)
+        return 0.0
 
     def times(self, factor: float) -> "Field":
         """Return the field of the same loads times a factor."""

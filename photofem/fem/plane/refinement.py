@@ -92,6 +92,7 @@ class PlaneRefiner:
         self.most_unknowns = accuracy.max_unknowns
         self._solver, self._singularities = solver, find_singularities(problem)
         self._refinement = Refinement(spots=tuple(spots))
+        self._tried: list[tuple[Point, float, float]] = []
         self._mesh = self._mesher(self._graded())
 
     def solve(self, order: int) -> tuple[Field, int, Estimates]:
@@ -111,7 +112,9 @@ class PlaneRefiner:
         most, order = self.most_unknowns, self.orders[-1]
         if 1.3 * count_unknowns(self._mesh, order) > most:
             return False
-        self._refinement = _refined(self._refinement, last, misses)
+        scale = self._refinement.scale * _shrinking(last.space.mesh, misses, self._tried)
+        spots = (*self._refinement.spots, *_finer_spots(last, misses))
+        self._refinement = Refinement(scale, spots)
         try:
             self._mesh = self._mesher(self._graded())
         except InputError:
@@ -156,36 +159,61 @@ def _as_doubtful(field: Field, corner: Point, miss: float) -> set[Point]:
     return {corner, *(point for point, doubt in doubts.items() if doubt > allowed / 2)}
 
 
-def _refined(refinement: Refinement, field: Field, misses: Sequence[Miss]) -> Refinement:
-    """Shrink elements everywhere, and more where an estimate missed its tolerance."""
+def _shrink(miss: float) -> float:
+    return min(max(0.7 * math.pow(miss, -1 / 3), 0.25), 0.55)
+
+
+def _shrinking(
+    mesh: Mesh, misses: Sequence[Miss], tried: list[tuple[Point, float, float]]
+) -> float:
+    """Return the factor on all sizes: under 1 only if an error does not come from one place.
+
+    That is so if a miss has no place, or if smaller elements at its place did not halve it.
+    `tried` holds the places of the last mesh's misses, with their sizes and factors, and is renewed.
+    """
+    placed = [(at, mesh.size_near(at), miss) for at, miss in misses if at and miss > 1]
+    stalled = any(
+        miss > was / 2 and math.dist(at, before) < size
+        for at, _, miss in placed
+        for before, size, was in tried
+    )
+    tried[:] = placed
+    unplaced = (max(_shrink(miss), 0.5) for at, miss in misses if at is None)
+    return min(unplaced, default=0.8 if stalled else 1.0)
+
+
+def _finer_spots(field: Field, misses: Sequence[Miss]) -> list[Spot]:
+    """Return smaller elements for each place where an estimate missed its tolerance."""
     mesh = field.space.mesh
     corners = {
         c.singularity.point for c in corners_of(field) if c.unbounded or c.radius or c.is_steep
     }
-    centres, joints = mesh.points[mesh.triangles].mean(axis=1), mesh.points[field.space.joints]
+    joints = mesh.points[field.space.joints]
+    at_vertices = np.zeros(len(mesh.points))
+    np.maximum.at(at_vertices, mesh.triangles, mesh.sizes[:, None])
 
     def size_at_vertex(point: Point) -> float:
-        vertex = np.argmin(norm(mesh.points - point))
-        return float(mesh.sizes[(mesh.triangles == vertex).any(axis=1)].max())
+        return float(at_vertices[field.space.vertex_at(point)])
 
-    spots, scale = [], 0.8
+    worst: dict[Point, float] = {}
     for point, miss in misses:
-        shrink = min(max(0.7 * math.pow(miss, -1 / 3), 0.25), 0.55)
+        if point is not None:
+            worst[point] = max(miss, worst.get(point, 0))
+    spots = []
+    for point, miss in worst.items():
         # At a corner or a jump of curvature, the error falls only as fast as the elements shrink.
-        if point is None:
-            scale = min(scale, max(shrink, 0.5))
-        elif point in corners:
+        if point in corners:
             shrink = min(max(0.1 / miss, 1e-3), 0.1)
             spots += [
                 (c, shrink * size_at_vertex(c)) for c in sorted(_as_doubtful(field, point, miss))
             ]
-        else:
-            size = float(mesh.sizes[np.argmin(norm(centres - point))])
-            spots.append((point, 0.8 * shrink * size))
-            for joint in map(as_point, joints[norm(joints - point) < size]):
-                spots.append((joint, size_at_vertex(joint) * min(max(0.2 / miss, 0.02), 0.1)))
-            # Beside a corner, the field varies over the distance to it.
-            if (gap := min((math.dist(point, c) for c in corners), default=size)) < size:
-                finer = max(gap / 10, size / 100)
-                spots += [(c, finer) for c in corners if math.dist(point, c) == gap]
-    return Refinement(refinement.scale * scale, refinement.spots).with_spots(spots)
+            continue
+        size = mesh.size_near(point)
+        spots.append((point, 0.8 * _shrink(miss) * size))
+        for joint in map(as_point, joints[norm(joints - point) < size]):
+            spots.append((joint, size_at_vertex(joint) * min(max(0.2 / miss, 0.02), 0.1)))
+        # Beside a corner, the field varies over the distance to it.
+        if (gap := min((math.dist(point, c) for c in corners), default=size)) < size:
+            finer = max(gap / 10, size / 100)
+            spots += [(c, finer) for c in corners if math.dist(point, c) == gap]
+    return spots

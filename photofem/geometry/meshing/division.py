@@ -1,9 +1,7 @@
 """Division of an outline into element sides, graded to curvature, short edges and thin walls."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -11,7 +9,7 @@ import shapely
 from photofem.core.arrays import Floats, Ints
 from photofem.core.errors import InputError, show_point
 from photofem.core.limits import BOUNDARY_SEGMENTS, SMALLEST_FEATURE
-from photofem.geometry.curves import Curve, cross, dot, norm, turn
+from photofem.geometry.curves import cross, dot, norm, turn
 from photofem.geometry.meshing.sizing import Refinement, SizeField
 from photofem.geometry.outline import Outline
 
@@ -20,6 +18,7 @@ _LARGEST = 0.3  # of the part's diagonal
 _HOLLOW_TURN = 0.33  # radians per element, where the edge is a notch
 _ROUND_TURN = 0.55  # radians per element, where it is convex
 _WALL = 2.0  # of the wall's thickness
+_GRID = np.linspace(0, 1, 17)
 _SMALLEST = 1e-7  # of the diagonal: gmsh cannot tell closer points apart
 
 
@@ -101,37 +100,46 @@ def divide(outline: Outline, field: SizeField, scale: float) -> tuple[Division, 
 
 
 def _divide_edges(outline: Outline, field: SizeField) -> tuple[Floats, ...]:
-    divided: list[Floats] = []
-    room = BOUNDARY_SEGMENTS
-    for edge in outline.edges:
-        divided.append(_divide_curve(edge.curve, field, room))
-        room -= len(divided[-1]) - 1
-    return tuple(divided)
-
-
-def _divide_curve(curve: Curve, field: SizeField, room: int) -> Floats:
-    """Place vertices at equal steps of ∫ ds / size."""
-    breaks = curve.breaks()
-    t = np.union1d(np.linspace(0, 1, 33), breaks)
+    """Place vertices at equal steps of ∫ ds / size, between the ends and breaks of each edge."""
+    curves = [edge.curve for edge in outline.edges]
+    breaks = [curve.breaks() for curve in curves]
+    grids = [np.union1d(_GRID, own) if len(own) else _GRID for own in breaks]
+    owner, t = np.repeat(np.arange(len(curves)), [*map(len, grids)]), np.concatenate(grids)
+    is_stop = (t == 0) | (t == 1)
+    for index in (index for index, own in enumerate(breaks) if len(own)):
+        is_stop[owner == index] |= np.isin(grids[index], breaks[index])
+    points = np.concatenate([curve.points(grid) for curve, grid in zip(curves, grids, strict=True)])
+    sizes, most = field.at(points), len(t) + 8 * BOUNDARY_SEGMENTS
     while True:
-        points = curve.points(t)
-        sizes = field.at(points)
-        steps = norm(points[1:] - points[:-1])
-        coarse = steps > 0.5 * np.minimum(sizes[1:], sizes[:-1])
-        if len(t) > 8 * room + 100 or not coarse.any():
+        steps = norm(points[1:] - points[:-1]) * (owner[1:] == owner[:-1])
+        coarse = np.flatnonzero(steps > 0.5 * np.minimum(sizes[1:], sizes[:-1]))
+        if len(t) > most or not len(coarse):
             break
-        t = np.union1d(t, t[:-1][coarse, None] + np.diff(t)[coarse, None] * [0.25, 0.5, 0.75])
+        more = t[coarse, None] + (t[coarse + 1] - t[coarse])[:, None] * [0.25, 0.5, 0.75]
+        edges, firsts = np.unique(owner[coarse], return_index=True)
+        pieces = zip(edges.tolist(), np.split(more, firsts[1:]), strict=True)
+        placed = np.concatenate([curves[edge].points(own.ravel()) for edge, own in pieces])
+        added = more.ravel(), owner[coarse].repeat(3), np.zeros(more.size, bool), placed
+        order = np.argsort(np.append(np.arange(len(t)), coarse.repeat(3)), kind="stable")
+        t, owner, is_stop, points, sizes = (
+            np.concatenate(pair)[order]
+            for pair in zip((t, owner, is_stop, points, sizes), (*added, field.at(placed)), strict=True)
+        )
     count = np.append(0, np.cumsum(2 * steps / (sizes[1:] + sizes[:-1])))
-    if coarse.any() or count[-1] + len(breaks) > room:
+    stops = np.flatnonzero(is_stop)
+    spans = np.diff(count[stops])
+    parts = np.maximum(np.ceil(spans - 0.1), 1).astype(int)
+    if len(coarse) or parts.sum() - len(curves) >= BOUNDARY_SEGMENTS:
         raise InputError(
             f"the outline needs more than the limit of {BOUNDARY_SEGMENTS} element sides, near "
             f"{show_point(points[np.argmin(sizes)])}. Thicken thin walls, or leave out tiny "
             "details."
         )
-    stops = np.interp([0, *breaks, 1], t, count)
-    marks = [np.linspace(a, b, 1 + max(1, math.ceil(b - a - 0.1)))[1:] for a, b in pairwise(stops)]
-    parameters: Floats = np.interp(np.concatenate([[0], *marks]), count, t)
-    return parameters
+    span = np.repeat(np.arange(len(spans)), parts)
+    rank = np.arange(len(span)) - (np.cumsum(parts) - parts)[span]
+    marks = np.interp(count[stops][span] + (spans / parts)[span] * rank, count, t)
+    marks = np.append(np.where(rank, marks, t[stops][span]), 1.0)
+    return tuple(np.split(marks, np.flatnonzero(marks == 0)[1:]))
 
 
 def _crowded(division: Division, scale: float) -> tuple[Floats, Floats]:

@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from photofem.core.arrays import Bools, Floats, Ints, Point
 from photofem.core.errors import InputError, show_point
@@ -44,6 +46,14 @@ class Mesh:
         corners = self.points[self.triangles]
         longest: Floats = norm(corners - np.roll(corners, 1, axis=1)).max(axis=1)
         return longest
+
+    @cached_property
+    def _centres(self) -> Any:
+        return KDTree(self.points[self.triangles].mean(axis=1))
+
+    def size_near(self, point: Point) -> float:
+        """Return the size of the triangle whose centre is nearest to a point."""
+        return float(self.sizes[self._centres.query(point)[1]])
 
     @cached_property
     def areas(self) -> Floats:

@@ -1,5 +1,8 @@
 """Triangles inside a divided outline, by gmsh."""
 
+import math
+from collections.abc import Callable
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +23,7 @@ _OPTIONS = {
     "Mesh.MeshSizeExtendFromBoundary": 0,
     "Mesh.MeshSizeFromPoints": 0,
     "Mesh.RandomFactor": 1e-11,
+    "Mesh.Renumber": 0,
     "Mesh.Smoothing": 3,
 }
 
@@ -60,31 +64,48 @@ def triangulate(division: Division, field: SizeField, inner: Floats) -> tuple[Fl
     return points, triangles
 
 
-def _fill(gmsh: Any, polygon: _Polygon) -> tuple[Floats, Ints]:
-    vertices, following, loops, sources, sizes, largest, growth = polygon
+def _size_callback(polygon: _Polygon) -> Callable[..., float]:
+    """Return gmsh's callback. Each square of a grid looks only at the sources that can rule it."""
+    growth, squares = polygon.growth, max(math.isqrt(len(polygon.sizes)) // 2 - 8, 1)
+
+    @cache
+    def ruling(column: int, row: int) -> tuple[Any, Floats]:
+        centre = complex(column + 0.5, row + 0.5) * growth / squares
+        there = abs(polygon.sources - centre) + polygon.sizes
+        near = there <= there.min(initial=polygon.largest) + 1.5 * growth / squares
+        return polygon.sources[near], polygon.sizes[near]
 
     def size_at(dim: int, tag: int, x: float, y: float, z: float, default: float) -> float:
-        return float((abs(sources - complex(x, y) * growth) + sizes).min(initial=largest))
+        sources, sizes = ruling(math.floor(x * squares), math.floor(y * squares))
+        return float((abs(sources - complex(x, y) * growth) + sizes).min(initial=polygon.largest))
 
+    return size_at
+
+
+def _fill(gmsh: Any, polygon: _Polygon) -> tuple[Floats, Ints]:
     for name, value in _OPTIONS.items():
         gmsh.option.setNumber(name, value)
-    model = gmsh.model
-    for tag, (x, y) in enumerate(vertices.tolist(), start=1):
-        model.geo.addPoint(x, y, 0, tag=tag)
-    for tag, end in enumerate((following + 1).tolist(), start=1):
-        model.geo.addLine(tag, end, tag)
-        model.geo.mesh.setTransfiniteCurve(tag, 2)
-    model.geo.addPlaneSurface([model.geo.addCurveLoop((loop + 1).tolist()) for loop in loops], 1)
+    model, given, on_edges = gmsh.model, len(polygon.vertices), len(polygon.following)
+    vertices = np.column_stack([polygon.vertices, np.zeros(given)])
+    for tag, loop in enumerate(polygon.loops, start=1):
+        model.addDiscreteEntity(1, tag)
+        model.mesh.addNodes(1, tag, loop + 1, vertices[loop].ravel())
+        sides = np.column_stack([loop, polygon.following[loop]])
+        model.mesh.addElementsByType(tag, 1, [], sides.ravel() + 1)
+    inner = [model.geo.addPoint(*point) for point in vertices[on_edges:].tolist()]
+    loops = [model.geo.addCurveLoop([tag + 1]) for tag in range(len(polygon.loops))]
+    model.geo.addPlaneSurface(loops, 1)
     model.geo.synchronize()
-    if inner := list(range(len(following) + 1, len(vertices) + 1)):
+    if inner:
         model.mesh.embed(0, inner, 2, 1)
-    model.mesh.setSizeCallback(size_at)
+    model.mesh.setSizeCallback(_size_callback(polygon))
     try:
         model.mesh.generate(2)
     except Exception as error:  # gmsh raises nothing more specific
         raise InputError(f"gmsh cannot mesh this outline ({error}). Simplify it.") from None
     tags, coordinates, _ = model.mesh.getNodes()
+    order = np.argsort(tags)  # those given keep their tags, and embedded points get the next
     index = np.zeros(int(tags.max()) + 1, dtype=int)
-    index[tags] = np.arange(len(tags))
+    index[tags[order]] = np.arange(len(tags))
     corners = model.mesh.getElementsByType(2)[1]
-    return coordinates.reshape(-1, 3)[:, :2], index[corners].reshape(-1, 3)
+    return coordinates.reshape(-1, 3)[order, :2], index[corners].reshape(-1, 3)
