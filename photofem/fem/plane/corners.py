@@ -179,9 +179,9 @@ def _read(field: Field, point: Singularity, vertex: int) -> CornerStress:
 
 
 def _is_unstressed(field: Field, point: Singularity, vertex: int) -> bool:
-    """Say whether a point is a convex corner of a flat body, with nothing on either face."""
+    """Say whether a point is a convex corner with nothing on either face, nor across."""
     wedge, loading = point.wedge, field.loading
-    if wedge is None or loading is None or field.elasticity.axisymmetric:
+    if wedge is None or loading is None or field.strain_across(vertex):
         return False
     is_bare = wedge.held == ((), ()) and len(wedge.sectors) == 1
     faces = (field.space.mesh.segments.ravel() == vertex).nonzero()[0] // 2

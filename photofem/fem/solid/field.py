@@ -68,7 +68,7 @@ class StretchedField(Field):
     def strain_across(self, vertex: int) -> float:
         return float(self.stretch[vertex])
 
-    def _evaluate(self, cells: Ints, shapes: Floats) -> Samples:
+    def _evaluate(self, cells: Ints | slice, shapes: Floats) -> Samples:
         plane = super()._evaluate(cells, shapes)
         stretch = shapes[..., 0, :] @ self.stretch[self.space.cells[cells], None]
         lame, shear = self._lame[:, cells, None, None]
