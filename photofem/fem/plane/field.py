@@ -136,7 +136,9 @@ class Field:
         else:
             swelling = lame * (xx + yy)
             zz = swelling * self._is_confined
-        stress = Stress.of(swelling + 2 * shear * xx, swelling + 2 * shear * yy, shear * sliding, zz)
+        stress = Stress.of(
+            swelling + 2 * shear * xx, swelling + 2 * shear * yy, shear * sliding, zz
+        )
         return Samples(values[..., :2], values[..., 2:], stress)
 
     @property
@@ -217,5 +219,6 @@ class Field:
         zz = (stress.zz - relief) * self._is_confined
         known = Stress.of(pull, stress.xx + stress.yy - across - relief, -slide, zz)
         components = np.where(
- self.loading.unheld[:, None, None], known.turned(normals).components, stress.components)
+            self.loading.unheld[:, None, None], known.turned(normals).components, stress.components
+        )
         return Samples(samples.points, samples.displacement, Stress(components))

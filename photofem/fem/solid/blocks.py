@@ -56,7 +56,10 @@ class Block:
         self._dofs = (width * nodes[:, :, None] + np.arange(width)).reshape(len(nodes), -1)
         count, outer = self._dofs.shape
         inner, start = width * space.cells.shape[1] - outer, 0
-        self._inverse, self._response = np.empty((count, inner, inner)), np.empty((count, inner, outer))
+        self._inverse, self._response = (
+            np.empty((count, inner, inner)),
+            np.empty((count, inner, outer)),
+        )
         complements, symmetric = np.empty((count, outer, outer)), True
         for matrices in batches:
             cells, start = slice(start, start + len(matrices)), start + len(matrices)

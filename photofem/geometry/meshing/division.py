@@ -123,7 +123,9 @@ def _divide_edges(outline: Outline, field: SizeField) -> tuple[Floats, ...]:
         order = np.argsort(np.append(np.arange(len(t)), coarse.repeat(3)), kind="stable")
         t, owner, is_stop, points, sizes = (
             np.concatenate(pair)[order]
-            for pair in zip((t, owner, is_stop, points, sizes), (*added, field.at(placed)), strict=True)
+            for pair in zip(
+                (t, owner, is_stop, points, sizes), (*added, field.at(placed)), strict=True
+            )
         )
     count = np.append(0, np.cumsum(2 * steps / (sizes[1:] + sizes[:-1])))
     stops = np.flatnonzero(is_stop)
