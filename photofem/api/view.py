@@ -27,25 +27,30 @@ def view(
     field: str | None = None,
     deformed: bool = False,
     edges: bool = False,
-    probe: Point | None = None,
+    probe: tuple[float, ...] | None = None,
     sliders: Mapping[str, Span] | None = None,
     screenshot: FileName | None = None,
     set: Settings = None,
     inline: bool | None = None,
+    cut: str | None = None,
 ) -> None:
     """Show the stress field: in a notebook's cell, or else in a window until that is closed.
 
     Args:
         source: A result, a case, or the path of a case file or of a saved `field.vtu`.
-        field: von-mises, s1, s2, shear, sxx, syy, sxy, szz, fringes or displacement.
+        field: von-mises, s1, s2, shear, sxx, syy, sxy, szz, fringes or displacement; in a solid
+            also syz and sxz.
         deformed: Show the deformed shape.
         edges: Show the edges of the elements.
-        probe: A point to give the values at, as x and y in mm.
+        probe: A point to give the values at, as x and y in mm. In a solid, z may follow; it
+            counts from the mid-plane.
         sliders: Keys and ranges that solve the case again, as in `{"geometry.depth": (8, 14)}`.
             They need the window.
         screenshot: A PNG file to save instead. That needs no display.
         set: Keys to replace first, as in `{"geometry.depth": 10}`.
         inline: False opens the window from a notebook too.
+        cut: Cut a solid open, as in `"z=0"`. `"x"`, `"y"` or `"z"` alone cuts through the probe,
+            or else the worst peak.
 
     Example:
         >>> import tempfile, photofem
@@ -69,7 +74,7 @@ def view(
     _check_output(screenshot, inline=inline, has_sliders=bool(sliders))
     if isinstance(opened, OpenedCase):
         observer().warn(advice(result := opened.solved()))
-    scene = first_scene(result if isinstance(opened, OpenedCase) else opened, field, probe)
+    scene = first_scene(result if isinstance(opened, OpenedCase) else opened, field, probe, cut)
     scene = scene.changed(edges=edges, magnification=scene.clear_magnification * deformed)
     if screenshot is not None:
         write_file(Path(screenshot), picture(scene))

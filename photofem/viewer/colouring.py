@@ -1,13 +1,13 @@
 """The fields that the viewer can colour a part by, and their colour scales."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.ticker import MaxNLocator
 
-from photofem.cases.fields.sampled import SampledField
+from photofem.cases.fields.sampled import SampledField, SampledLayers
 from photofem.core.arrays import Floats
 from photofem.geometry.curves import norm
 
@@ -22,7 +22,7 @@ class Colouring:
     key: str
     label: str
     unit: str
-    values: Callable[[SampledField], Floats]
+    values: Callable[[SampledField | SampledLayers], Floats]
     signed: bool = True
 
 
@@ -30,14 +30,21 @@ COLOURINGS = {
     "von-mises": Colouring("1", "von Mises stress", "MPa", lambda s: s.stress.von_mises, False),
     "s1": Colouring("2", "principal stress σ1", "MPa", lambda s: s.stress.first),
     "s2": Colouring("3", "principal stress σ2", "MPa", lambda s: s.stress.second),
-    "shear": Colouring("4", "largest shear", "MPa", lambda s: s.stress.difference / 2, False),
+    "shear": Colouring("4", "largest shear", "MPa", lambda s: (s.stress.first - s.stress.second) / 2, False),
     "sxx": Colouring("5", "stress σx", "MPa", lambda s: s.stress.xx),
     "syy": Colouring("6", "stress σy", "MPa", lambda s: s.stress.yy),
     "sxy": Colouring("7", "stress τxy", "MPa", lambda s: s.stress.xy),
     "szz": Colouring("8", "stress σz or hoop", "MPa", lambda s: s.stress.zz),
     "fringes": Colouring("9", "fringe order", "fringes", lambda s: s.fringe_order, False),
-    "displacement": Colouring("0", "displacement", "mm", lambda s: norm(s.displacement), False),
+    "displacement": Colouring("0", "displacement", "mm", lambda s: np.linalg.norm(s.displacement, axis=-1), False),
+    "syz": Colouring("u", "stress τyz", "MPa", lambda s: s.stress.components[..., 5]),
+    "sxz": Colouring("v", "stress τxz", "MPa", lambda s: s.stress.components[..., 4]),
 }
+IN_DEPTH = {
+    "s2": replace(COLOURINGS["s2"], label="principal stress σ3"),
+    "szz": replace(COLOURINGS["szz"], label="stress σz"),
+}
+"""The fields that a solid has other names for."""
 
 
 def missing_fields(sampled: SampledField) -> dict[str, str]:
@@ -45,6 +52,9 @@ def missing_fields(sampled: SampledField) -> dict[str, str]:
     missing = {}
     if not sampled.sensitivity.any():
         missing["fringes"] = "fringes need a flat part and a material.fringe_value."
+    if sampled.layers:
+        return missing
+    missing |= dict.fromkeys(("syz", "sxz"), 'this shear is zero unless model.state = "solid".')
     if not sampled.stress.zz.any():
         missing["szz"] = "σz is zero all over this part, as it always is in plane stress."
     return missing
@@ -63,14 +73,14 @@ class Scale:
 
 
 def colour_scale(
-    colouring: Colouring, sampled: SampledField, region: Floats, peaks: Floats
+    colouring: Colouring, values: Floats, sampled: SampledField, region: Floats, peaks: Floats
 ) -> Scale:
-    """Return the scale for a region of a part.
+    """Return the scale for the values in a region of a part.
 
     A point load or a sharp corner must not rule it. Where there is one, the scale reaches the
     values at the `peaks` and over 99.5% of the area, and no further.
     """
-    values, centres = np.abs(colouring.values(sampled)), sampled.points[sampled.triangles].mean(1)
+    values, centres = np.abs(values), sampled.points[sampled.triangles].mean(1)
     seen = ((centres >= region[0]) & (centres <= region[1])).all(axis=1)
     sizes = values[sampled.triangles[seen]].max(axis=1)
     top = sizes.max()

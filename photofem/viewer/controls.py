@@ -5,8 +5,10 @@ from dataclasses import dataclass, field, replace
 
 from photofem.cases.base import Case
 from photofem.core.errors import InputError
-from photofem.viewer.scene import Scene, scene_of
+from photofem.viewer.scene import Cut, Scene, SolidScene, scene_of
 from photofem.viewer.sliders import Slider, varied
+
+_NEXT_AXIS = {"": "z", "z": "x", "x": "y", "y": ""}
 
 
 @dataclass(frozen=True)
@@ -42,13 +44,18 @@ class Controls:
         flags += [("c", "contact pressure", "pressure")] * bool(scene.sampled.contacts)
         for key, label, name in flags:
             layers.append(Switch(key, label, is_on := getattr(scene, name), {name: not is_on}))
+        if isinstance(scene, SolidScene):
+            axis = _NEXT_AXIS[scene.cut.axis if scene.cut else ""]
+            cut = {"cut": scene.cut_through(axis) if axis else None}
+            layers.append(Switch("x", "cut: z, x, y (← →)", bool(scene.cut), cut))
         commands = [Switch("z", "next peak"), Switch("r", "whole part"), Switch("q", "close")]
         return fields, layers, commands
 
     @property
     def hint(self) -> str:
         """What the mouse does."""
-        return "Click the part to read a point.\nDrag to move; turn the wheel to zoom."
+        drag = "Drag to turn it, or with the right button" if self.scene.is_solid else "Drag"
+        return f"Click the part to read a point.\n{drag} to move it.\nTurn the wheel to zoom."
 
     def press(self, key: str) -> None:
         """Act on a key; one with no meaning is ignored."""
@@ -59,6 +66,13 @@ class Controls:
             factor = scene.magnification * (2 if key == "up" else 0.5)
             usual = scene.clear_magnification
             self.scene = scene.changed(magnification=min(factor or usual, 1024 * usual))
+        if key in ("left", "right") and scene.cut:
+            self.move_cut(scene.cut.share + (0.025 if key == "right" else -0.025))
+
+    def move_cut(self, share: float) -> None:
+        """Put the cut at a share of the part's extent. The first cut is along z."""
+        axis = self.scene.cut.axis if self.scene.cut else "z"
+        self.scene = self.scene.changed(cut=Cut(axis, min(max(round(share * 200) / 200, 0), 1)))
 
     def slide(self, slider: Slider, position: float) -> None:
         """Move a slider to the round value nearest to its knob."""

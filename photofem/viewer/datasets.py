@@ -1,16 +1,18 @@
 """Cases, fields and fringes as pyvista's own objects, for the user to plot."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pyvista
 from numpy.typing import ArrayLike
+from vtkmodules.vtkFiltersGeometry import vtkGeometryFilter
 
 from photofem.cases.base import Sketch
 from photofem.cases.fields.sampled import SampledField
 from photofem.core.arrays import Floats, Point
 from photofem.optics.polariscope.fringe_map import Grid
-from photofem.report.exports.vtu import in_space, point_fields
+from photofem.report.exports.vtu import cell_fields, grid_of, in_space, point_fields
 
 
 def outline_lines(sketch: Sketch) -> pyvista.PolyData:
@@ -27,14 +29,26 @@ def outline_lines(sketch: Sketch) -> pyvista.PolyData:
     return lines
 
 
+def bare_grid(sampled: SampledField) -> pyvista.UnstructuredGrid:
+    """Return the cells of field.vtu, with nothing on their points."""
+    points, kind, cells = grid_of(sampled)
+    grid = pyvista.UnstructuredGrid({pyvista.CellType(kind): cells}, points)
+    grid.cell_data.update(cell_fields(sampled))
+    return grid
+
+
+def skin_of(grid: pyvista.UnstructuredGrid) -> pyvista.PolyData:
+    """Return the outer faces of a solid as triangles."""
+    faces: Any = vtkGeometryFilter()
+    faces.SetInputData(grid)
+    faces.Update()
+    return pyvista.wrap(faces.GetOutput()).triangulate()
+
+
 def field_grid(sampled: SampledField) -> pyvista.UnstructuredGrid:
     """Return what field.vtu holds."""
-    cells = {pyvista.CellType.TRIANGLE: sampled.triangles}
-    grid = pyvista.UnstructuredGrid(cells, in_space(sampled.points))
+    grid = bare_grid(sampled)
     grid.point_data.update({name: values for name, (values, _) in point_fields(sampled).items()})
-    grid.cell_data.update(
-        {"element": sampled.element, "body": sampled.body, "stress_jump": sampled.jump}
-    )
     grid.set_active_scalars("von_mises_stress")
     grid.set_active_vectors("displacement")
     return grid

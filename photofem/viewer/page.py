@@ -16,7 +16,7 @@ from photofem.viewer.lettering import GREY, HEIGHT, WIDTH, lettering, stretch
 MENU, TOP, RIGHT, BOTTOM = 250, 62, 1090, 570
 """The edges of the part's area, from the top left."""
 
-_ROW, _SLIDER = 20, 50
+_ROW, _SLIDER = 20, 46
 
 
 class Page:
@@ -30,6 +30,7 @@ class Page:
         self._texts: list[Any] = []
         self._built: object = None
         self._buttons: dict[str, tuple[float, Any]] = {}
+        self._cut: Any = None
         self.is_sliding = False
         self.colours = pyvista.LookupTable()
         self._bar = plotter.add_scalar_bar(
@@ -91,6 +92,10 @@ class Page:
         for row, (slider, value) in enumerate(reversed(controls.values.items()), start=1):
             label = slider.label(value)
             self._write(16, HEIGHT - _SLIDER * row, label, min(13, 400 / len(label)))
+        if self._cut:
+            cut = controls.scene.cut
+            self._write(RIGHT - 180, 18, f"cut {cut.axis if cut else 'z'}", 14)
+            self._cut.SetValue(cut.share if cut else 1)
 
     def _build(self, press: Callable[[str], None]) -> None:
         """Make the widgets, which pyvista places in pixels, for the window's present size."""
@@ -115,8 +120,10 @@ class Page:
                 self._buttons[switch.key], y = (y, button), y + _ROW
             y += 10
         for row, (slider, value) in enumerate(reversed(controls.values.items()), start=1):
-            span, y = (slider.low, slider.high), HEIGHT - _SLIDER * row + 28
+            span, y = (slider.low, slider.high), HEIGHT - _SLIDER * row + 26
             self._slider(partial(controls.slide, slider), span, value, (14, MENU - 14), y)
+        if controls.scene.is_solid:
+            self._cut = self._slider(controls.move_cut, (0, 1), 1, (RIGHT - 145, WIDTH - 14), 24)
 
     def _slider(
         self, move: Callable[[float], None], span: Any, value: float, ends: Any, y: float

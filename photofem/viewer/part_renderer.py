@@ -13,7 +13,7 @@ from photofem.report.exports.vtu import in_space
 from photofem.report.figures.canvas import INK
 from photofem.report.figures.views import is_tall
 from photofem.viewer.label_placement import place_labels
-from photofem.viewer.lettering import PAPER, lettering, stretch
+from photofem.viewer.lettering import GREY, PAPER, lettering, stretch
 from photofem.viewer.scene import Scene
 
 _LABELS = 9  # the other peaks get theirs on zooming in
@@ -28,9 +28,8 @@ class PartRenderer:
 
     def __init__(self, renderer: Any, scene: Scene) -> None:
         self.renderer, self._camera, self._scene = renderer, renderer.camera, scene
-        bounds = scene.sampled.bounds
-        self._origin, self._size = in_space(bounds.mean(axis=0)), np.ptp(bounds, axis=0).max()
-        self._is_turned = is_tall(bounds)
+        self._origin, self._size = scene.box.mean(axis=0), np.ptp(scene.box, axis=0).max()
+        self._is_turned = is_tall(scene.sampled.bounds) and not scene.is_solid
         self._lines: list[Any] = []
         self._flat: list[Any] = []
         self._camera.enable_parallel_projection()
@@ -55,11 +54,16 @@ class PartRenderer:
 
     def place_at(self, pixel: Floats) -> Floats:
         """Return the place under a pixel: on the part, or else at the depth of its middle."""
+        if self._scene.is_solid and (met := self._met(pixel)) is not None:
+            return met
+        return self._origin + (pixel - self.pixels_of(self._origin)) @ self._axes * self.pixel
+
+    def _met(self, pixel: Floats) -> Floats | None:
         picker: Any = vtkCellPicker()
         picker.SetTolerance(0)
-        if picker.Pick(*(pixel + self.renderer.GetOrigin()), 0, self.renderer):
-            return np.asarray(self._origin + self._size * np.array(picker.GetPickPosition()))
-        return self._origin + (pixel - self.pixels_of(self._origin)) @ self._axes * self.pixel
+        if not picker.Pick(*(pixel + self.renderer.GetOrigin()), 0, self.renderer):
+            return None
+        return np.asarray(self._origin + self._size * np.array(picker.GetPickPosition()))
 
     def look(self, centre: Floats, height: float) -> None:
         """Show `height` mm round a place, from the present direction."""
@@ -71,12 +75,12 @@ class PartRenderer:
         """Show a box from the scene's own direction, with a margin for labels."""
         camera, (columns, rows) = self._camera, self.renderer.GetSize()
         camera.focal_point, (camera.position, camera.up) = (0, 0, 0), self._scene.eye
-        width, height = np.ptp(_vertices(corners) @ self._axes.T, axis=0)
+        width, height = np.ptp(self._vertices(corners) @ self._axes.T, axis=0)
         self.look(corners.mean(axis=0), max(1.24 * height, 1.16 * width * rows / max(columns, 1)))
 
     def holds(self, corners: Floats) -> bool:
         """Whether all of a box is in view."""
-        pixels = self.pixels_of(_vertices(corners))
+        pixels = self.pixels_of(self._vertices(corners))
         return bool(((pixels >= 0) & (pixels <= self.renderer.GetSize())).all())
 
     def zoom(self, pixel: Floats, factor: float) -> None:
@@ -95,7 +99,7 @@ class PartRenderer:
         body.mapper.UseLookupTableScalarRangeOn()
         body.mapper.interpolate_before_map = body.mapper.scalar_visibility = True
         body.prop.ambient, body.prop.diffuse, body.prop.specular = 0.6, 0.4, 0
-        for lines in scene.lines:
+        for lines in scene.wires:
             self._lines.append(actor := self._add(lines.dataset))
             actor.prop.color, actor.prop.line_width = lines.colour, lines.width
             actor.prop.lighting = actor.pickable = False
@@ -110,15 +114,20 @@ class PartRenderer:
         while self._flat:
             self.renderer.RemoveViewProp(self._flat.pop())
         area = np.array([(0, _FOOT * grown), self.renderer.GetSize()])
-        marks = [(self.pixels_of(place), text) for place, text in scene.marks * scene.peaks]
-        marks = [mark for mark in marks if ((mark[0] > area[0]) & (mark[0] < area[1])).all()]
-        for lines in scene.lines:
+        marks, dots = [], []
+        for place, text in scene.marks * scene.peaks:
+            if (((pixel := self.pixels_of(place)) > area[0]) & (pixel < area[1])).all():
+                is_hidden = self._is_hidden(place)
+                marks.append((pixel, text + "\n(out of sight)" * is_hidden))
+                dots.append((pixel, GREY if is_hidden else "white"))
+                if scene.is_solid and len(marks) == _LABELS:
+                    break
+        for lines in scene.wires:
             for place, text in lines.labels:
                 note = self._lettering(text, lines.colour, "white")
                 note.prop.justification_horizontal = "center"
                 self._put(note, self.pixels_of(place))
         self._label(marks[:_LABELS], area, grown)
-        dots = [(pixel, "white") for pixel, _ in marks]
         if scene.probed:
             dots.append((self.pixels_of(scene.moved(np.array(scene.probed.point))), "magenta"))
         for pixel, colour in dots:
@@ -129,6 +138,11 @@ class PartRenderer:
         self._overlay(pyvista.Line(in_space(start), in_space(end)), INK, 3 * grown)
         words = f"{length:g} mm" + "; y runs to the right, x upwards" * self._is_turned
         self._put(self._lettering(words, INK, "white"), np.add(end, (4, 0)))
+        if scene.is_solid:
+            root = np.array([area[1, 0] - 50 * grown, 50 * grown])
+            for name, way in zip("xyz", 28 * grown * self._axes.T, strict=True):
+                self._overlay(pyvista.Line(in_space(root), in_space(root + way)), INK, 1.5)
+                self._put(self._lettering(name, INK, "white"), root + 1.4 * way - 8 * np.eye(2)[0])
 
     def _label(self, marks: list[tuple[Floats, str]], area: Floats, grown: float) -> None:
         actors = [self._lettering(text) for _, text in marks]
@@ -178,6 +192,11 @@ class PartRenderer:
         self.renderer.AddViewProp(actor)
         self._flat.append(actor)
 
+    def _vertices(self, corners: Floats) -> Floats:
+        return np.array(list(itertools.product(*corners.T, self._scene.box[:, 2])))
 
-def _vertices(corners: Floats) -> Floats:
-    return np.array(list(itertools.product(*in_space(corners).T)))
+    def _is_hidden(self, place: Floats) -> bool:
+        """Say whether some of a solid lies between a place and the eye."""
+        if not self._scene.is_solid or (met := self._met(self.pixels_of(place))) is None:
+            return False
+        return bool((place - met) @ self._camera.direction > 5 * self.pixel)

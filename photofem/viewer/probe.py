@@ -3,13 +3,18 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from photofem.cases.fields.sampled import SampledField
 from photofem.core.arrays import Floats, Ints, Point
 from photofem.core.errors import show_point
 from photofem.core.limits import SMALLEST_FEATURE
+from photofem.fem.solid.field import SolidStress
 from photofem.fem.stress import Stress
 from photofem.geometry.curves import as_point, cross, norm
+
+Place = tuple[float, ...]
+"""x and y in mm; in a solid z too, from its mid-plane."""
 
 _DEGREE = 5
 _REACH = 0.05  # of a small triangle's height: the gap between its chord and the true curve
@@ -19,16 +24,17 @@ _REACH = 0.05  # of a small triangle's height: the gap between its chord and the
 class ProbedPoint:
     """The solution at a point. `jump` is the largest step of stress to the next elements."""
 
-    point: Point
+    point: Place
     displacement: Floats
     stress: Stress
-    sensitivity: float
+    fringe_order: float | None
     jump: float
     singular: bool
 
     def lines(self) -> list[str]:
         """Return the values as text."""
-        place = f"At {show_point(self.point)} mm"
+        x, y, *height = self.point
+        place = f"At {show_point((x, y))} mm" + "".join(f", z = {z:.4g} mm" for z in height)
         if self.singular:
             return [
                 place,
@@ -42,18 +48,22 @@ class ProbedPoint:
         def listed(*named: tuple[str, Floats]) -> str:
             return "   ".join(f"{n} {round(float(v), decimals) + 0:.6g}" for n, v in named)
 
-        ux, uy = self.displacement
-        lines = [
+        least = "σ3" if height else "σ2"
+        direct, shear = [("σx", stress.xx), ("σy", stress.yy)], [("τxy", stress.xy)]
+        if height:
+            shear += [("τyz", stress.components[5]), ("τxz", stress.components[4])]
+            rows = [listed(*direct, ("σz", stress.zz)), listed(*shear)]
+        else:
+            rows = [listed(*direct, *shear, ("σz", stress.zz))]
+        if self.fringe_order is not None:
+            rows.append(f"fringe order {self.fringe_order:.2f}")
+        return [
             f"{place}; stresses in MPa",
-            listed(("σ1", stress.first), ("σ2", stress.second), ("von Mises", stress.von_mises)),
-            listed(("σx", stress.xx), ("σy", stress.yy), ("τxy", stress.xy), ("σz", stress.zz)),
-            f"ux {ux:.4g} mm   uy {uy:.4g} mm",
+            listed(("σ1", stress.first), (least, stress.second), ("von Mises", stress.von_mises)),
+            *rows,
+            "   ".join(f"u{a} {u:.4g} mm" for a, u in zip("xyz", self.displacement, strict=False)),
             f"Elements here differ by up to {self.jump:.2g} MPa.",
         ]
-        if self.sensitivity:
-            order = float(stress.difference) * self.sensitivity
-            lines.insert(3, f"fringe order {order:.2f}")
-        return lines
 
 
 def locate(points: Floats, triangles: Ints, point: Point) -> tuple[int, Floats] | None:
@@ -66,8 +76,14 @@ def locate(points: Floats, triangles: Ints, point: Point) -> tuple[int, Floats] 
     return (best, weights[best]) if weights[best].min() > -_REACH else None
 
 
-def probe_point(sampled: SampledField, point: Point) -> ProbedPoint | None:
-    """Read a point through a polynomial fitted to its element's samples; None outside."""
+def probe_point(sampled: SampledField, place: Place) -> ProbedPoint | None:
+    """Read a point through a polynomial fitted to its element's samples; None outside.
+
+    In a solid, a spline then joins the layers.
+    """
+    point, layers = (float(place[0]), float(place[1])), sampled.layers
+    if layers and abs(place[2]) > 1.000001 * layers.heights[-1]:
+        return None
     if (found := locate(sampled.points, sampled.triangles, point)) is None:
         return None
     own = np.unique(sampled.triangles[sampled.element == sampled.element[found[0]]])
@@ -77,14 +93,21 @@ def probe_point(sampled: SampledField, point: Point) -> ProbedPoint | None:
     powers = np.column_stack(
         [x**i * y**j for i in range(degree + 1) for j in range(degree + 1 - i)]
     )
-    values = np.hstack([sampled.displacement[own], sampled.stress.components[own]])
-    fitted = np.linalg.lstsq(powers, values)[0][0]
+    weights = np.linalg.pinv(powers)[0]
+    moved, stress = weights @ sampled.displacement[own], Stress(weights @ sampled.stress.components[own])
+    order = float(stress.difference * sampled.sensitivity[own[0]])
+    if layers:
+        moved, components = (
+            CubicSpline(layers.heights, np.tensordot(weights, values[own], 1))(place[2])
+            for values in (layers.displacement, layers.stress.components)
+        )
+        stress = SolidStress(components)
     gap = SMALLEST_FEATURE * norm(sampled.bounds[1] - sampled.bounds[0])
     return ProbedPoint(
-        as_point(np.array(point)),
-        fitted[:2],
-        Stress(fitted[2:]),
-        float(sampled.sensitivity[own[0]]),
+        tuple(map(float, place)),
+        moved,
+        stress,
+        order if sampled.sensitivity[own[0]] else None,
         float(sampled.jump[found[0]]),
         bool((norm(sampled.points[own, None] - sampled.singular) <= gap).any()),
     )

@@ -20,7 +20,8 @@ from photofem.report.figures.views import part_axes
 from photofem.viewer.colouring import missing_fields
 from photofem.viewer.controls import Controls
 from photofem.viewer.opengl import has_opengl
-from photofem.viewer.scene import Scene, scene_of
+from photofem.viewer.scene import Scene, SolidScene, scene_of
+from photofem.viewer.probe import Place
 from photofem.viewer.sliders import Slider
 
 if TYPE_CHECKING:
@@ -51,25 +52,50 @@ def _window(controls: Controls, *, off_screen: bool) -> Iterator["Window"]:
         yield Window(controls, off_screen=off_screen)
 
 
-def first_scene(source: Result | SampledField, field: str | None, probe: Point | None) -> Scene:
-    """Return the view of a field, having checked that the part has it and holds the probe."""
+def first_scene(
+    source: Result | SampledField, field: str | None, probe: Place | None, cut: str | None
+) -> Scene:
+    """Return the view of a field, having checked that the part has it, the probe and the cut."""
     scene = scene_of(source)
-    sampled, field = scene.sampled, field or scene.field
-    if reason := missing_fields(sampled).get(field):
+    if field and (reason := missing_fields(scene.sampled).get(field)):
         raise InputError(f"field = {field!r}: {reason} Choose another field.")
-    if probe is None:
-        return scene.changed(field=field)
+    scene = scene.changed(field=field or scene.field)
+    if probe is not None:
+        scene = _probed(scene, probe)
+    return scene if cut is None else _cut(scene, cut)
+
+
+def _probed(scene: Scene, probe: Place) -> Scene:
     try:
-        x, y = map(Number("mm").read, [] if isinstance(probe, str) else probe)
+        x, y, *z = map(Number("mm").read, [] if isinstance(probe, str) else probe)
+        if len(z) > scene.is_solid:
+            raise ValueError
     except (ValueError, TypeError):
-        raise InputError("probe: give two finite numbers, x and y in mm.") from None
-    scene = scene.changed(field=field, probe=(x, y))
+        third = "; a third is z, from the mid-plane" * scene.is_solid
+        raise InputError(f"probe: give two finite numbers, x and y in mm{third}.") from None
+    scene = scene.changed(probe=(x, y, *(z or [0.0] * scene.is_solid)))
     if scene.probed is None:
-        low, high = map(show_point, sampled.bounds)
+        low, high = map(show_point, scene.sampled.bounds)
+        depth = f", with z within ±{scene.box[1, 2]:g} mm" * scene.is_solid
         raise InputError(
-            f"probe {show_point((x, y))}: this is not on the part, which lies from {low} to {high}."
+            f"probe {show_point((x, y))}: this is not on the part, which lies from {low} to "
+            f"{high}{depth}."
         )
     return scene
+
+
+def _cut(scene: Scene, cut: str) -> Scene:
+    if not isinstance(scene, SolidScene):
+        raise InputError('cut: only a solid can be cut. Set model.state = "solid".')
+    axis, equals, place = map(str.strip, str(cut).lower().partition("="))
+    try:
+        low, high = scene.box[:, ["x", "y", "z"].index(axis)]
+        at = Number("mm").read(place) if equals else None
+    except ValueError:
+        raise InputError(f"cut {cut}: give x, y or z, or one with its place, as in z=0.") from None
+    if at is not None and not low - 1e-9 * (high - low) <= at <= high + 1e-9 * (high - low):
+        raise InputError(f"cut {cut}: the part lies from {axis} = {low:.6g} to {high:.6g} mm.")
+    return scene.changed(cut=scene.cut_through(axis, at))
 
 
 def _flat_picture(scene: Scene) -> bytes:
@@ -90,7 +116,7 @@ def _flat_picture(scene: Scene) -> bytes:
         )
     marks = [(place[:2], text.replace("\n", "  ")) for place, text in scene.marks[:9]]
     if scene.probed:
-        marks.append((scene.moved(np.array(scene.probed.point)), "\n".join(scene.probed.lines())))
+        marks.append((scene.moved(np.array(scene.probed.point))[:2], "\n".join(scene.probed.lines())))
     ring = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "edgecolor": INK}
     for number, (place, _) in enumerate(marks, start=1):
         axes.annotate(str(number), tuple(place), size=6, ha="center", va="center", bbox=ring)
@@ -100,6 +126,6 @@ def _flat_picture(scene: Scene) -> bytes:
     figure.set_figheight(figure.get_figheight() + 0.5 + 0.14 * key.count("\n"))
     margin = 0.04 * np.ptp(corners, axis=0).max() * np.array([-1, 1])
     axes.set(xlim=corners[:, 0] + margin, ylim=corners[:, 1] + margin)
-    axes.set_title(literal(f"{scene.heading}\n{scene.caption}"), size=9, loc="left")
+    axes.set_title(literal(f"{scene.heading}\n{scene.flat_caption}"), size=9, loc="left")
     figure.colorbar(colours, label=scene.colouring.unit, ticks=ticks, shrink=0.85)
     return to_png(figure, 170)

@@ -87,7 +87,10 @@ class Window:
 
     def _listen(self, events: Any) -> None:
         """Leave the dragging to pyvista, and replace its keys and its wheel."""
-        events.enable_custom_trackball_style(left="pan", shift_right="dolly", control_left="pan")
+        drag = "rotate" if self._controls.scene.is_solid else "pan"
+        events.enable_custom_trackball_style(
+            left=drag, control_left="pan", right="pan", shift_right="pan"
+        )
         events.clear_key_event_callbacks()
         source = events.interactor
         source.RemoveObservers("CharEvent")

@@ -8,7 +8,7 @@ import typer
 import photofem
 from photofem.cli.options import Settings, printing
 
-_FIELDS = "von-mises, s1, s2, shear, sxx, syy, sxy, szz, fringes or displacement."
+_FIELDS = "von-mises, s1, s2, shear, sxx, syy, sxy, szz, fringes or displacement; in a solid, syz or sxz."
 
 
 def command(
@@ -22,7 +22,11 @@ def command(
     field: Annotated[str | None, typer.Option(metavar="NAME", help=_FIELDS)] = None,
     deformed: Annotated[bool, typer.Option("--deformed", help="Show the deformed shape.")] = False,
     edges: Annotated[bool, typer.Option("--edges", help="Show the elements' edges.")] = False,
-    probe: Annotated[str | None, typer.Option(metavar="X,Y", help="Read this point.")] = None,
+    probe: Annotated[str | None, typer.Option(metavar="X,Y[,Z]", help="Read this point.")] = None,
+    cut: Annotated[
+        str | None,
+        typer.Option(metavar="AXIS[=MM]", help="Cut a solid open: z=0, or x for the worst peak."),
+    ] = None,
     sliders: Annotated[
         list[str] | None,
         typer.Option(
@@ -50,4 +54,5 @@ def command(
             screenshot=screenshot,
             set=settings,
             inline=False,
+            cut=cut,
         )

@@ -2,11 +2,16 @@
 
 What belongs to no point or triangle is JSON, in the bytes of the field array `photofem`. meshio
 cannot write field arrays, so the XML is made here.
+
+A solid's points and cells go column by column through the thickness, and its arrays are compressed.
 """
 
 import base64
 import io
 import json
+import zlib
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -17,27 +22,32 @@ from numpy.typing import NDArray
 
 from photofem.cases.base import Result
 from photofem.cases.fields.contact_lines import ContactLine
-from photofem.cases.fields.sampled import SampledField
-from photofem.core.arrays import Floats
+from photofem.cases.fields.sampled import SampledField, SampledLayers
+from photofem.core.arrays import Floats, Ints
 from photofem.core.errors import InputError
 from photofem.core.files import SIGNATURE, read_bytes
 from photofem.core.limits import VTU_BYTES
 from photofem.core.quantity import Quantity
 from photofem.core.version import __version__
+from photofem.fem.solid.field import SolidStress
 from photofem.fem.stress import Stress
 from photofem.geometry.curves import norm
 from photofem.report.exports.records import FORMAT, to_json
 
 _TYPES = {"Float64": "<f8", "Float32": "<f4", "Int32": "<i4", "UInt8": "u1"}
 _COMPONENTS = ("stress_xx", "stress_yy", "stress_xy", "stress_zz")
-_TRIANGLE = 5
+_TRIANGLE, _WEDGE = 5, 13
+_TENSOR = [0, 1, 3, 2, 5, 4]  # from xx, yy, xy, zz, xz, yz to VTK's xx, yy, zz, xy, yz, xz, and back
+_DAMAGE = (SyntaxError, LookupError, ValueError, TypeError, AttributeError, RecursionError, zlib.error)
 _WIDEST_GAP = 0.05  # of the pressed length; Hertz's gap reaches it when a = R/5
 
 
 def to_vtu(result: Result) -> bytes:
     """Return the contents of field.vtu."""
     sampled = result.sampled()
-    count = len(sampled.triangles)
+    points, kind, cells = grid_of(sampled)
+    count, packed = len(cells), bool(sampled.layers)
+    array, of_cells = partial(_array, packed), cell_fields(sampled)
     about = {
         "title": sampled.title,
         "singular": sampled.singular,
@@ -48,23 +58,23 @@ def to_vtu(result: Result) -> bytes:
     lines = [
         '<?xml version="1.0"?>',
         '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" '
-        'header_type="UInt64">',
+        'header_type="UInt64"' + ' compressor="vtkZLibDataCompressor"' * packed + ">",
         f"<!-- {SIGNATURE} {__version__}. Units: mm, MPa and degrees. -->",
         "<UnstructuredGrid>\n<FieldData>",
-        _array("photofem", "UInt8", np.frombuffer(to_json(about).encode(), np.uint8)),
-        f'</FieldData>\n<Piece NumberOfPoints="{len(sampled.points)}" NumberOfCells="{count}">',
+        array("photofem", "UInt8", np.frombuffer(to_json(about).encode(), np.uint8)),
+        f'</FieldData>\n<Piece NumberOfPoints="{len(points)}" NumberOfCells="{count}">',
         "<Points>",
-        _array("Points", "Float64", in_space(sampled.points), "mm"),
+        array("Points", "Float64", points, "mm"),
         "</Points>\n<Cells>",
-        _array("connectivity", "Int32", sampled.triangles.ravel()),
-        _array("offsets", "Int32", 3 * np.arange(1, count + 1)),
-        _array("types", "UInt8", np.full(count, _TRIANGLE)),
+        array("connectivity", "Int32", cells.ravel()),
+        array("offsets", "Int32", cells.shape[1] * np.arange(1, count + 1)),
+        array("types", "UInt8", np.full(count, kind)),
         '</Cells>\n<PointData Scalars="von_mises_stress" Vectors="displacement">',
-        *(_array(name, "Float32", *field) for name, field in point_fields(sampled).items()),
+        *(array(name, "Float32", *field) for name, field in point_fields(sampled).items()),
         "</PointData>\n<CellData>",
-        _array("element", "Int32", sampled.element),
-        _array("body", "Int32", sampled.body),
-        _array("stress_jump", "Float32", sampled.jump, "MPa"),
+        array("element", "Int32", of_cells["element"]),
+        array("body", "Int32", of_cells["body"]),
+        array("stress_jump", "Float32", of_cells["stress_jump"], "MPa"),
         "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n",
     ]
     return "\n".join(lines).encode()
@@ -75,8 +85,27 @@ def in_space(vectors: Floats) -> Floats:
     return np.pad(vectors, [(0, 0)] * (vectors.ndim - 1) + [(0, 3 - vectors.shape[-1])])
 
 
+def grid_of(sampled: SampledField) -> tuple[Floats, int, Ints]:
+    """Return the points, VTK's number for the kind of cell, and the corners of each cell."""
+    if sampled.layers is None:
+        return in_space(sampled.points), _TRIANGLE, sampled.triangles
+    heights, count = sampled.layers.heights, len(sampled.layers.heights)
+    points = np.column_stack([sampled.points.repeat(count, 0), np.tile(heights, len(sampled.points))])
+    bases = (count * sampled.triangles[:, None] + np.arange(count - 1)[:, None]).reshape(-1, 3)
+    return points, _WEDGE, np.hstack([bases, bases + 1])
+
+
+def cell_fields(sampled: SampledField) -> dict[str, NDArray[Any]]:
+    """Return each array on the cells."""
+    count = len(sampled.layers.heights) - 1 if sampled.layers else 1
+    fields = {"element": sampled.element, "body": sampled.body, "stress_jump": sampled.jump}
+    return {name: np.repeat(values, count) for name, values in fields.items()}
+
+
 def point_fields(sampled: SampledField) -> dict[str, tuple[Floats, str]]:
     """Return each array on the points, with its unit."""
+    if sampled.layers:
+        return _solid_fields(sampled, sampled.layers)
     stress = sampled.stress
     fields = {
         "displacement": (in_space(sampled.displacement), "mm"),
@@ -92,6 +121,27 @@ def point_fields(sampled: SampledField) -> dict[str, tuple[Floats, str]]:
         fields["fringe_sensitivity"] = (sampled.sensitivity, "1/MPa")
     if sampled.contacts:
         fields["contact_pressure"] = (_contact_pressure(sampled), "MPa")
+    return fields
+
+
+def _solid_fields(sampled: SampledField, layers: SampledLayers) -> dict[str, tuple[Floats, str]]:
+    stress, count = SolidStress(layers.stress.components.reshape(-1, 6)), len(layers.heights)
+    first, third, means = stress.first, stress.second, sampled.stress.components.repeat(count, 0)
+    stresses = {
+        "stress": stress.components[:, _TENSOR],
+        **dict(zip((*_COMPONENTS, "stress_xz", "stress_yz"), stress.components.T, strict=True)),
+        "principal_stress_1": first,
+        "principal_stress_2": stress.xx + stress.yy + stress.zz - first - third,
+        "principal_stress_3": third,
+        "von_mises_stress": stress.von_mises,
+        "max_shear_stress": (first - third) / 2,
+        **{f"mean_{name}": means[:, i] for i, name in enumerate(_COMPONENTS)},
+    }
+    fields = {"displacement": (layers.displacement.reshape(-1, 3), "mm")}
+    fields |= {name: (values, "MPa") for name, values in stresses.items()}
+    if sampled.sensitivity.any():
+        fields["fringe_order"] = (sampled.fringe_order.repeat(count), "")
+        fields["fringe_sensitivity"] = (sampled.sensitivity.repeat(count), "1/MPa")
     return fields
 
 
@@ -112,9 +162,14 @@ def _contact_pressure(sampled: SampledField) -> Floats:
     return pressure
 
 
-def _array(name: str, kind: str, values: NDArray[Any], unit: str = "") -> str:
+def _array(packed: bool, name: str, kind: str, values: NDArray[Any], unit: str = "") -> str:
     data = values.astype(_TYPES[kind]).tobytes()
-    text = base64.b64encode(len(data).to_bytes(8, "little") + data).decode()
+    if packed:  # as one block: their count, the size of each and of the last, and the packed size
+        block = zlib.compress(data, 1)
+        pieces = [np.array([1, len(data), len(data), len(block)], "<u8").tobytes(), block]
+    else:
+        pieces = [len(data).to_bytes(8, "little") + data]
+    text = b"".join(map(base64.b64encode, pieces)).decode()
     width = f' NumberOfComponents="{values.shape[1]}"' if values.ndim > 1 else ""
     label = f'<InformationKey name="UNITS_LABEL" location="vtkDataArray">{unit}</InformationKey>'
     return (
@@ -132,20 +187,51 @@ def read_vtu(path: Path) -> SampledField:
             "its case file; open other programs' VTU files in ParaView."
         )
     try:
-        arrays = {
-            item.attrib["Name"]: np.frombuffer(
-                base64.b64decode(item.text or ""), _TYPES[item.attrib["type"]], offset=8
-            )
-            for item in ElementTree.parse(io.BytesIO(data)).iter("DataArray")
-        }
+        arrays = _arrays(ElementTree.parse(io.BytesIO(data)).getroot())
         about = json.loads(arrays["photofem"].tobytes())
         if about["format"] == FORMAT:
-            return _checked(_sampled(arrays, about))
-    except (SyntaxError, LookupError, ValueError, TypeError, AttributeError, RecursionError):
+            return _checked((_solid if "stress" in arrays else _sampled)(arrays, about))
+    except _DAMAGE:
         raise InputError(
             f"{path}: the file is cut short or was changed. Write it again with `photofem solve`."
         ) from None
     raise InputError(f"{path}: another release of photofem wrote this file. Solve the case again.")
+
+
+def _arrays(root: ElementTree.Element) -> dict[str, NDArray[Any]]:
+    """Decode every array. Compressed ones may not unpack to more than the largest file."""
+    arrays, room = {}, VTU_BYTES
+    for item in root.iter("DataArray"):
+        text = (item.text or "").strip()
+        if "compressor" in root.attrib:
+            stream = zlib.decompressobj()
+            data = stream.decompress(base64.b64decode(text[44:]), room + 1)  # after the header
+            if (room := room - len(data)) < 0 or not stream.eof:
+                raise ValueError
+        else:
+            data = base64.b64decode(text)[8:]
+        arrays[item.attrib["Name"]] = np.frombuffer(data, _TYPES[item.attrib["type"]])
+    return arrays
+
+
+def _solid(arrays: dict[str, NDArray[Any]], about: dict[str, Any]) -> SampledField:
+    """Read the first point and cell of each column as a plane field, and then the layers."""
+    points = arrays["Points"].reshape(-1, 3)
+    count = int(np.argmax(np.diff(points[:, 2]) < 0)) + 1
+    heights = points[:count, 2]
+    moved = arrays["displacement"].reshape(-1, count, 3).astype(float)
+    stress = arrays["stress"].reshape(len(moved), count, 6)[..., _TENSOR].astype(float)
+    if count < 3 or not (np.diff(heights) > 0).all() or not np.isfinite(stress.sum() + moved.sum()):
+        raise ValueError
+    plane = {name: arrays[f"mean_{name}"][::count] for name in _COMPONENTS}
+    plane |= {name: arrays[name][:: count - 1] for name in ("element", "body", "stress_jump")}
+    plane |= {name: arrays[name][::count] for name in arrays.keys() & {"fringe_sensitivity"}}
+    plane["Points"] = points[::count]
+    plane["displacement"] = np.trapezoid(moved, heights, axis=1) / np.ptp(heights)
+    plane["connectivity"] = arrays["connectivity"].reshape(-1, count - 1, 6)[:, 0, :3] // count
+    mean = _sampled(plane, about)
+    layers = SampledLayers(heights, moved, SolidStress(stress), mean.fringe_order[:, None])
+    return replace(mean, layers=layers)
 
 
 def _sampled(arrays: dict[str, NDArray[Any]], about: dict[str, Any]) -> SampledField:

@@ -1,13 +1,10 @@
-"""What is shown of a result. The window, the app and the flat picture only have to draw it.
-
-It needs no window and no OpenGL, and can be pickled. Places are in mm, as x, y and z.
-"""
+"""The scene of a flat or a round part."""
 
 import re
 import textwrap
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -20,13 +17,27 @@ from photofem.core.rounding import plus_minus, round_down
 from photofem.geometry.curves import as_point, dot, norm
 from photofem.report.exports.vtu import in_space
 from photofem.report.figures.views import is_tall
-from photofem.viewer.colouring import COLOURINGS, Colouring, Scale, colour_scale, missing_fields
+from photofem.viewer.colouring import COLOURINGS, IN_DEPTH, Colouring, Scale, colour_scale, missing_fields
 from photofem.viewer.diagrams import Lines, Mark, pressure_diagrams, supports_and_loads
-from photofem.viewer.probe import ProbedPoint, locate, probe_point
+from photofem.viewer.probe import Place, ProbedPoint, locate, probe_point
 
 _PEAK = re.compile(r"(.*\.)?(\w*(peak|max)\w*|root_stress)", re.S)
-_TWIN = re.compile(r"worst\.|reversed\.|.*\.peak_von_mises$")  # of another peak, or another field
+# These repeat another peak, or belong to another field.
+_TWIN = re.compile(r"worst\.|reversed\.|.*\.peak_von_mises$|(.*\.)?(mean|plane)_\w+$")
 _ROWS, _COLUMNS = 7, 72
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A plane through a solid, square to the `axis` x, y or z, at a `share` of its extent."""
+
+    axis: str
+    share: float
+
+    @property
+    def index(self) -> int:
+        """The axis as 0, 1 or 2."""
+        return "xyz".index(self.axis)
 
 
 @dataclass(frozen=True)
@@ -43,10 +54,12 @@ class Scene:
     edges: bool = False
     peaks: bool = True
     pressure: bool = True
-    probe: Point | None = None
+    probe: Place | None = None
     held_scale: Scale | None = None
     symbols: tuple[Lines, ...] = ()
     loads: bool = False
+    cut: Cut | None = None
+    is_solid: ClassVar[bool] = False
 
     def changed(self, **choices: Any) -> Self:
         """Return the scene with other choices."""
@@ -55,13 +68,23 @@ class Scene:
     @property
     def fields(self) -> dict[str, Colouring]:
         """The fields that this part can be coloured by."""
-        missing = missing_fields(self.sampled)
-        return {name: c for name, c in COLOURINGS.items() if name not in missing}
+        missing, known = missing_fields(self.sampled), COLOURINGS | (IN_DEPTH if self.is_solid else {})
+        return {name: c for name, c in known.items() if name not in missing}
 
     @cached_property
     def values(self) -> Floats:
         """The field at each of the `points`."""
         return self.colouring.values(self.sampled)
+
+    @property
+    def extremes(self) -> Floats:
+        """The value of largest size under each of the `points`, which sets the scale."""
+        return self.values
+
+    @property
+    def box(self) -> Floats:
+        """The corners of the undeformed part, with z."""
+        return in_space(self.sampled.bounds)
 
     @cached_property
     def surface(self) -> Any:
@@ -72,10 +95,10 @@ class Scene:
         surface.point_data["values"] = self.values
         return surface
 
-    @property
+    @cached_property
     def colouring(self) -> Colouring:
         """The field that gives the colours."""
-        return COLOURINGS[self.field]
+        return self.fields[self.field]
 
     @cached_property
     def points(self) -> Floats:
@@ -119,11 +142,11 @@ class Scene:
     def scale(self) -> Scale:
         """The colour scale."""
         if self.held_scale is not None:
-            top = np.abs(self.values).max()
+            top = np.abs(self.extremes).max()
             return replace(self.held_scale, cut=bool(top > 1.01 * self.held_scale.ticks[-1]))
         region = self.sampled.bounds if self.contact_region is None else self.contact_region
         places = [q.at for q in self._peaks.values() if q.value is not None]
-        return colour_scale(self.colouring, self.sampled, region, np.array(places))
+        return colour_scale(self.colouring, self.extremes, self.sampled, region, np.array(places))
 
     @cached_property
     def _peaks(self) -> dict[str, Quantity]:
@@ -144,22 +167,30 @@ class Scene:
         stress = self.sampled.stress[np.argsort(norm(self.sampled.points - np.array(peak.at)))[:6]]
         return not max(stress.magnitude.max(), np.abs(stress.zz).max()) < 0.6 * abs(peak.number)
 
-    @cached_property
-    def marks(self) -> list[Mark]:
-        """Where each peak is drawn, and its label. A case with none gets its field's extreme."""
-        labels: dict[Point, list[str]] = {}
+    def _peak_place(self, name: str) -> Place:
+        return self._peaks[name].at or (0.0, 0.0)
+
+    def _place_at(self, index: int) -> Place:
+        return as_point(self.sampled.points[index])
+
+    @property
+    def _labels(self) -> dict[Place, str]:
+        """The label of each peak. A case with none gets one at its field's extreme."""
+        labels: dict[Place, list[str]] = {}
         for name, peak in self._peaks.items():
-            labels.setdefault(peak.at or (0, 0), []).append(f"{name}\n{_worded(peak)}")
-        values = self.values
+            labels.setdefault(self._peak_place(name), []).append(f"{name}\n{_worded(peak)}")
+        values = self.extremes
         if not labels and np.ptp(values) > 1e-3 * self.scale.ticks[-1]:
             extreme = int(np.abs(values).argmax())
-            point = as_point(self.sampled.points[extreme])
-            probed = probe_point(self.sampled, point)
+            probed = probe_point(self.sampled, point := self._place_at(extreme))
             about = f"largest on this mesh\n{_about(values[extreme])} {self.colouring.unit}"
             labels[point] = ["singular: no limit" if probed and probed.singular else about]
-        return [
-            (in_space(self.moved(np.array(at))), "\n".join(texts)) for at, texts in labels.items()
-        ]
+        return {place: "\n".join(texts) for place, texts in labels.items()}
+
+    @cached_property
+    def marks(self) -> list[Mark]:
+        """Where each peak is drawn, and its label; the worst first."""
+        return [(in_space(self.moved(np.array(at))), text) for at, text in self._labels.items()]
 
     def interest(self, pixel: float) -> tuple[Floats, Floats]:
         """Return places, and how many pixels' worth a label hides there: high values and edges."""
@@ -173,7 +204,7 @@ class Scene:
     @cached_property
     def probed(self) -> ProbedPoint | None:
         """What the probe reads, if it is on the part."""
-        return self.probe and probe_point(self.sampled, self.probe)
+        return probe_point(self.sampled, self.probe) if self.probe else None
 
     def moved(self, point: Floats) -> Floats:
         """Return where a point of the part is drawn."""
@@ -187,7 +218,7 @@ class Scene:
             shift = found[1] @ sampled.displacement[around[found[0]]]
         return point + self.magnification * shift
 
-    def under(self, place: Floats, reach: float = 0.0) -> Point | None:
+    def under(self, place: Floats, reach: float = 0.0) -> Place | None:
         """Return the point of the part that is drawn at a place, or on an edge within `reach`."""
         point = as_point(np.asarray(place)[:2])
         if (found := locate(self.points, self.sampled.triangles, point)) is None:
@@ -221,6 +252,11 @@ class Scene:
         return [*lines, *self.symbols * self.loads]
 
     @property
+    def wires(self) -> list[Lines]:
+        """The `lines` as they lie on the `surface`."""
+        return self.lines
+
+    @property
     def heading(self) -> str:
         """The case and the field."""
         return f"{self.sampled.title}: {self.colouring.label}"
@@ -242,6 +278,11 @@ class Scene:
         return " ".join(notes)
 
     @property
+    def flat_caption(self) -> str:
+        """The caption for a picture of `values`, seen face on."""
+        return self.caption
+
+    @property
     def results(self) -> list[str]:
         """The answer; for a file that holds none, the first few quantities, peaks first."""
         if self.sampled.answer:
@@ -252,14 +293,6 @@ class Scene:
         rows = [f"{name}  {_worded(quantities[name])}" for name in names]
         more = f"and {len(rows) - _ROWS + 1} more, which `photofem solve` prints"
         return rows if len(rows) <= _ROWS else [*rows[: _ROWS - 1], more]
-
-
-def scene_of(source: Result | SampledField) -> Scene:
-    """Return the first view of a result, or of a saved field, which has no supports and loads."""
-    sampled = source.sampled() if isinstance(source, Result) else source
-    symbols = supports_and_loads(source.case.sketch()) if isinstance(source, Result) else ()
-    field = "shear" if any(contact.is_subject for contact in sampled.contacts) else "von-mises"
-    return Scene(sampled, field, symbols=symbols)
 
 
 def _about(value: float) -> str:

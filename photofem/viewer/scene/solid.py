@@ -1,0 +1,201 @@
+"""The scene of a solid: its skin in three dimensions, and a cut that lays its inside open."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from photofem.cases.fields.sampled import SampledLayers, borders
+from photofem.core.arrays import Floats
+from photofem.geometry.curves import norm, unit
+from photofem.viewer.diagrams import Lines, Mark
+from photofem.viewer.probe import Place
+from photofem.viewer.scene.plane import Cut, Scene
+
+_THINNEST = 1e-3  # of the part's size: what a cut leaves at least
+_CREASE = 25  # degrees between two facets, beyond which a line is drawn
+
+
+@dataclass(frozen=True)
+class SolidScene(Scene):
+    """`surface` and `wires` have depth. `points`, `values` and `lines` are still seen face on."""
+
+    is_solid = True
+
+    @property
+    def _layers(self) -> SampledLayers:
+        assert self.sampled.layers is not None
+        return self.sampled.layers
+
+    @property
+    def box(self) -> Floats:
+        return np.column_stack([self.sampled.bounds, self._layers.heights[[0, -1]]])
+
+    @cached_property
+    def _through(self) -> Floats:
+        """The field at each point and height."""
+        shape = self._layers.displacement.shape[:2]
+        return np.broadcast_to(self.colouring.values(self._layers), shape)
+
+    @cached_property
+    def extremes(self) -> Floats:
+        levels = np.abs(self._through).argmax(axis=1)
+        return self._through[np.arange(len(levels)), levels]
+
+    @cached_property
+    def values(self) -> Floats:
+        """The field on a cut along z; without one, its extreme through the thickness."""
+        if self.cut is None or self.cut.axis != "z":
+            return self.extremes
+        return np.asarray(CubicSpline(self._layers.heights, self._through, axis=1)(self.cut_at))
+
+    @property
+    def eye(self) -> tuple[Floats, Floats]:
+        """The first view is aslant, from the side that shows the wall with the worst peak."""
+        (front, up), sampled, outwards = super().eye, self.sampled, np.ones(3)
+        for peak in list(self._peaks.values())[:1]:
+            nearest = self._nearest(peak.at)
+            around = sampled.triangles[(sampled.triangles == nearest).any(axis=1)]
+            outwards[:2] = unit(sampled.points[nearest] - sampled.points[around].mean(axis=(0, 1)))
+        right = np.cross(up, front)
+        sideways, upwards = (-1 if outwards @ way < -0.3 else 1 for way in (right, up))
+        return front + 0.5 * sideways * right + 0.4 * upwards * up, up
+
+    @property
+    def cut_at(self) -> float:
+        """Where the cut lies on its axis."""
+        assert self.cut is not None
+        ends = self.box[:, self.cut.index]
+        return float(np.interp(self.cut.share, (0, 1), ends))
+
+    def cut_through(self, axis: str, at: float | None = None) -> Cut:
+        """Return the cut at a coordinate; with none, through the probe or else the worst peak."""
+        index, places = "xyz".index(axis), [self.probe, *map(self._peak_place, self._peaks)]
+        if at is None:
+            at = next((place[index] for place in places if place), self.box[:, index].mean())
+        return Cut(axis, float(np.interp(at, self.box[:, index], (0, 1))))
+
+    @cached_property
+    def _removed(self) -> Floats:
+        """The direction from the cut into what is taken away: the side that faces the eye."""
+        assert self.cut is not None
+        return np.asarray(np.eye(3)[self.cut.index] * np.sign(self.eye[0]))
+
+    def _is_left(self, place: Place) -> bool:
+        """Say whether the cut leaves a point of the part."""
+        if self.cut is None:
+            return True
+        index = self.cut.index
+        beyond = (place[index] - self.cut_at) * self._removed[index]
+        return bool(beyond <= _THINNEST * np.ptp(self.box[:, index]))
+
+    @cached_property
+    def _skin(self) -> Any:
+        """The undeformed surface of what the cut leaves."""
+        from photofem.viewer.datasets import bare_grid, skin_of
+
+        grid = bare_grid(self.sampled)
+        grid.point_data["values"] = self._through.ravel()
+        grid.point_data["displacement"] = self._layers.displacement.reshape(-1, 3)
+        if self.cut:
+            ends = np.sort(self.box @ self._removed)
+            # A cut that lies exactly in a layer would leave cells with no volume.
+            reach = self.cut_at * self._removed.sum() - 1e-6 * np.ptp(ends)
+            reach = max(reach, ends[0] + _THINNEST * np.ptp(ends))
+            grid = grid.clip(self._removed, reach * self._removed)
+        return skin_of(grid)
+
+    def _drawn(self, dataset: Any) -> Floats:
+        return np.asarray(dataset.points + self.magnification * dataset["displacement"])
+
+    @cached_property
+    def surface(self) -> Any:
+        surface = self._skin.copy()
+        surface.points = self._drawn(surface)
+        surface.set_active_scalars("values")
+        return surface
+
+    @cached_property
+    def wires(self) -> list[Lines]:
+        skin = self._skin
+        creases = skin.extract_feature_edges(_CREASE, manifold_edges=False)
+        ends = creases.lines.reshape(-1, 3)[:, 1:]
+        segments = {"undeformed": creases.points[ends], "outline": self._drawn(creases)[ends]}
+        if self.edges:
+            segments["edges"] = self._drawn(skin)[borders(skin.regular_faces, skin["element"])]
+        return [
+            Lines(flat.name, np.asarray(segments[flat.name]), flat.colour, flat.width)
+            if flat.name in segments
+            else flat
+            for flat in self.lines
+        ]
+
+    def _nearest(self, point: Any) -> int:
+        return int(norm(self.sampled.points - np.array(point)[:2]).argmin())
+
+    def _place_at(self, index: int) -> Place:
+        level = np.abs(self._through[index]).argmax()
+        return (*super()._place_at(index), abs(float(self._layers.heights[level])))
+
+    def _peak_place(self, name: str) -> Place:
+        """A solid is symmetric about its mid-plane: of a peak's two places, take the nearer."""
+        point, heights = super()._peak_place(name), self._layers.heights
+        if (depth := self.sampled.quantities.get(f"{name}_depth")) and depth.value is not None:
+            z = heights[-1] - depth.value
+        else:
+            z = abs(heights[self._layers.stress[self._nearest(point)].von_mises.argmax()])
+        return (*point, float(z * np.sign(super().eye[0][2])))
+
+    @cached_property
+    def marks(self) -> list[Mark]:
+        marks = []
+        for (x, y, z), text in self._labels.items():
+            if left := [place for place in ((x, y, z), (x, y, -z)) if self._is_left(place)]:
+                marks.append((self.moved(np.array(left[0])), text))
+        return marks
+
+    def interest(self, pixel: float) -> tuple[Floats, Floats]:
+        places, weights = super().interest(pixel)
+        levels = np.linspace(*self.box[:, 2], 3).repeat(len(places))
+        return np.column_stack([np.tile(places, (3, 1)), levels]), np.tile(weights / 2, 3)
+
+    def moved(self, point: Floats) -> Floats:
+        """Add to the mean's movement what the nearest samples have at the point's height."""
+        nearest, layers = self._nearest(point), self._layers
+        shift = CubicSpline(layers.heights, layers.displacement[nearest])(point[2])
+        shift[:2] -= self.sampled.displacement[nearest]
+        return np.asarray([*super().moved(point[:2]), point[2]] + self.magnification * shift)
+
+    def under(self, place: Floats, reach: float = 0.0) -> Place | None:
+        """Return the point of the skin that is drawn at x, y and z, or within `reach` of there.
+
+        With x and y alone, it is the point whose value `values` holds.
+        """
+        if len(place) == 2:
+            if (point := super().under(place, reach)) is None:
+                return None
+            is_level = self.cut is not None and self.cut.axis == "z"
+            return (*point, self.cut_at if is_level else self._place_at(self._nearest(point))[2])
+        cell, closest = self.surface.find_closest_cell(place, return_closest_point=True)
+        if np.linalg.norm(closest - place) > reach + 1e-6 * np.ptp(self.box, axis=0).max():
+            return None
+        corners = self._skin.regular_faces[cell]
+        drawn, rest = np.asarray(self.surface.points[corners]), self._skin.points[corners]
+        shares = np.linalg.lstsq((drawn[1:] - drawn[0]).T, closest - drawn[0])[0]
+        x, y, z = rest[0] + shares @ (rest[1:] - rest[0])
+        z = np.round(z, 3 - int(np.log10(self.box[1, 2])))
+        return float(x), float(y), float(np.clip(z, *self.box[:, 2])) + 0.0
+
+    @property
+    def caption(self) -> str:
+        cut = f"Cut at {self.cut.axis} = {self.cut_at:.4g} mm. " if self.cut else ""
+        mean = "Light sums the stress through the thickness. " * (self.field == "fringes")
+        return f"{cut}{mean}{super().caption}".strip()
+
+    @property
+    def flat_caption(self) -> str:
+        if self.field == "fringes" or (self.cut and self.cut.axis == "z"):
+            return self.caption
+        return f"Each point has its extreme through the thickness. {super().caption}".strip()
