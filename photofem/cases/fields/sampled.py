@@ -1,7 +1,7 @@
 """A solved case as values on small flat triangles: what field.vtu holds and the viewer draws."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -11,11 +11,13 @@ from photofem.core.arrays import Floats, Ints
 from photofem.core.quantity import Quantity
 from photofem.fem.plane.corners import unbounded_points
 from photofem.fem.plane.field import Field
+from photofem.fem.solid.field import SolidField, SolidStress
 from photofem.fem.stress import Stress
 from photofem.geometry.curves import cross
 from photofem.optics.polariscope.sampling import sensitivity
 
 _TRIANGLES = 20_000  # a coarse mesh is cut finer than its order asks, up to about this many
+_WEDGES = 60_000, 600_000  # the same for a solid; and the most, beyond which it is cut less finely
 
 
 @cache
@@ -29,13 +31,27 @@ def subdivision(steps: int) -> tuple[Floats, Ints]:
 
 
 @dataclass(frozen=True)
+class SampledLayers:
+    """A solid at `heights` from one face to the other. Its arrays run over points, then heights.
+
+    The `fringe_order` is that of the mean stress, and so has one value for all heights.
+    """
+
+    heights: Floats
+    displacement: Floats
+    stress: SolidStress
+    fringe_order: Floats
+
+
+@dataclass(frozen=True)
 class SampledField:
     """Every curved element of every body, cut into anticlockwise triangles.
 
     Elements of one material share their points, and the stress there is their mean. `element`,
     `body` and `jump` belong to the triangles; `jump` is the element's `Field.roughness`.
     `sensitivity` is the fringes per MPa at each point, and `singular` lists the places where the
-    stress has no limit. `answer` holds the case's first lines.
+    stress has no limit. `answer` holds the case's first lines. Of a solid, all this is the mean
+    through the thickness, and `layers` holds the rest.
     """
 
     points: Floats
@@ -51,6 +67,7 @@ class SampledField:
     quantities: Mapping[str, Quantity]
     contacts: tuple[ContactLine, ...]
     answer: tuple[str, ...] = ()
+    layers: SampledLayers | None = None
 
     @classmethod
     def of(
@@ -64,11 +81,17 @@ class SampledField:
         counts = [len(field.space.cells) for field in fields]
         order = max(field.space.order for field in fields)
         steps = max(order, min(int(np.sqrt(_TRIANGLES / sum(counts))), 12))
+        if solid := next((field for field in fields if isinstance(field, SolidField)), None):
+            # The terms' own coordinate gathers the layers where the stress changes fastest.
+            half = min(max(solid.terms.count, 5), 10)
+            heights = solid.terms.height(np.arange(-half, half + 1) / half)
+            usual, most = (int(np.sqrt(n / (2 * half * sum(counts)))) for n in _WEDGES)
+            steps = max(min(max(order, usual), most, 12), 2)
         bodies = [_sample(field, sensitivity(field), steps) for field in fields]
         values, triangles = zip(*bodies, strict=True)
         starts = np.cumsum([0, *map(len, values[:-1])])
         joined = np.concatenate(values)
-        return cls(
+        mean = cls(
             joined[:, :2],
             joined[:, 2:4],
             Stress(joined[:, 4:8]),
@@ -82,6 +105,14 @@ class SampledField:
             dict(quantities),
             contacts,
         )
+        if solid is None:
+            return mean
+        local = subdivision(steps)[0]
+        _, moved, stress = solid.through(np.arange(counts[0]), local, heights)
+        numbers = _number_points(solid, np.rint(local * steps).astype(int), steps)
+        moved, parts = (_means(numbers, np.moveaxis(a, 0, 2)) for a in (moved, stress.components))
+        layers = SampledLayers(heights, moved, SolidStress(parts), mean.fringe_order[:, None])
+        return replace(mean, layers=layers)
 
     @property
     def fringe_order(self) -> Floats:
@@ -102,22 +133,23 @@ class SampledField:
     @cached_property
     def outline(self) -> Ints:
         """The ends of each segment round a body, or between two materials."""
-        return self._borders(np.zeros_like(self.element))
+        return borders(self.triangles, np.zeros_like(self.element))
 
     @cached_property
     def element_edges(self) -> Ints:
         """The ends of each segment on the side of a true, curved element."""
-        return self._borders(self.element)
+        return borders(self.triangles, self.element)
 
-    def _borders(self, groups: Ints) -> Ints:
-        """Return the triangles' sides that are not shared within a group."""
-        ends = np.sort(self.triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), axis=1)
-        keys = ends[:, 0].astype(np.int64) * len(self.points) + ends[:, 1]
-        order = np.argsort(keys)
-        shared = np.diff(keys[order]) == 0
-        inner = shared & (np.diff(groups[order // 3]) == 0)
-        borders: Ints = ends[order[~np.append(inner, False) & ~np.append(False, shared)]]
-        return borders
+
+def borders(triangles: Ints, groups: Ints) -> Ints:
+    """Return the ends of the triangles' sides that are not shared within a group."""
+    ends = np.sort(triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), axis=1)
+    keys = ends[:, 0].astype(np.int64) * (int(ends.max()) + 1) + ends[:, 1]
+    order = np.argsort(keys)
+    shared = np.diff(keys[order]) == 0
+    inner = shared & (np.diff(groups[order // 3]) == 0)
+    found: Ints = ends[order[~np.append(inner, False) & ~np.append(False, shared)]]
+    return found
 
 
 def _sample(field: Field, fringes: Floats, steps: int) -> tuple[Floats, Ints]:
@@ -127,11 +159,17 @@ def _sample(field: Field, fringes: Floats, steps: int) -> tuple[Floats, Ints]:
     values = np.concatenate([samples.points, samples.displacement, samples.stress.components], -1)
     values = np.dstack([values, np.broadcast_to(fringes[:, None], values.shape[:2])])
     numbers = _number_points(field, np.rint(local * steps).astype(int), steps)
-    sums = [np.bincount(numbers.ravel(), column.ravel()) for column in np.moveaxis(values, -1, 0)]
-    means = np.column_stack(sums) / np.bincount(numbers.ravel())[:, None]
+    means = _means(numbers, values)
     triangles = numbers[:, pattern].reshape(-1, 3)
     a, b, c = np.moveaxis(means[triangles, :2], 1, 0)
     return means, np.where(cross(b - a, c - a)[:, None] > 0, triangles, triangles[:, ::-1])
+
+
+def _means(numbers: Ints, values: Floats) -> Floats:
+    """Return for each point the mean of the values that its elements have there."""
+    flat = numbers.ravel()
+    sums = [np.bincount(flat, column) for column in values.reshape(len(flat), -1).T]
+    return (np.column_stack(sums) / np.bincount(flat)[:, None]).reshape(-1, *values.shape[2:])
 
 
 def _number_points(field: Field, grid: Ints, steps: int) -> Ints:
