@@ -7,7 +7,6 @@ from pathlib import Path
 
 from photofem.api.arguments import CaseSource, FileName, OpenedCase, Settings, open_case
 from photofem.api.observer import observer
-from photofem.core.arrays import Point
 from photofem.core.errors import InputError, suggest
 from photofem.core.files import check_writable, write_file
 from photofem.report.exports.vtu import read_vtu

@@ -30,13 +30,17 @@ COLOURINGS = {
     "von-mises": Colouring("1", "von Mises stress", "MPa", lambda s: s.stress.von_mises, False),
     "s1": Colouring("2", "principal stress σ1", "MPa", lambda s: s.stress.first),
     "s2": Colouring("3", "principal stress σ2", "MPa", lambda s: s.stress.second),
-    "shear": Colouring("4", "largest shear", "MPa", lambda s: (s.stress.first - s.stress.second) / 2, False),
+    "shear": Colouring(
+        "4", "largest shear", "MPa", lambda s: (s.stress.first - s.stress.second) / 2, False
+    ),
     "sxx": Colouring("5", "stress σx", "MPa", lambda s: s.stress.xx),
     "syy": Colouring("6", "stress σy", "MPa", lambda s: s.stress.yy),
     "sxy": Colouring("7", "stress τxy", "MPa", lambda s: s.stress.xy),
     "szz": Colouring("8", "stress σz or hoop", "MPa", lambda s: s.stress.zz),
     "fringes": Colouring("9", "fringe order", "fringes", lambda s: s.fringe_order, False),
-    "displacement": Colouring("0", "displacement", "mm", lambda s: np.linalg.norm(s.displacement, axis=-1), False),
+    "displacement": Colouring(
+        "0", "displacement", "mm", lambda s: np.linalg.norm(s.displacement, axis=-1), False
+    ),
     "syz": Colouring("u", "stress τyz", "MPa", lambda s: s.stress.components[..., 5]),
     "sxz": Colouring("v", "stress τxz", "MPa", lambda s: s.stress.components[..., 4]),
 }

@@ -45,7 +45,7 @@ class Page:
             unconstrained_font_size=True,
         )
         self._bar.SetLookupTable(self.colours)
-        self._bar.SetTextPad(0)  # any more would shift the numbers off their colours
+        self._bar.SetTextPad(2)  # any other would shift the numbers off their colours
         self._bar.UseCustomLabelsOn()
 
     def draw(self, *, solving: bool = False) -> None:
@@ -63,7 +63,8 @@ class Page:
         if message := self._controls.message:
             self._write(left, BOTTOM + 6, textwrap.fill(message, 105), 15, LOADED)
         else:
-            self._write(left, BOTTOM + 6, "\n".join(scene.results))
+            rows = scene.results
+            self._write(left, BOTTOM + 6, "\n".join(rows), min(13, 98 // max(len(rows), 1)))
             if scene.probed:
                 self._write(780, BOTTOM + 6, "\n".join(scene.probed.lines()))
             elif self._press:

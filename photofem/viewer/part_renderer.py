@@ -56,7 +56,8 @@ class PartRenderer:
         """Return the place under a pixel: on the part, or else at the depth of its middle."""
         if self._scene.is_solid and (met := self._met(pixel)) is not None:
             return met
-        return self._origin + (pixel - self.pixels_of(self._origin)) @ self._axes * self.pixel
+        offset = (pixel - self.pixels_of(self._origin)) @ self._axes * self.pixel
+        return np.asarray(self._origin + offset)
 
     def _met(self, pixel: Floats) -> Floats | None:
         picker: Any = vtkCellPicker()
@@ -107,7 +108,7 @@ class PartRenderer:
     def annotate(self) -> None:
         """Draw what depends on the camera: the labels, the marks and the bar of lengths."""
         scene, grown = self._scene, stretch(self.renderer.GetRenderWindow())
-        lift = max(2e-3 * self._camera.parallel_scale, 1e-5) * -np.array(self._camera.direction)
+        lift = max(4e-3 * self._camera.parallel_scale, 1e-5) * -np.array(self._camera.direction)
         for level, actor in enumerate(self._lines, start=1):  # or the surface would hide them
             actor.position = level * lift
         self.renderer.ResetCameraClippingRange()
@@ -129,7 +130,8 @@ class PartRenderer:
                 self._put(note, self.pixels_of(place))
         self._label(marks[:_LABELS], area, grown)
         if scene.probed:
-            dots.append((self.pixels_of(scene.moved(np.array(scene.probed.point))), "magenta"))
+            place = scene.moved(np.array(scene.probed.point))
+            dots.append((self.pixels_of(place), "purple" if self._is_hidden(place) else "magenta"))
         for pixel, colour in dots:
             for paint, size in ((INK, 8), (colour, 5)):
                 self._overlay(pyvista.PolyData(in_space(pixel[None])), paint, size * grown)

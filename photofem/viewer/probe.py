@@ -11,7 +11,7 @@ from photofem.core.errors import show_point
 from photofem.core.limits import SMALLEST_FEATURE
 from photofem.fem.solid.field import SolidStress
 from photofem.fem.stress import Stress
-from photofem.geometry.curves import as_point, cross, norm
+from photofem.geometry.curves import cross, norm
 
 Place = tuple[float, ...]
 """x and y in mm; in a solid z too, from its mid-plane."""
@@ -48,6 +48,8 @@ class ProbedPoint:
         def listed(*named: tuple[str, Floats]) -> str:
             return "   ".join(f"{n} {round(float(v), decimals) + 0:.6g}" for n, v in named)
 
+        moved = self.displacement
+        moved = np.where(np.abs(moved) > 1e-7 * np.abs(moved).max(), moved, 0)
         least = "σ3" if height else "σ2"
         direct, shear = [("σx", stress.xx), ("σy", stress.yy)], [("τxy", stress.xy)]
         if height:
@@ -61,7 +63,7 @@ class ProbedPoint:
             f"{place}; stresses in MPa",
             listed(("σ1", stress.first), (least, stress.second), ("von Mises", stress.von_mises)),
             *rows,
-            "   ".join(f"u{a} {u:.4g} mm" for a, u in zip("xyz", self.displacement, strict=False)),
+            "   ".join(f"u{a} {u:.4g} mm" for a, u in zip("xyz", moved, strict=False)),
             f"Elements here differ by up to {self.jump:.2g} MPa.",
         ]
 
@@ -94,7 +96,10 @@ def probe_point(sampled: SampledField, place: Place) -> ProbedPoint | None:
         [x**i * y**j for i in range(degree + 1) for j in range(degree + 1 - i)]
     )
     weights = np.linalg.pinv(powers)[0]
-    moved, stress = weights @ sampled.displacement[own], Stress(weights @ sampled.stress.components[own])
+    moved, stress = (
+        weights @ sampled.displacement[own],
+        Stress(weights @ sampled.stress.components[own]),
+    )
     order = float(stress.difference * sampled.sensitivity[own[0]])
     if layers:
         moved, components = (

@@ -13,15 +13,14 @@ from PIL import Image
 from photofem.cases.base import Case, Result
 from photofem.cases.fields.sampled import SampledField
 from photofem.cases.schema import Number
-from photofem.core.arrays import Point
 from photofem.core.errors import InputError, show_point
 from photofem.report.figures.canvas import INK, image_to_png, literal, to_png
 from photofem.report.figures.views import part_axes
 from photofem.viewer.colouring import missing_fields
 from photofem.viewer.controls import Controls
 from photofem.viewer.opengl import has_opengl
-from photofem.viewer.scene import Scene, SolidScene, scene_of
 from photofem.viewer.probe import Place
+from photofem.viewer.scene import Scene, SolidScene, scene_of
 from photofem.viewer.sliders import Slider
 
 if TYPE_CHECKING:
@@ -116,7 +115,9 @@ def _flat_picture(scene: Scene) -> bytes:
         )
     marks = [(place[:2], text.replace("\n", "  ")) for place, text in scene.marks[:9]]
     if scene.probed:
-        marks.append((scene.moved(np.array(scene.probed.point))[:2], "\n".join(scene.probed.lines())))
+        marks.append(
+            (scene.moved(np.array(scene.probed.point))[:2], "\n".join(scene.probed.lines()))
+        )
     ring = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "edgecolor": INK}
     for number, (place, _) in enumerate(marks, start=1):
         axes.annotate(str(number), tuple(place), size=6, ha="center", va="center", bbox=ring)

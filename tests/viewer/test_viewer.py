@@ -67,7 +67,7 @@ def test_every_field_has_its_value_and_unit(bar):
         assert COLOURINGS[name].unit == "MPa"
     assert COLOURINGS["fringes"].values(bar) == pytest.approx(2.5)
     assert COLOURINGS["displacement"].values(bar).max() == pytest.approx(np.hypot(0.2, 0.0125))
-    assert list(missing_fields(bar)) == ["szz"]
+    assert set(missing_fields(bar)) == {"szz", "syz", "sxz"}
 
 
 def test_round_off_gets_neither_colours_nor_a_peak(bar):
@@ -170,6 +170,9 @@ def test_keys_switch_fields_and_layers(bar):
         ("--field szz", "plane stress"),
         ("--probe 500,0", "not on the part"),
         ("--probe 1", "two finite numbers"),
+        ("--probe 1,1,1", "two finite numbers"),
+        ("--cut z=0", "only a solid"),
+        ("--field sxz", "solid"),
         ("--probe 1,nan", "two finite numbers"),
         ("--slider geometry.diametr", "Did you mean 'diameter'?"),
         ("--slider geometry.kind", "no number"),

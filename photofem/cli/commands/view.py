@@ -8,7 +8,9 @@ import typer
 import photofem
 from photofem.cli.options import Settings, printing
 
-_FIELDS = "von-mises, s1, s2, shear, sxx, syy, sxy, szz, fringes or displacement; in a solid, syz or sxz."
+_FIELDS = (
+    "von-mises, s1, s2, shear, sxx, syy, sxy, szz, fringes or displacement; in a solid, syz or sxz."
+)
 
 
 def command(

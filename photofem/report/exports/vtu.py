@@ -37,8 +37,23 @@ from photofem.report.exports.records import FORMAT, to_json
 _TYPES = {"Float64": "<f8", "Float32": "<f4", "Int32": "<i4", "UInt8": "u1"}
 _COMPONENTS = ("stress_xx", "stress_yy", "stress_xy", "stress_zz")
 _TRIANGLE, _WEDGE = 5, 13
-_TENSOR = [0, 1, 3, 2, 5, 4]  # from xx, yy, xy, zz, xz, yz to VTK's xx, yy, zz, xy, yz, xz, and back
-_DAMAGE = (SyntaxError, LookupError, ValueError, TypeError, AttributeError, RecursionError, zlib.error)
+_TENSOR = [
+    0,
+    1,
+    3,
+    2,
+    5,
+    4,
+]  # from xx, yy, xy, zz, xz, yz to VTK's xx, yy, zz, xy, yz, xz, and back
+_DAMAGE = (
+    SyntaxError,
+    LookupError,
+    ValueError,
+    TypeError,
+    AttributeError,
+    RecursionError,
+    zlib.error,
+)
 _WIDEST_GAP = 0.05  # of the pressed length; Hertz's gap reaches it when a = R/5
 
 
@@ -90,8 +105,11 @@ def grid_of(sampled: SampledField) -> tuple[Floats, int, Ints]:
     if sampled.layers is None:
         return in_space(sampled.points), _TRIANGLE, sampled.triangles
     heights, count = sampled.layers.heights, len(sampled.layers.heights)
-    points = np.column_stack([sampled.points.repeat(count, 0), np.tile(heights, len(sampled.points))])
+    points = np.column_stack(
+        [sampled.points.repeat(count, 0), np.tile(heights, len(sampled.points))]
+    )
     bases = (count * sampled.triangles[:, None] + np.arange(count - 1)[:, None]).reshape(-1, 3)
+    # Anticlockwise from above, as VTK 9.7 wants it. Older releases and meshio expect the opposite.
     return points, _WEDGE, np.hstack([bases, bases + 1])
 
 
@@ -137,7 +155,9 @@ def _solid_fields(sampled: SampledField, layers: SampledLayers) -> dict[str, tup
         "max_shear_stress": (first - third) / 2,
         **{f"mean_{name}": means[:, i] for i, name in enumerate(_COMPONENTS)},
     }
-    fields = {"displacement": (layers.displacement.reshape(-1, 3), "mm")}
+    fields: dict[str, tuple[Floats, str]] = {
+        "displacement": (layers.displacement.reshape(-1, 3), "mm")
+    }
     fields |= {name: (values, "MPa") for name, values in stresses.items()}
     if sampled.sensitivity.any():
         fields["fringe_order"] = (sampled.fringe_order.repeat(count), "")

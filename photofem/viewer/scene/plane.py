@@ -8,23 +8,29 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from photofem.cases.base import Result
 from photofem.cases.fields.contact_lines import small_contact
 from photofem.cases.fields.sampled import SampledField
-from photofem.core.arrays import Floats, Point
+from photofem.core.arrays import Floats
 from photofem.core.quantity import Quantity
 from photofem.core.rounding import plus_minus, round_down
 from photofem.geometry.curves import as_point, dot, norm
 from photofem.report.exports.vtu import in_space
 from photofem.report.figures.views import is_tall
-from photofem.viewer.colouring import COLOURINGS, IN_DEPTH, Colouring, Scale, colour_scale, missing_fields
-from photofem.viewer.diagrams import Lines, Mark, pressure_diagrams, supports_and_loads
+from photofem.viewer.colouring import (
+    COLOURINGS,
+    IN_DEPTH,
+    Colouring,
+    Scale,
+    colour_scale,
+    missing_fields,
+)
+from photofem.viewer.diagrams import Lines, Mark, pressure_diagrams
 from photofem.viewer.probe import Place, ProbedPoint, locate, probe_point
 
 _PEAK = re.compile(r"(.*\.)?(\w*(peak|max)\w*|root_stress)", re.S)
 # These repeat another peak, or belong to another field.
 _TWIN = re.compile(r"worst\.|reversed\.|.*\.peak_von_mises$|(.*\.)?(mean|plane)_\w+$")
-_ROWS, _COLUMNS = 7, 72
+_ROWS, _MOST_ROWS, _COLUMNS = 7, 10, 72
 
 
 @dataclass(frozen=True)
@@ -68,7 +74,10 @@ class Scene:
     @property
     def fields(self) -> dict[str, Colouring]:
         """The fields that this part can be coloured by."""
-        missing, known = missing_fields(self.sampled), COLOURINGS | (IN_DEPTH if self.is_solid else {})
+        missing, known = (
+            missing_fields(self.sampled),
+            COLOURINGS | (IN_DEPTH if self.is_solid else {}),
+        )
         return {name: c for name, c in known.items() if name not in missing}
 
     @cached_property
@@ -198,8 +207,13 @@ class Scene:
         level = np.abs(self.values)[triangles[:, 0]] / self.scale.ticks[-1]
         inside = self.sampled.areas / pixel**2 * (0.1 + np.minimum(level, 1) ** 2)
         along = 15 * norm(ends[:, 1] - ends[:, 0]) / pixel
-        places = np.concatenate([self.points[triangles[:, 0]], ends.mean(axis=1)])
-        return places, np.concatenate([inside, along])
+        places = [self.points[triangles[:, 0]], ends.mean(axis=1)]
+        for lines in self.symbols * self.loads:
+            places.append(np.linspace(lines.segments[:, 0], lines.segments[:, 1], 8)[..., :2])
+            places.append(np.array([place[:2] for place, _ in lines.labels]))
+        joined = np.concatenate([each.reshape(-1, 2) for each in places])
+        symbols = np.full(len(joined) - len(inside) - len(along), 100.0)
+        return joined, np.concatenate([inside, along, symbols])
 
     @cached_property
     def probed(self) -> ProbedPoint | None:
@@ -286,8 +300,12 @@ class Scene:
     def results(self) -> list[str]:
         """The answer; for a file that holds none, the first few quantities, peaks first."""
         if self.sampled.answer:
-            rows = [row for line in self.sampled.answer for row in textwrap.wrap(line, _COLUMNS)]
-            return rows[:_ROWS]
+            rows: list[str] = []
+            for more_rows in (textwrap.wrap(line, _COLUMNS) for line in self.sampled.answer):
+                if rows and len(rows + more_rows) > _MOST_ROWS:
+                    break
+                rows += more_rows
+            return rows
         quantities = self.sampled.quantities
         names = sorted(quantities, key=lambda name: (name not in self._peaks, ".reaction_" in name))
         rows = [f"{name}  {_worded(quantities[name])}" for name in names]

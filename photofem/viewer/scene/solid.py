@@ -9,12 +9,18 @@ from scipy.interpolate import CubicSpline
 
 from photofem.cases.fields.sampled import SampledLayers, borders
 from photofem.core.arrays import Floats
-from photofem.geometry.curves import norm, unit
+from photofem.geometry.curves import as_point, norm
 from photofem.viewer.diagrams import Lines, Mark
-from photofem.viewer.probe import Place
+from photofem.viewer.probe import Place, locate
 from photofem.viewer.scene.plane import Cut, Scene
 
 _THINNEST = 1e-3  # of the part's size: what a cut leaves at least
+_SLANTS = [
+    (sideways * right, upwards * rise)
+    for upwards in (1, -1)
+    for right, rise in ((0.5, 0.4), (0.2, 0.55), (0.5, 0.15))
+    for sideways in (1, -1)
+]
 _CREASE = 25  # degrees between two facets, beyond which a line is drawn
 
 
@@ -42,7 +48,7 @@ class SolidScene(Scene):
     @cached_property
     def extremes(self) -> Floats:
         levels = np.abs(self._through).argmax(axis=1)
-        return self._through[np.arange(len(levels)), levels]
+        return np.asarray(self._through[np.arange(len(levels)), levels])
 
     @cached_property
     def values(self) -> Floats:
@@ -51,17 +57,26 @@ class SolidScene(Scene):
             return self.extremes
         return np.asarray(CubicSpline(self._layers.heights, self._through, axis=1)(self.cut_at))
 
-    @property
+    @cached_property
     def eye(self) -> tuple[Floats, Floats]:
-        """The first view is aslant, from the side that shows the wall with the worst peak."""
-        (front, up), sampled, outwards = super().eye, self.sampled, np.ones(3)
-        for peak in list(self._peaks.values())[:1]:
-            nearest = self._nearest(peak.at)
-            around = sampled.triangles[(sampled.triangles == nearest).any(axis=1)]
-            outwards[:2] = unit(sampled.points[nearest] - sampled.points[around].mean(axis=(0, 1)))
-        right = np.cross(up, front)
-        sideways, upwards = (-1 if outwards @ way < -0.3 else 1 for way in (right, up))
-        return front + 0.5 * sideways * right + 0.4 * upwards * up, up
+        """The first view is aslant, from a side on which no material hides the worst peak."""
+        (front, up), sampled = super().eye, self.sampled
+        ways = [front + right * np.cross(up, front) + rise * up for right, rise in _SLANTS]
+        for name in list(self._peaks)[:1]:
+            peak = np.array(self._peak_place(name))
+            steps = (self.box[1, 2] - abs(peak[2])) * np.geomspace(0.1, 1, 8)
+            for way in ways:
+                ray = (as_point((peak + step * way)[:2]) for step in steps)
+                if not any(locate(sampled.points, sampled.triangles, point) for point in ray):
+                    return way, up
+        return ways[0], up
+
+    @property
+    def whole(self) -> Floats:
+        corners = super().whole
+        if self.cut and self.cut.axis != "z":
+            corners[int(self._removed.sum() > 0), self.cut.index] = self.cut_at
+        return corners
 
     @property
     def cut_at(self) -> float:
@@ -104,7 +119,7 @@ class SolidScene(Scene):
             # A cut that lies exactly in a layer would leave cells with no volume.
             reach = self.cut_at * self._removed.sum() - 1e-6 * np.ptp(ends)
             reach = max(reach, ends[0] + _THINNEST * np.ptp(ends))
-            grid = grid.clip(self._removed, reach * self._removed)
+            grid = grid.clip(self._removed, origin=reach * self._removed)
         return skin_of(grid)
 
     def _drawn(self, dataset: Any) -> Floats:
@@ -158,7 +173,7 @@ class SolidScene(Scene):
 
     def interest(self, pixel: float) -> tuple[Floats, Floats]:
         places, weights = super().interest(pixel)
-        levels = np.linspace(*self.box[:, 2], 3).repeat(len(places))
+        levels = self.box[1, 2] * np.repeat([-1, 0, 1], len(places))
         return np.column_stack([np.tile(places, (3, 1)), levels]), np.tile(weights / 2, 3)
 
     def moved(self, point: Floats) -> Floats:
@@ -186,6 +201,8 @@ class SolidScene(Scene):
         shares = np.linalg.lstsq((drawn[1:] - drawn[0]).T, closest - drawn[0])[0]
         x, y, z = rest[0] + shares @ (rest[1:] - rest[0])
         z = np.round(z, 3 - int(np.log10(self.box[1, 2])))
+        size = np.ptp(rest[:, :2], axis=0).max()
+        x, y = np.round([x, y], 2 - int(np.floor(np.log10(size))))
         return float(x), float(y), float(np.clip(z, *self.box[:, 2])) + 0.0
 
     @property
