@@ -114,6 +114,7 @@ def test_face_on_it_shows_a_section_or_the_extreme_through_the_thickness(result,
     assert scene.values.max() == pytest.approx(result["hole.peak_stress"].value, rel=0.005)
     assert face.under((9, 9))[2] == THICKNESS / 2 and "extreme" in scene.flat_caption
     assert np.array_equal(face.scale.ticks, scene.scale.ticks)
+    assert np.array_equal(pickle.loads(pickle.dumps(face)).values, face.values)
 
 
 def test_keys_make_and_move_the_cut(scene):

@@ -85,6 +85,7 @@ class SampledField:
             # The terms' own coordinate gathers the layers where the stress changes fastest.
             half = min(max(solid.terms.count, 5), 10)
             heights = solid.terms.height(np.arange(-half, half + 1) / half)
+            heights[[0, -1]] = -solid.terms.half, solid.terms.half  # without round-off
             usual, most = (int(np.sqrt(n / (2 * half * sum(counts)))) for n in _WEDGES)
             steps = max(min(max(order, usual), most, 12), 2)
         bodies = [_sample(field, sensitivity(field), steps) for field in fields]

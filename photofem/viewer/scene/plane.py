@@ -104,7 +104,7 @@ class Scene:
         surface.point_data["values"] = self.values
         return surface
 
-    @cached_property
+    @property
     def colouring(self) -> Colouring:
         """The field that gives the colours."""
         return self.fields[self.field]

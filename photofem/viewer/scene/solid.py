@@ -83,7 +83,8 @@ class SolidScene(Scene):
         """Where the cut lies on its axis."""
         assert self.cut is not None
         ends = self.box[:, self.cut.index]
-        return float(np.interp(self.cut.share, (0, 1), ends))
+        at = float(np.interp(self.cut.share, (0, 1), ends))
+        return at if abs(at) > 1e-9 * np.ptp(ends) else 0.0
 
     def cut_through(self, axis: str, at: float | None = None) -> Cut:
         """Return the cut at a coordinate; with none, through the probe or else the worst peak."""
