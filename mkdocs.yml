@@ -79,6 +79,7 @@ nav:
   - Method:
       - method.md
       - error-bars.md
+      - verdicts.md
       - recovered-curves.md
       - studies.md
       - The validation record: results/README.md

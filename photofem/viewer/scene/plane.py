@@ -1,7 +1,5 @@
 """The scene of a flat or a round part."""
 
-import re
-import textwrap
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -12,7 +10,7 @@ from photofem.cases.fields.contact_lines import small_contact
 from photofem.cases.fields.sampled import SampledField
 from photofem.core.arrays import Floats
 from photofem.core.quantity import Quantity
-from photofem.core.rounding import plus_minus, round_down
+from photofem.core.rounding import round_down
 from photofem.geometry.curves import as_point, dot, norm
 from photofem.report.exports.vtu import in_space
 from photofem.report.figures.views import is_tall
@@ -26,11 +24,7 @@ from photofem.viewer.colouring import (
 )
 from photofem.viewer.diagrams import Lines, Mark, pressure_diagrams
 from photofem.viewer.probe import Place, ProbedPoint, locate, probe_point
-
-_PEAK = re.compile(r"(.*\.)?(\w*(peak|max)\w*|root_stress)", re.S)
-# These repeat another peak, or belong to another field.
-_TWIN = re.compile(r"worst\.|reversed\.|.*\.peak_von_mises$|(.*\.)?(mean|plane)_\w+$")
-_ROWS, _MOST_ROWS, _COLUMNS = 7, 10, 72
+from photofem.viewer.scene.wording import answer_rows, marked_peaks, roughly, worded
 
 
 @dataclass(frozen=True)
@@ -159,22 +153,7 @@ class Scene:
 
     @cached_property
     def _peaks(self) -> dict[str, Quantity]:
-        """The case's own peaks, the worst first, less those that are as good as nil."""
-        found = {
-            name: q
-            for name, q in self.sampled.quantities.items()
-            if q.at and q.unit == "MPa" and _PEAK.fullmatch(name) and not _TWIN.match(name)
-        }
-        least = 0.02 * max((abs(q.value or 0) for q in found.values()), default=0)
-        kept = (
-            (name, q) for name, q in found.items() if not abs(q.number) <= least and self._shows(q)
-        )
-        return dict(sorted(kept, key=lambda item: (item[1].is_good, -abs(item[1].value or 0))))
-
-    def _shows(self, peak: Quantity) -> bool:
-        """Say whether a peak is in the field, and not from another moment of a stroke."""
-        stress = self.sampled.stress[np.argsort(norm(self.sampled.points - np.array(peak.at)))[:6]]
-        return not max(stress.magnitude.max(), np.abs(stress.zz).max()) < 0.6 * abs(peak.number)
+        return marked_peaks(self.sampled)
 
     def _peak_place(self, name: str) -> Place:
         return self._peaks[name].at or (0.0, 0.0)
@@ -187,12 +166,12 @@ class Scene:
         """The label of each peak. A case with none gets one at its field's extreme."""
         labels: dict[Place, list[str]] = {}
         for name, peak in self._peaks.items():
-            labels.setdefault(self._peak_place(name), []).append(f"{name}\n{_worded(peak)}")
+            labels.setdefault(self._peak_place(name), []).append(f"{name}\n{worded(peak)}")
         values = self.extremes
         if not labels and np.ptp(values) > 1e-3 * self.scale.ticks[-1]:
             extreme = int(np.abs(values).argmax())
             probed = probe_point(self.sampled, point := self._place_at(extreme))
-            about = f"largest on this mesh\n{_about(values[extreme])} {self.colouring.unit}"
+            about = f"largest on this mesh\n{roughly(values[extreme])} {self.colouring.unit}"
             labels[point] = ["singular: no limit" if probed and probed.singular else about]
         return {place: "\n".join(texts) for place, texts in labels.items()}
 
@@ -288,7 +267,7 @@ class Scene:
             notes.append("Near loads or sharp corners, values pass the end of the scale.")
         if self.pressure and self.sampled.contacts:
             largest = max(contact.pressure.max() for contact in self.sampled.contacts)
-            notes.append(f"Purple: contact pressure, up to {_about(largest)} MPa.")
+            notes.append(f"Purple: contact pressure, up to {roughly(largest)} MPa.")
         return " ".join(notes)
 
     @property
@@ -298,27 +277,5 @@ class Scene:
 
     @property
     def results(self) -> list[str]:
-        """The answer; for a file that holds none, the first few quantities, peaks first."""
-        if self.sampled.answer:
-            rows: list[str] = []
-            for more_rows in (textwrap.wrap(line, _COLUMNS) for line in self.sampled.answer):
-                if rows and len(rows + more_rows) > _MOST_ROWS:
-                    break
-                rows += more_rows
-            return rows
-        quantities = self.sampled.quantities
-        names = sorted(quantities, key=lambda name: (name not in self._peaks, ".reaction_" in name))
-        rows = [f"{name}  {_worded(quantities[name])}" for name in names]
-        more = f"and {len(rows) - _ROWS + 1} more, which `photofem solve` prints"
-        return rows if len(rows) <= _ROWS else [*rows[: _ROWS - 1], more]
-
-
-def _about(value: float) -> str:
-    return f"about {float(f'{value:.3g}'):g}"
-
-
-def _worded(quantity: Quantity) -> str:
-    if quantity.value is None:
-        return quantity.status
-    text = f"{plus_minus(quantity.value, quantity.error)} {quantity.unit}".strip()
-    return text if quantity.is_good else f"{text}, {quantity.status}"
+        """The rows of the answer."""
+        return answer_rows(self.sampled)
