@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from photofem.api.compare import compare_readings
     from photofem.api.fringes import fringes
     from photofem.api.inspect import inspect
+    from photofem.api.measure import measure
     from photofem.api.optimize import optimize
     from photofem.api.solve import solve
     from photofem.api.sweep import sweep
@@ -45,6 +46,7 @@ __all__ = [
     "fringes",
     "inspect",
     "load_case",
+    "measure",
     "optimize",
     "register_kind",
     "solve",
@@ -65,6 +67,7 @@ _HOMES = {
     "fringes": "api.fringes",
     "inspect": "api.inspect",
     "load_case": "kinds.loading",
+    "measure": "api.measure",
     "optimize": "api.optimize",
     "register_kind": "kinds.registry",
     "solve": "api.solve",

@@ -21,6 +21,7 @@ _COMMANDS = (
     "solve",
     "view",
     "fringes",
+    "measure",
     "compare",
     "calibrate",
     "inspect",

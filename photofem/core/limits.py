@@ -52,6 +52,8 @@ PICTURE_SIDE = (32, 6_000)
 """The fewest and the most pixels along the longer side of a picture of fringes."""
 PHOTO_BYTES = 200_000_000
 PHOTO_PIXELS = 64_000_000
+PHOTOS = 100
+"""In one measurement."""
 POINT_PAIRS = 100
 SLIDERS = 5
 """As many as the viewer's window has room for."""

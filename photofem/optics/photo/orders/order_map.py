@@ -1,6 +1,6 @@
 """The fringe order that was measured at each pixel, or the reason why none was."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -48,6 +48,13 @@ class OrderMap:
     def measured(self) -> Bools:
         """The pixels that have an order."""
         return np.asarray(self.state == PixelState.MEASURED)
+
+    def with_states(self, state: Ints) -> "OrderMap":
+        """Return the map with other states, and no numbers where they are not `MEASURED`."""
+        blank = np.where(state == PixelState.MEASURED, 0, np.nan).astype(np.float32)
+        angle = None if self.isoclinic is None else self.isoclinic + blank
+        order, uncertainty = self.order + blank, self.uncertainty + blank
+        return replace(self, order=order, uncertainty=uncertainty, state=state, isoclinic=angle)
 
     def shares(self) -> dict[PixelState, float]:
         """Return the share of the part's area that is in each state, from the largest down."""

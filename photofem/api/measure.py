@@ -1,0 +1,125 @@
+"""`photofem.measure`."""
+
+import re
+from collections.abc import Sequence
+from functools import partial
+from os import PathLike
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from photofem.api.answers.measurement import Measurement, map_names
+from photofem.api.arguments import (
+    CaseSource,
+    FileName,
+    Settings,
+    file_name,
+    number,
+    open_case,
+    several,
+)
+from photofem.api.fringes import photo_hints
+from photofem.api.observer import observer
+from photofem.cases.base import Case
+from photofem.compare.measurement.loads import own_load
+from photofem.compare.measurement.photos import PhotoSource, measure_photos
+from photofem.core.errors import InputError, naming
+from photofem.core.files import check_writable
+from photofem.core.limits import PHOTOS
+from photofem.optics.photo.photograph import Photograph, read_photograph
+from photofem.optics.photo.registration import register
+
+
+def measure(
+    case: CaseSource,
+    photos: FileName | Sequence[FileName],
+    *,
+    loads: str | Sequence[float | str] | None = None,
+    light_field: bool = False,
+    plane: float | None = None,
+    white: bool = False,
+    wavelength: float | None = None,
+    calibrated_at: float | None = None,
+    region: ArrayLike | None = None,
+    point: ArrayLike | None = None,
+    set: Settings = None,
+    out: FileName | None = None,
+) -> Measurement:
+    """Measure fringe orders and peaks in photographs, and hold them against a case.
+
+    The part and the optics are found in each picture, so every hint is optional.
+
+    Args:
+        case: A result, a case, or the path of a case file.
+        photos: The path of a photograph, or several.
+        loads: The load in each photograph, in N or with a unit, in place of the case's own.
+        light_field: A hint that the field is light.
+        plane: A hint that the polariscope is plane, with its polariser at this many degrees.
+        white: A hint that the light is white.
+        wavelength: The lamp's wavelength in nm, if it is not that of the calibration.
+        calibrated_at: The wavelength at which the fringe value holds; 546.1 nm by default.
+        region: Use only this rectangle of the part: (x1, y1, x2, y2) in mm.
+        point: Two or more points with their pixels, each as ((x, y), (column, row)).
+        set: Keys to replace first, as in `{"geometry.depth": 10}`.
+        out: A folder to write `results.json`, `report.html` and each map of orders to.
+
+    Returns:
+        The `conclusions`, and `photos` with the `factor`, `peaks` and map of `orders` of each, or
+        its `refusal`. `to_frame()` has a row for each factor and each peak. With `loads` there is
+        also the fitted `series`.
+
+    Example:
+        >>> import tempfile, photofem
+        >>> case = photofem.template("disc").with_values({"geometry.diameter": 8})
+        >>> with tempfile.TemporaryDirectory() as out:
+        ...     picture = photofem.fringes(case, plain=True, size=300).save(f"{out}/disc.png")
+        ...     ends = [((-4, 0), (13, 149.5)), ((4, 0), (286, 149.5))]
+        ...     found = photofem.measure(case, picture, point=ends)
+        >>> round(found.photos[0].factor.value, 1), found.setup["polariscope"]
+        (1.0, 'circular-dark')
+    """
+    hints = photo_hints(light_field, plane, white, wavelength, calibrated_at, region, point)
+    if len(hints.pairs):
+        register(hints.pairs[:, 0], hints.pairs[:, 1])
+    given = [photos] if isinstance(photos, PathLike) else several(photos)
+    paths = [file_name("photos", photo) for photo in given]
+    if not 1 <= len(paths) <= PHOTOS:
+        raise InputError(f"photos: {len(paths)} given. Give 1 to {PHOTOS} photographs.")
+    opened = open_case(case, set)
+    pictures = [(str(path), partial(_single, path)) for path in paths]
+    labels = _loads(loads, len(pictures), opened.case)
+    sources = [PhotoSource(*picture, load) for picture, load in zip(pictures, labels, strict=True)]
+    Measurement.check_folder(out)
+    for name in map_names([source.file for source in sources]) if out is not None else ():
+        for suffix in ("png", "npz"):
+            check_writable(file_name("out", out or "") / f"{name}.{suffix}")
+    result = opened.solved()
+    with naming(opened.path), observer().working("Measuring", len(sources)) as done:
+        measured, series = measure_photos(result, sources, hints, done)
+    if all(photo.thumbnail is None for photo in measured):
+        raise InputError(f"{measured[0].file}: {measured[0].refusal}")
+    answer = Measurement(result, opened.title, measured, series)
+    answer.deliver(out)
+    return answer
+
+
+def _single(path: Path) -> tuple[Photograph, None]:
+    return read_photograph(path), None
+
+
+def _loads(given: object, count: int, case: Case) -> list[float | None]:
+    """Return the load of each photograph. A unit after the last serves those that have none."""
+    if given is None:
+        return [None] * count
+    items = given.split(",") if isinstance(given, str) else several(given)
+    if len(items) != count:
+        raise InputError(
+            f"--loads: {len(items)} given for {count} photograph{'s' * (count > 1)}. Give one "
+            "load for each, in their order, as in 50,75,100."
+        )
+    bare = r"\s*[-+\d.]+(?:[eE][-+]?\d+)?\s*"
+    last = re.fullmatch(f"{bare}(\\D.*)", items[-1]) if isinstance(items[-1], str) else None
+    if last and all(re.fullmatch(bare, str(item)) for item in items[:-1]):
+        items = [*(f"{item} {last[1]}" for item in items[:-1]), items[-1]]
+    unit = own_load(case)[1]
+    return [number("--loads", item, unit, above=0) for item in items]

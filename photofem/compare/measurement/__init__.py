@@ -1,0 +1,1 @@
+"""Photographs read for their fringe orders, and held against a case."""

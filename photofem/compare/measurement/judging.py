@@ -1,0 +1,163 @@
+"""What one photograph shows, held against the model: each peak, the level and the pattern."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from photofem.cases.base import Result
+from photofem.compare.checks import ORDER_SCALE, Verdict, validate
+from photofem.compare.joint.shared import SharedError, shared_ranges
+from photofem.compare.joint.verdicts import Joint, judge
+from photofem.compare.measurement.places import OrderPlace, order_quantities
+from photofem.compare.measurement.reading import PhotoReading
+from photofem.compare.point_orders import orders_in
+from photofem.compare.uncertainty import Spread
+from photofem.core.arrays import Floats, Point
+from photofem.core.errors import show_point
+from photofem.core.quantity import Quantity
+from photofem.geometry.curves import as_point
+from photofem.optics.photo.orders.peaks import OrderReading
+from photofem.optics.photo.orders.sheet import blurred
+
+_STATIONS = 30
+_SPOT = 1.5  # Pixels over which a station averages.
+_THICKNESS = 0.005  # How much an order varies from place to place with the sheet and the lens.
+_STEEPEST = 4  # A station's gradient over the usual one; steeper, it lies under a load.
+
+
+@dataclass(frozen=True)
+class MeasuredOrder:
+    """One fringe order, measured and computed. A peak that cannot be read has no `value`.
+
+    `uncertainty` is the standard uncertainty of their difference. It joins `u_measured`, which
+    is the photograph's, with `u_input` from the case's ranges and with the error of the mesh.
+    """
+
+    value: float | None
+    uncertainty: float | None
+    computed: float | None
+    verdict: Verdict
+    u_measured: float | None = None
+    u_input: float = 0.0
+    at: Point | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class MapStations:
+    """Points of a map with the measured order, the model's, and the gradient of that in 1/mm."""
+
+    points: tuple[Point, ...]
+    measured: Floats
+    uncertainty: Floats
+    computed: Floats
+    gradient: Floats
+
+    @classmethod
+    def of(cls, reading: PhotoReading) -> "MapStations":
+        """Spread points evenly over what was measured, starting beneath the peaks."""
+        orders, model = reading.orders, np.abs(reading.model.w)
+        grid, sound = orders.grid, blurred(orders.measured, _SPOT) > 0.97
+        down, across = np.gradient(model, grid.pitch)
+        steep = np.hypot(down, across)
+        rows, columns = (index[::3] for index in np.nonzero(sound & orders.measured))
+        points, chosen = grid.to_points(np.c_[columns, rows] + 0.0), []
+        if len(points):
+            peaks = [r.at for r in reading.readings.values()]
+            chosen = list(dict.fromkeys(int(np.argmin(np.hypot(*(points - at).T))) for at in peaks))
+            steepness = steep[rows, columns]
+            free = np.where(steepness <= _STEEPEST * np.quantile(steepness, 0.75), np.inf, 0)
+            for index in range(_STATIONS + len(chosen)):
+                if index == len(chosen):
+                    if free.max() < 10 * grid.pitch:
+                        break
+                    chosen.append(int(np.argmax(free)))
+                free = np.minimum(free, np.hypot(*(points - points[chosen[index]]).T))
+        at = rows[chosen], columns[chosen]
+        cover = blurred(orders.measured, _SPOT)[at]
+        measured, computed = (
+            blurred(np.where(orders.measured, values, 0), _SPOT)[at] / cover
+            for values in (orders.order, model)
+        )
+        places = tuple(map(as_point, points[chosen]))
+        return cls(places, measured, orders.uncertainty[at], computed, np.c_[across[at], -down[at]])
+
+
+def outputs_at(points: Sequence[Point], result: Result) -> dict[str, Quantity]:
+    """Return the orders whose ranges matter: the result's own, and those at points."""
+    orders = orders_in(result, points)[0].tolist() if points else []
+    known = zip(points, orders, strict=True)
+    found = {repr(at): Quantity.exact(order, "") for at, order in known if math.isfinite(order)}
+    return order_quantities(result) | found
+
+
+def judge_peak(
+    place: OrderPlace, reading: OrderReading | None, ratio: float, spread: Spread, optics: float
+) -> MeasuredOrder:
+    """Give a verdict on one order. The model's is multiplied by `ratio`, for the load."""
+    computed, u_input = place.computed.times(ratio), ratio * spread.of(place.name)
+    if reading is None or reading.refusal:
+        why = reading.refusal if reading else f"the model's order is {computed.status}"
+        note = f"Not read: {why}."
+        return MeasuredOrder(
+            None, None, computed.value, "inconclusive", None, u_input, computed.at, note
+        )
+    u_measured = math.hypot(reading.uncertainty, optics * reading.value)
+    check = validate(
+        place.name,
+        computed,
+        reading.value,
+        "",
+        u_measured=u_measured,
+        u_input=u_input,
+        doubt=spread.doubt(place.name),
+        scale=ORDER_SCALE,
+    )
+    notes = [check.note]
+    if reading.moved:
+        side = "inside" if reading.moved > 0 else "outside"
+        notes.append(f"The part's edge lies {abs(reading.moved):.2g} mm {side} the model's there.")
+    if reading.locked_in:
+        notes.append(f"It is given without {reading.locked_in:+.1f} fringes of locked-in stress.")
+    numbers = reading.value, check.uncertainty, computed.value
+    return MeasuredOrder(
+        *numbers, check.verdict, u_measured, u_input, reading.at, " ".join(notes).strip()
+    )
+
+
+def judge_map(
+    reading: PhotoReading,
+    stations: MapStations,
+    peaks: Mapping[str, MeasuredOrder],
+    ratio: float,
+    spread: Spread,
+    optics: float,
+) -> Joint:
+    """Judge the stations and the peaks that were read, for their level and their pattern."""
+    read = {name: reading.readings[name] for name, peak in peaks.items() if peak.value is not None}
+    measured = [*stations.measured, *(r.value for r in read.values())]
+    computed = np.array([*(ratio * stations.computed), *(peaks[name].computed for name in read)])
+    own = [*stations.uncertainty, *(r.uncertainty for r in read.values())]
+    outputs = [*map(repr, stations.points), *read]
+    shared = {
+        key: replace(error, changes=ratio * error.changes)
+        for key, error in shared_ranges([(spread, name) for name in outputs]).items()
+    }
+    shared["the light's wavelength"] = SharedError.factor(computed, optics)
+    slips = np.vstack([ratio * reading.slip * stations.gradient, np.zeros((len(read), 2))])
+    # The registration errs in zoom and turn too, so half of its error is each station's own.
+    for axis, changes in zip("xy", slips.T, strict=True):
+        shared[f"the registration in {axis}"] = SharedError(changes[None])
+    names = [f"the order at {show_point(np.round(point, 1))}" for point in stations.points]
+    return judge(
+        measured,
+        computed,
+        own,
+        shared,
+        u_computed=0.7 * np.hypot(*slips.T),
+        u_relative=_THICKNESS,
+        names=[*names, *read],
+        group="Fringe orders",
+    )

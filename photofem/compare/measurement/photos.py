@@ -1,0 +1,218 @@
+"""Photographs from their files to their verdicts. One that fails costs only itself."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from photofem.cases.base import Result
+from photofem.compare.joint.verdicts import Joint
+from photofem.compare.measurement.judging import (
+    MapStations,
+    MeasuredOrder,
+    judge_map,
+    judge_peak,
+    outputs_at,
+)
+from photofem.compare.measurement.loads import LoadSeries, fit_series, own_load, with_load
+from photofem.compare.measurement.places import OrderPlace, order_places
+from photofem.compare.measurement.reading import PhotoReading, read_located
+from photofem.compare.photo import specimen_of
+from photofem.compare.uncertainty import Spread, propagate, range_ends
+from photofem.core.arrays import Floats
+from photofem.core.errors import InputError
+from photofem.optics.photo.locate import locate
+from photofem.optics.photo.located import Located, PhotoHints
+from photofem.optics.photo.orders.order_map import OrderMap, PixelState
+from photofem.optics.photo.photograph import Photograph
+from photofem.optics.photo.registration import Registration
+from photofem.optics.photo.specimen import Specimen
+from photofem.optics.polariscope.bench import Polariscope
+from photofem.optics.polariscope.fringe_map import FringeMap
+
+_THUMBNAIL = 1000  # pixels
+_FOLLOWED = 0.4  # The least share of the visible fringes that must be followed.
+_WAVELENGTH = 0.003  # The least relative uncertainty of an order that the light leaves.
+
+Stepped = Callable[[Located, FringeMap], OrderMap]
+
+
+@dataclass(frozen=True)
+class PhotoSource:
+    """A picture to measure, and the load that it is labelled with.
+
+    `read` gives the picture and, for a set of phase steps, what gives its orders on a map's grid.
+    """
+
+    file: str
+    read: Callable[[], tuple[Photograph, Stepped | None]]
+    load: float | None = None
+
+
+@dataclass(frozen=True)
+class PhotoFactor:
+    """The photograph's orders over the model's. `u_measured` leaves out the case's ranges."""
+
+    value: float
+    uncertainty: float
+    u_measured: float
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredPhoto:
+    """One photograph. If there is a `refusal`, it has no `factor` and no `orders`.
+
+    `wants_points` says that two points of the part with their pixels might overcome it.
+    """
+
+    file: str
+    load: float | None = None
+    quality: str = "poor"
+    refusal: str = ""
+    wants_points: bool = False
+    warnings: tuple[str, ...] = ()
+    polariscope: Polariscope | None = None
+    score: float = 0.0
+    margin: float = 0.0
+    factor: PhotoFactor | None = None
+    joint: Joint | None = None
+    peaks: Mapping[str, MeasuredOrder] = field(default_factory=dict)
+    reading: PhotoReading | None = None
+    registration: Registration | None = None
+    thumbnail: Photograph | None = None
+    ratio: float = 1.0
+    """What the model in `reading` must be multiplied by, for this photograph's load."""
+    optics: float = _WAVELENGTH
+    """The relative uncertainty that all pictures in this light share."""
+
+    @property
+    def orders(self) -> OrderMap | None:
+        """The measured map."""
+        return self.reading.orders if self.reading else None
+
+
+@dataclass(frozen=True, eq=False)
+class _Model:
+    result: Result
+    specimen: Specimen
+    places: Sequence[OrderPlace]
+
+    @classmethod
+    def of(cls, result: Result, region: Floats | None) -> "_Model":
+        model, specimen = specimen_of(result, region)
+        if model.stand_in:
+            raise InputError(
+                "material.fringe_value: a photograph needs a flat model with a fringe value. Give "
+                "one; `photofem calibrate` and `photofem fringes --fit fringe-value` find it."
+            )
+        return cls(result, specimen, order_places(result))
+
+
+def measure_photos(
+    result: Result, sources: Sequence[PhotoSource], hints: PhotoHints, done: Callable[[], None]
+) -> tuple[list[MeasuredPhoto], LoadSeries | None]:
+    """Measure each photograph, and fit the series if they have loads. `done` follows each."""
+    range_ends(result.case)
+    labelled = any(source.load is not None for source in sources)
+    own, unit = own_load(result.case) if labelled else (1.0, "")
+    models, photos, used = {1.0: _Model.of(result, hints.region)}, [], []
+    for source in sources:
+        ratio = 1.0 if source.load is None else source.load / own
+        # With contact the stress is not proportional to the load, so each load is solved.
+        solved_at = ratio if result.contacts else 1.0
+        if solved_at not in models:
+            models[solved_at] = _Model.of(with_load(result.case, ratio).solve(), hints.region)
+        photo = _read(source, models[solved_at], hints)
+        photos.append(replace(photo, ratio=ratio / solved_at))
+        used.append(models[solved_at])
+        if photo.reading:
+            hints = replace(hints, guess=photo.registration)
+        done()
+    for model in models.values():
+        mine = [i for i, one in enumerate(used) if one is model]
+        stations = {i: MapStations.of(reading) for i in mine if (reading := photos[i].reading)}
+        points = [point for one in stations.values() for point in one.points]
+        spread = propagate(model.result, partial(outputs_at, points)) if points else Spread({}, {})
+        for i in mine:
+            photos[i] = _judged(photos[i], model.places, stations.get(i), spread)
+    return photos, _series(photos, unit) if labelled else None
+
+
+def _read(source: PhotoSource, model: _Model, hints: PhotoHints) -> MeasuredPhoto:
+    photo = MeasuredPhoto(source.file, source.load)
+    try:
+        photograph, stepped = source.read()
+    except InputError as error:
+        return replace(photo, refusal=str(error).removeprefix(f"{source.file}: "))
+    found = locate(photograph, model.specimen, hints)
+    photo = replace(
+        photo,
+        quality=found.quality,
+        warnings=found.warnings,
+        polariscope=found.polariscope,
+        score=found.score,
+        margin=found.margin,
+        registration=found.registration,
+        thumbnail=_thumbnail(photograph),
+    )
+    if found.refusal:
+        wants_points = "--point" in found.refusal
+        return replace(photo, quality="poor", refusal=found.refusal, wants_points=wants_points)
+    remap = partial(stepped, found) if stepped else None
+    reading = read_located(found, model.specimen, model.places, hints.region, remap)
+    shares = reading.orders.shares() if reading else {}
+    followed, lost = (shares.get(s, 0.0) for s in (PixelState.MEASURED, PixelState.NOT_FOLLOWED))
+    if followed <= _FOLLOWED * (followed + lost):
+        why = "its fringes cannot be followed from the model's. Check the case, or give --point."
+        return replace(photo, quality="poor", refusal=why, wants_points=not len(hints.pairs))
+    optics = max(found.shared_uncertainty / found.scale, _WAVELENGTH)
+    return replace(
+        photo, reading=reading, optics=optics, factor=PhotoFactor(found.scale, found.uncertainty, 0)
+    )
+
+
+def _thumbnail(photograph: Photograph) -> Photograph:
+    step = math.ceil(max(photograph.rgb.shape) / _THUMBNAIL)
+    rows, columns = (n // step for n in photograph.rgb.shape[:2])
+    blocks = photograph.rgb[: rows * step, : columns * step].reshape(rows, step, columns, step, 3)
+    return Photograph(blocks.mean(axis=(1, 3)).astype(np.float16), photograph.binning * step)
+
+
+def _judged(
+    photo: MeasuredPhoto, places: Sequence[OrderPlace], stations: MapStations | None, spread: Spread
+) -> MeasuredPhoto:
+    reading, ratio = photo.reading, photo.ratio
+    if reading is None or stations is None:
+        note = "Not read: the photograph is refused."
+        values = {place.name: place.computed.times(ratio).value for place in places}
+        unread = {
+            n: MeasuredOrder(None, None, v, "inconclusive", note=note) for n, v in values.items()
+        }
+        return replace(photo, peaks=unread)
+    peaks = {
+        place.name: judge_peak(place, reading.readings.get(place.name), ratio, spread, photo.optics)
+        for place in places
+    }
+    joint = judge_map(reading, stations, peaks, ratio, spread, photo.optics)
+    if not joint.factor > 0:
+        why = "too little of its fringes can be measured. Take a closer or a sharper picture."
+        return _judged(
+            replace(photo, reading=None, quality="poor", refusal=why), places, None, spread
+        )
+    alone = judge_map(reading, stations, peaks, ratio, Spread({}, {}), photo.optics)
+    factor = PhotoFactor(joint.factor, joint.factor_uncertainty, alone.factor_uncertainty)
+    return replace(photo, peaks=peaks, joint=joint, factor=factor)
+
+
+def _series(photos: Sequence[MeasuredPhoto], unit: str) -> LoadSeries | None:
+    rows = [(p.file, p.load, p.factor, p.optics) for p in photos if p.factor and p.load]
+    labels, factors, spreads, totals, optics = np.reshape(
+        [(load, f.value, f.u_measured, f.uncertainty, optics) for _, load, f, optics in rows],
+        (-1, 5),
+    ).T
+    own = np.sqrt(np.maximum(spreads**2 - (optics * factors) ** 2, 0))
+    shared = np.sqrt(np.maximum(totals**2 - own**2, 0)) / factors
+    files, common = [row[0] for row in rows], float(np.median(shared)) if rows else 0.0
+    return fit_series(files, labels, labels * factors, labels * own, common, unit)

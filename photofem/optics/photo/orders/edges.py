@@ -1,0 +1,165 @@
+"""Where the photograph puts the part's edge, and how deep its shadow reaches.
+
+Along the inward normal at each station of the model's outline, the picture is background up to the
+edge and fringes beyond it. The edge is the smooth line that divides the two best. In a dark field
+a shadow looks like background, so the offset that is usual along the whole outline is taken as
+shadow, and only a departure from it as a difference of shape.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from photofem.core.arrays import Bools, Floats
+from photofem.optics.photo.orders.sheet import PhotoSheet, blurred, sample
+from photofem.optics.photo.orders.tracing import FringeTrace
+
+_STEP = 0.5  # Pixels between the depths that are tried.
+_CLEAR = 0.18  # Of the full contrast: a brightness this far from the background is not background.
+_STRIDE = 2  # Stations to a step of the search.
+_LEAST_SCATTER = 0.4  # Pixels of the photograph.
+
+
+@dataclass(frozen=True)
+class EdgeHabit:
+    """What holds all along the outline, in mm.
+
+    `inset` is how far inside the edge usually seems to lie, and `scatter` how much that varies.
+    Fringes are clear of the shadow from `margin` below the edge.
+    """
+
+    inset: float
+    scatter: float
+    margin: float
+
+
+@dataclass(frozen=True)
+class SeenEdge:
+    """How far inside the model's edge the part's lies at each station, in the sheet's pixels.
+
+    The `offset` is 0 wherever the photograph cannot tell the two apart. `apparent` is what it
+    shows all the same, less the usual inset.
+    """
+
+    offset: Floats
+    apparent: Floats
+    habit: EdgeHabit
+
+    def depth(self, sheet: PhotoSheet) -> Floats:
+        """Return each pixel's distance below the part's edge."""
+        return sheet.depth - self.offset[sheet.nearest] if len(self.offset) else sheet.depth
+
+    def usable(self, sheet: PhotoSheet) -> Bools:
+        """Mark the pixels that show fringes, clear of the edge and its shadow."""
+        margin = self.habit.margin / sheet.fringes.grid.pitch
+        if len(self.offset):
+            margin = (
+                margin + np.maximum(self.apparent - 0.5 * sheet.blur, self.offset)[sheet.nearest]
+            )
+            margin = np.maximum(margin, self.offset[sheet.nearest] + 2 * sheet.blur)
+        return np.asarray((sheet.depth > margin) & sheet.in_frame & ~sheet.masked)
+
+
+def find_edge(trace: FringeTrace, reach: float, habit: EdgeHabit | None = None) -> SeenEdge:
+    """Seek the edge within `reach` pixels of the model's. A close-up is given the `habit`."""
+    sheet, pitch = trace.sheet, trace.sheet.fringes.grid.pitch
+    least = _LEAST_SCATTER * sheet.pixel
+    if not sheet.rim.chains:
+        return SeenEdge(np.empty(0), np.empty(0), habit or EdgeHabit(0, least * pitch, 0))
+    depths = np.arange(-math.ceil(reach / _STEP), math.ceil(reach / _STEP) + 1) * _STEP
+    cost = _costs(trace, depths)
+    sharp = sheet.rim.smoothed(cost, 3)
+    best = np.argmin(sharp, axis=1)
+    aside = np.abs(depths - depths[best, None]) > max(1.5 * sheet.blur, 1.5)
+    clear = np.where(aside, sharp, np.inf).min(axis=1) > sharp.min(axis=1) + 0.4
+    inset = habit.inset / pitch if habit else _median(depths[best][clear], 0.0)
+    path = np.concatenate([_path(cost[chain], depths - inset) for chain in sheet.rim.chains])
+    apparent = sheet.rim.smoothed(path, 3)
+    if habit is None:
+        scatter = max(1.5 * _median(np.abs(apparent[clear]), sheet.blur), least)
+        margin = max(
+            inset + 2 * sheet.blur, 2 * sheet.blur, _shadow(trace, reach) + 0.5 * sheet.blur
+        )
+        habit = EdgeHabit(inset * pitch, scatter * pitch, margin * pitch)
+    # A stretch that departs clearly somewhere counts as far as it goes.
+    offset, limit = np.zeros_like(apparent), max(3 * habit.scatter / pitch, 2 * sheet.pixel)
+    for side in (apparent, -apparent):
+        labels, count = ndimage.label(side > 0.1 * limit)
+        counts = np.bincount(labels[side > limit], minlength=count + 1) >= 4 * max(sheet.blur, 1)
+        offset += apparent * (counts[labels] & (labels > 0))
+    return SeenEdge(offset, apparent, habit)
+
+
+def _median(values: Floats, default: float) -> float:
+    return float(np.median(values)) if len(values) >= 20 else default
+
+
+def _costs(trace: FringeTrace, depths: Floats) -> Floats:
+    """Return the misfit of an edge at each depth of each station, in misplaced pixels."""
+    sheet, rim = trace.sheet, trace.sheet.rim
+    strips = rim.places[:, None] + depths * rim.inward[:, None]
+    seen = sample(np.where(sheet.in_frame, sheet.light, np.nan), strips, np.nan)
+    own = np.abs(sample(sheet.depth, strips)) > 0.7 * np.abs(depths) - 1
+    valid = own & np.isfinite(seen)
+    contrast = sample(trace.lighting.contrast, rim.places)[:, None]
+    background = sample(_background(trace, depths[-1]), rim.places)[:, None]
+    outside, inside = (
+        np.nan_to_num((seen - expected) / contrast / _CLEAR) ** 2
+        for expected in (background, sample(trace.predicted, strips).clip(None, sheet.light.max()))
+    )
+    gain = (np.minimum(outside, 2) - np.minimum(inside, 1)) * valid
+    # Something that lies against the edge, such as a clamp, hides it.
+    open_air = (valid & (outside < 1) & (depths < 0)).sum(axis=1) * _STEP >= 2
+    cost = (np.cumsum(gain, axis=1) - gain / 2) * _STEP * open_air[:, None]
+    return np.asarray(cost - cost.min(axis=1, keepdims=True))
+
+
+def _background(trace: FringeTrace, reach: float) -> Floats:
+    """Return the brightness beside the part: that of no stress, corrected by what is seen there."""
+    sheet, lighting = trace.sheet, trace.lighting
+    expected = lighting.floor + lighting.contrast * float(sheet.polariscope.light_field)
+    expected = np.minimum(expected, sheet.light.max())
+    shade = ((sheet.light - expected) / lighting.contrast)[::3, ::3]
+    beside = ((sheet.depth < -2 * sheet.blur) & (sheet.depth > -2 * reach) & sheet.in_frame)[
+        ::3, ::3
+    ]
+    shift = np.full_like(shade, _median(shade[beside], 0.0))
+    for width in (0.3, 0.12):
+        plain = beside & (np.abs(shade - shift) < width)
+        shift += blurred((shade - shift) * plain, reach) / (blurred(plain, reach) + 0.01)
+    whole = np.kron(shift, np.ones((3, 3), np.float32))[: expected.shape[0], : expected.shape[1]]
+    return np.asarray(expected + lighting.contrast * whole)
+
+
+def _path(cost: Floats, offsets: Floats) -> Floats:
+    """Return the offsets of the cheapest smooth line, by dynamic programming."""
+    steps = np.add.reduceat(cost, np.arange(0, len(cost), _STRIDE), axis=0)
+    steps += _STRIDE * 0.06 * np.minimum(np.abs(offsets), 3 + 0.2 * np.abs(offsets))
+    bends = 1.5 * np.subtract.outer(offsets, offsets) ** 2
+    totals = np.empty_like(steps)
+    totals[0] = steps[0]
+    for index in range(1, len(steps)):
+        totals[index] = steps[index] + (bends + totals[index - 1]).min(axis=1)
+    chosen = [int(np.argmin(totals[-1]))]
+    for total in totals[-2::-1]:
+        chosen.append(int(np.argmin(total + bends[chosen[-1]])))
+    return np.repeat(offsets[chosen[::-1]], _STRIDE)[: len(cost)]
+
+
+def _shadow(trace: FringeTrace, reach: float) -> float:
+    """Return the depth at which the fringes first match as well as they do further in."""
+    sheet, rim = trace.sheet, trace.sheet.rim
+    depths = np.arange(0, max(reach, 8 * sheet.blur), _STEP)
+    strips = rim.places[::3, None] + depths * rim.inward[::3, None]
+    shown = sheet.in_frame & ~sheet.masked
+    miss = np.abs(np.minimum(trace.predicted, sheet.light.max()) - sheet.light)
+    misses = sample(np.where(shown, miss / trace.lighting.contrast, np.nan), strips, np.nan)
+    misses = misses[np.isfinite(misses).all(axis=1)]
+    if len(misses) < 20:
+        return 4 * sheet.blur
+    profile = np.quantile(misses, 0.7, axis=0)
+    profile -= np.median(profile[len(depths) // 2 :])
+    worst = int(np.argmax(profile[: len(depths) // 2]))
+    return float(depths[worst + np.argmax(profile[worst:] < 0.15 * profile[worst] + 0.02)])

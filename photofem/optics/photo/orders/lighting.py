@@ -1,0 +1,122 @@
+"""The brightness that a camera records for a given birefringence.
+
+    brightness = floor(x, y) + contrast(x, y)·tone(T)
+
+T is the share of light that the polariscope passes, with its fringes faded by blur. The floor and
+the contrast vary slowly, as uneven light does, and the tone curve takes up what is left of gamma.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from photofem.core.arrays import Floats
+from photofem.optics.photo.orders.sheet import PhotoSheet
+from photofem.optics.photo.orders.splines import spline_basis
+from photofem.optics.polariscope.bench import Complexes, Polariscope
+
+_SAMPLES = 5000
+_STEP = 0.02  # Fringes, for derivatives.
+
+
+def crowding(w: Complexes) -> Floats:
+    """Return the square of the order's gradient, in fringes per pixel; a zero line included."""
+    along = w.conj() / (np.abs(w) + np.float32(1e-6))
+    down, across = np.gradient(w)
+    return np.asarray((down * along).real ** 2 + (across * along).real ** 2)
+
+
+def passed(polariscope: Polariscope, w: Complexes, visibility: Floats | float) -> Floats:
+    """Return the share of light passed, in the green channel if the light is white."""
+    light = polariscope.transmitted(w, visibility)
+    return light[..., light.shape[-1] // 2]
+
+
+@dataclass(frozen=True)
+class Lighting:
+    """The floor and the contrast at each pixel, the tone curve, and how the fringes fade.
+
+    Fringes fade as exp(-2π²·blur²·gradient² - fading·order²): the second term is for a lamp that
+    is not of one pure colour.
+    """
+
+    polariscope: Polariscope
+    floor: Floats
+    contrast: Floats
+    blur: float
+    fading: float = 0.0
+    curve: tuple[float, float] = (0.0, 0.0)
+    spans: int = 4
+    """Of the splines for the floor and the contrast, along the longer side."""
+
+    def visibility(self, w: Complexes, crowded: Floats) -> Floats:
+        """Return the share of their contrast that the fringes keep."""
+        lens = 2 * (math.pi * self.blur * self.polariscope.order_ratio) ** 2
+        return np.asarray(np.exp(np.maximum(-lens * crowded - self.fading * np.abs(w) ** 2, -30)))
+
+    def _toned(self, light: Floats) -> Floats:
+        return light + light * (1 - light) * (self.curve[0] + self.curve[1] * (2 * light - 1))
+
+    def shade(self, w: Complexes, visibility: Floats | float) -> Floats:
+        """Return tone(T): the brightness from 0 at the floor to 1 at full contrast."""
+        return self._toned(passed(self.polariscope, w, visibility))
+
+    def linearised(self, w: Complexes, visibility: Floats) -> tuple[Floats, Complexes]:
+        """Return the shade, and its derivatives by the real and the imaginary part of w."""
+        along = w / (np.abs(w) + np.float32(1e-6))
+        shade, higher, lower = (self.shade(w + k * _STEP * along, visibility) for k in (0, 1, -1))
+        slope = (higher - lower) * along / np.float32(2 * _STEP)
+        if self.polariscope.plane_angle is not None:
+            turned = self.shade(w + 1j * _STEP * along, visibility)
+            slope += 1j * along * (turned - shade) / np.float32(_STEP) * (np.abs(w) > 0.2)
+        return shade, np.asarray(slope, np.complex64)
+
+    def fitted(
+        self, sheet: PhotoSheet, w: Complexes, crowded: Floats, weights: Floats
+    ) -> "Lighting":
+        """Return the lighting after one Gauss-Newton step on the pixels that have a weight."""
+        chosen = np.flatnonzero((weights > 0) & ~sheet.saturated)
+        if len(chosen) < 50:
+            return self
+        at = np.unravel_index(chosen[:: len(chosen) // _SAMPLES + 1], w.shape)
+        down, across = (spline_basis(n, max(w.shape) / self.spans) for n in w.shape)
+        smooth = (down[at[0], :, None] * across[at[1], None, :]).reshape(len(at[0]), -1)
+        w, crowded, contrast = w[at], crowded[at], self.contrast[at]
+        visibility = self.visibility(w, crowded)
+        light = passed(self.polariscope, w, visibility)
+        fringed = contrast * (light - passed(self.polariscope, w, 0.0))
+        bend, lens = contrast * light * (1 - light), 2 * (math.pi * self.blur) ** 2 * crowded
+        changes = [bend, bend * (2 * light - 1), -fringed * lens, -0.01 * fringed * np.abs(w) ** 2]
+        terms = np.column_stack([smooth, smooth * self._toned(light)[:, None], *changes])
+        weighted = terms.T * (weights[at] / weights[at].sum())
+        # Where no pixel says otherwise, neighbouring knots are alike and the rest stays as it is.
+        steps = [np.diff(np.eye(basis.shape[1]), axis=0) for basis in (down, across)]
+        rough = np.kron(steps[0].T @ steps[0], np.eye(across.shape[1]))
+        rough += np.kron(np.eye(down.shape[1]), steps[1].T @ steps[1])
+        normal, count = weighted @ terms, 2 * len(rough)
+        normal[:count, :count] += np.kron(np.diag([1e-3, 1e-4]), rough) + 1e-10 * np.eye(count)
+        normal[count:, count:] += 3e-5 * np.mean(contrast**2) * np.eye(len(changes))
+        solved = np.linalg.solve(normal, weighted @ sheet.light[at])
+        floor, contrast = (
+            (down @ part.reshape(down.shape[1], -1) @ across.T).astype(np.float32)
+            for part in np.split(solved[:count], 2)
+        )
+        least = 0.15 * max(float(np.median(contrast[at])), 1e-3)
+        bent, skewed = np.clip(self.curve + solved[count : count + 2], -0.9, 0.9).tolist()
+        blur = self.blur * math.sqrt(1 + float(np.clip(solved[-2], -0.5, 1)))
+        return replace(
+            self,
+            floor=floor,
+            contrast=np.maximum(contrast, least),
+            blur=float(np.clip(blur, 0.5 * sheet.blur, 2.5 * sheet.blur)),
+            fading=float(np.clip(self.fading + 0.01 * solved[-1], 0, 0.2)),
+            curve=(bent, skewed),
+        )
+
+    @classmethod
+    def first(cls, sheet: PhotoSheet, usable: Floats) -> "Lighting":
+        """Return even lighting, from the darkest and the brightest of the usable pixels."""
+        low, high = np.quantile(sheet.light[usable > 0], [0.03, 0.97]).tolist()
+        even = np.ones_like(sheet.light)
+        return cls(sheet.polariscope, low * even, max(high - low, 1e-3) * even, sheet.blur)

@@ -1,0 +1,100 @@
+"""Stress that is locked in along an edge: the time-edge effect, or that of machining.
+
+It acts along the edge and dies away beneath it, so it adds A·exp(-depth/ℓ)·exp(2iτ) to w, where τ
+is the edge's direction. A and ℓ are sought on each stretch of the outline.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from photofem.core.arrays import Floats, Point
+from photofem.optics.photo.orders.edges import SeenEdge
+from photofem.optics.photo.orders.order_map import OrderMap
+from photofem.optics.photo.orders.sheet import PhotoSheet, sample
+from photofem.optics.polariscope.bench import Complexes
+
+_STRETCH = 0.4  # Of the sheet's longer side: a shorter band is taken for a difference of shape.
+_LEAST = 0.12  # Fringes, at the first depth that is measured.
+_EXPLAINED = 0.5  # The share of the misfit that the band must account for.
+_STATIONS = 40
+
+
+@dataclass(frozen=True)
+class LockedBand:
+    """`order` fringes at the edge, tension positive, that fall to 1/e in `depth` mm.
+
+    `places` are points of the stretch of edge that shows them.
+    """
+
+    order: float
+    depth: float
+    places: Floats
+
+    def covers(self, at: Point) -> bool:
+        """Say whether a point of the edge is on this stretch, or just beyond its end."""
+        length = np.hypot(*np.diff(self.places, axis=0).T).sum()
+        return bool(np.hypot(*(self.places - at).T).min() < 0.25 * length)
+
+
+def _along(inward: Complexes) -> Complexes:
+    """Return exp(2iτ) in the model's axes, whose y runs against the rows."""
+    return -(inward.conj() ** 2)
+
+
+def find_bands(sheet: PhotoSheet, orders: OrderMap, edge: SeenEdge) -> list[LockedBand]:
+    """Return the stretches of edge beneath which the orders depart from the model's as a band."""
+    rim, grid, bands = sheet.rim, orders.grid, []
+    first = edge.habit.margin / grid.pitch + 1.5
+    depths = first + np.array([0, 1, 2, 4, 6, 9, 13, 18, 24]) * max(max(sheet.light.shape) / 700, 1)
+    for chain in rim.chains:
+        count = max(round((chain.stop - chain.start) / _STRETCH / max(sheet.light.shape)), 1)
+        for stations in np.array_split(np.arange(chain.start, chain.stop), count):
+            stations = stations[:: max(len(stations) // _STATIONS, 1)]
+            strips = rim.places[stations, None] + depths * rim.inward[stations, None]
+            seen = sample(orders.order, strips, np.nan)
+            seen[
+                (sample(sheet.depth, strips) < 0.8 * depths) | (edge.offset[stations, None] != 0)
+            ] = np.nan
+            kept = np.isfinite(seen[:, 1]) & np.isfinite(seen[:, 5])
+            if kept.sum() < _STATIONS / 3:
+                continue
+            model, along = sample(sheet.guide, strips[kept]), _along(rim.inward[stations[kept]])
+            if found := _band(seen[kept], model, along[:, None], depths - first):
+                order, length = found
+                places = grid.to_points(np.c_[rim.places[stations].real, rim.places[stations].imag])
+                bands.append(
+                    LockedBand(order * np.exp(first / length), length * grid.pitch, places)
+                )
+    return bands
+
+
+def _band(
+    seen: Floats, model: Complexes, along: Complexes, depths: Floats
+) -> tuple[float, float] | None:
+    """Return the band's order at the first depth and its decay length, if there is a band."""
+    sizes = np.sinh(np.linspace(-3, 3, 61)) / 5
+    lengths = depths[-1] * np.array([0.14, 0.2, 0.28, 0.4, 0.56])
+    decays = np.exp(-depths / lengths[:, None])[:, None]
+    misses = seen - np.abs(model + sizes[:, None, None, None] * decays * along)
+    # A difference that goes on into the part is no band, so each station may have one of its own.
+    misses -= np.nanmean(misses[..., 5:], axis=-1, keepdims=True)
+    costs = np.median(np.sqrt(np.nanmean(misses**2, axis=-1)), axis=-1)
+    size, length = np.unravel_index(np.argmin(costs), costs.shape)
+    if (
+        abs(sizes[size]) < _LEAST
+        or costs[size, length] > (1 - _EXPLAINED) * costs[len(sizes) // 2, 0]
+    ):
+        return None
+    return float(sizes[size]), float(lengths[length])
+
+
+def without_band(sheet: PhotoSheet, orders: OrderMap, edge: SeenEdge, band: LockedBand) -> OrderMap:
+    """Return the orders that the load alone would give, in the directions of the model's stress."""
+    depth = edge.depth(sheet).clip(0) * orders.grid.pitch
+    locked = band.order * np.exp(-depth / band.depth) * _along(sheet.rim.inward[sheet.nearest])
+    total = sheet.guide + locked
+    order = np.abs(orders.order * total / (np.abs(total) + 1e-6) - locked)
+    return replace(
+        orders, order=order, uncertainty=np.hypot(orders.uncertainty, 0.4 * np.abs(locked))
+    )
