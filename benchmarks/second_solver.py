@@ -1,6 +1,6 @@
 """Makes every reference that the studies take from NGSolve, and prints it beside the stored one.
 
-    python benchmarks/second_solver.py [strip] [broach] [rack] [solid-rack]
+    python benchmarks/second_solver.py [strip] [broach] [rack] [solid-rack] [supports]
 
 Each is solved at two orders on two meshes, and its doubt is twice the difference.
 Exits 1 if a stored value differs by more than that and half of its last digit.
@@ -25,6 +25,7 @@ from truth.second.rack import bend_rack
 from truth.second.reading import Reading
 from truth.second.reference import COARSE, FINE
 from truth.second.solver import solve_twin
+from truth.second.support import shear_beneath
 from truth.stress import measures
 from truth.trial import Case
 
@@ -112,8 +113,18 @@ def solid_rack() -> Iterator[Row]:
         yield f"solid rack, rim {rim:g}, stiffness_ratio", value, *both
 
 
+def supports() -> Iterator[Row]:
+    stored = _stored("rollers/references.toml")
+    # Aluminium in plane stress, then steel and aluminium in plane strain.
+    for shape, ratio in {"convex": 0.33, "flat": 0.3 / 0.7, "concave": 0.33 / 0.67}.items():
+        both = [shear_beneath(shape, ratio, *effort) for effort in ((5, 0.25), (6, 0.15))]
+        for key, value in stored[shape].items():
+            yield f"{shape} support, {key}", value, *(each[key] for each in both)
+
+
 def main() -> int:
     jobs = {"strip": strip, "broach": broach, "rack": rack, "solid-rack": solid_rack}
+    jobs["supports"] = supports
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(jobs)}")
     names = parser.parse_args().names or list(jobs)

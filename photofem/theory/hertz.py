@@ -70,11 +70,12 @@ class LineContact:
         """The depth of the largest shear: 0.7862·a."""
         return self.half_width / math.sqrt(_GOLDEN_RATIO)
 
-    def max_shear_in_disc(self, disc_radius: float) -> float:
+    def max_shear_in_disc(self, disc_radius: float, seat_radius: float = math.inf) -> float:
         """The largest shear in a whole disc that is pressed on this contact from its far side.
 
         A disc's stress is the sum of Flamant's radial fields from the forces on its rim, plus a
         uniform pressure (Michell). The shear exceeds the half-plane's by about 0.7·a/R.
+        The forces are square to a concave seat of `seat_radius`, and otherwise parallel.
 
         >>> contact = LineContact(100, 10, 1e5)
         >>> excess = contact.max_shear_in_disc(10) / contact.max_shear - 1
@@ -88,7 +89,8 @@ class LineContact:
         ]
         upward = self.line_load * np.r_[np.sin(angles) ** 2 / 100, -1]
         rays = 1j * self.half_width * np.linspace(0.6, 1.1, 501)[:, None] - rim
-        return float(np.abs((rays.imag * rays**2 / np.abs(rays) ** 4) @ upward).max() / math.pi)
+        ahead = rays.imag - rays.real * np.r_[along / seat_radius, 0]
+        return float(np.abs((ahead * rays**2 / np.abs(rays) ** 4) @ upward).max() / math.pi)
 
     def pressure(self, position: Floats) -> Floats:
         """p = p0·sqrt(1 - x²/a²) inside the contact, and 0 outside."""

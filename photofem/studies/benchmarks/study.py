@@ -1,17 +1,18 @@
 """The solver against exact solutions, published benchmarks and a second solver."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from photofem.cases.base import Result
 from photofem.compare.checks import Check, verify
-from photofem.compare.study import Exhibit, Study
+from photofem.compare.study import Exhibit, Headline, Study
 from photofem.geometry.curves import EllipticArc, Line
 from photofem.geometry.outline import Edge, Outline
 from photofem.kinds.loading import build_case
 from photofem.kinds.own.case import OwnShapeCase
 from photofem.studies.published import read_data
+from photofem.studies.words import miss, passed
 from photofem.theory import textbook
 
 _DATA = read_data("benchmarks/references.toml")
@@ -163,19 +164,28 @@ def run() -> Study:
         verify(computed=cook["C.uy"], group=_GROUP, **_DATA["cook"]),
         *_second_solver(),
     )
-    tight = [c for c in checks if c.uncertainty <= 0.002001 * abs(c.reference)]
-    worst = max(tight, key=lambda c: abs(c.difference / c.reference))
     return Study(
         "benchmarks",
         "Benchmarks of the solver",
         "Exact solutions, published benchmarks, and NGSolve 6.2 on its own meshes.",
+        headline=headline(checks),
         conclusions=(
-            f"The solver passes {sum(c.verdict == 'passes' for c in checks)} of {len(checks)} "
-            f"checks. Of the {len(tight)} held to 0.2%, the furthest from its reference is "
-            f"{abs(worst.difference / worst.reference):.2%} off ({worst.name}).",
-            "The others are held to the precision of their sources. Published values that are not "
-            "exact are quoted at second hand, from other solvers' test decks.",
+            "Published values that are not exact are quoted at second hand, from other solvers' "
+            "test decks.",
         ),
         checks=checks,
         exhibits=(Exhibit("NAFEMS LE1", membrane),),
+    )
+
+
+def headline(checks: Sequence[Check]) -> Headline:
+    """Return the study's row of the opening table."""
+    tight = [c for c in checks if c.uncertainty <= 0.002001 * abs(c.reference)]
+    return Headline(
+        "The solver itself",
+        "It reproduces exact solutions, published benchmarks and a second solver.",
+        f"{passed(checks)}.",
+        f"{len(tight)} are held to 0.2%, and the worst of those is "
+        f"{max(abs(miss(c)) for c in tight):.2%} off. The others are held to their sources' "
+        "precision.",
     )

@@ -1,7 +1,7 @@
-"""A paper's photoelastic model as a case, solved with the spread of its uncertain inputs."""
+"""A paper's models solved, with the signed effect of every uncertain input."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,116 +9,15 @@ import numpy as np
 
 from photofem.cases.base import Result
 from photofem.compare.checks import Check, validate
-from photofem.compare.study import Input
-from photofem.compare.uncertainty import Spread, propagate
+from photofem.compare.uncertainty import InputSpan, Spread
+from photofem.core.arrays import Floats, Point
 from photofem.core.quantity import Quantity
-from photofem.core.units import KGF
-from photofem.kinds.broach.case import BroachCase
-from photofem.studies.published import read_data
+from photofem.fem.estimate import Estimates
+from photofem.studies.broach_common.case import RigCase
+from photofem.studies.broach_common.fit import Fit
+from photofem.studies.broach_common.setup import RADII, TEETH
 
-Tooth = Mapping[str, float]
-"""The dimensions of a tooth that are fitted or assumed, by their keys in [geometry]."""
-
-RADII = (3, 4, 5)
-READING = 0.2
-"""The standard uncertainty of a fringe order on a contour. Assumed: neither paper gives one."""
-DYNAMOMETER = 0.1
-"""The same for the centre of a dynamometer disc."""
-_ANGLE = 1.0  # degrees either way, on all teeth together
-
-# Key: the value, its range, and the reason for the range.
-_ASSUMED = {
-    "geometry.pitch": (25.0, (24.0, 30.0), "from nearly touching teeth to a wide gullet"),
-    "geometry.lead": (25.0, (15.0, 60.0), "the grip's distance from the first tooth"),
-    "geometry.load_length": (0.5, (0.2, 1.0), "the contact of a disc dynamometer near the tip"),
-    "material.poisson_ratio": (0.35, (0.32, 0.39), "glassy polymers; the modulus has no effect"),
-}
-
-
-def broach_case(
-    text: Mapping[str, Any],
-    geometry: Mapping[str, Any],
-    load: Mapping[str, Any],
-    ranges: Mapping[str, Any],
-) -> BroachCase:
-    """Return a model from a paper's [text] table, with the assumptions that both papers need."""
-    data: dict[str, Any] = {
-        "geometry": {"kind": "broach", "fillet_radii": text["fillet_radii"], **geometry},
-        "material": {"youngs_modulus": 3000, "fringe_value": text["fringe_value"] * KGF / 10},
-        "model": {"thickness": text["thickness"]},
-        "load": {"force": text["force"] * KGF, **load},
-        "ranges": {key: ends for key, (_, ends, _) in _ASSUMED.items()} | dict(ranges),
-    }
-    for key, (value, _, _) in _ASSUMED.items():
-        table, name = key.split(".")
-        data[table][name] = value
-    return BroachCase.from_data(data)
-
-
-@dataclass(frozen=True)
-class Fit:
-    """A tooth from `broach-dimensions.toml`, and the assumed dimensions it was fitted with."""
-
-    style: str
-    assumed: Mapping[str, tuple[float, float]]
-
-    @property
-    def table(self) -> dict[str, Any]:
-        """The stored fit."""
-        table: dict[str, Any] = read_data("broach_common/dimensions.toml")[self.style]
-        return table
-
-    @property
-    def tooth(self) -> dict[str, float]:
-        """The best tooth."""
-        return {name: value for name, (value, _) in self.assumed.items()} | dict(
-            self.table["fitted"]
-        )
-
-    def inputs(self, basis: str) -> list[Input]:
-        """Describe the fitted and assumed dimensions, and the assumptions of `broach_case`."""
-        errors = self.table["standard_error"]
-        rows = [
-            Input(
-                name,
-                f"{value:.3g} ± {errors[name]:.2g} {_unit(name)} (standard error)",
-                "derived",
-                basis,
-            )
-            for name, value in self.table["fitted"].items()
-        ]
-        for name, (value, half) in self.assumed.items():
-            shown = f"{value:g} {_unit(name)} ({value - half:g} to {value + half:g})"
-            rows.append(
-                Input(name, shown, "assumed", "not printed; the tooth is refitted at each end")
-            )
-        for key, (value, (low, high), reason) in _ASSUMED.items():
-            name = key.partition(".")[2]
-            rows.append(
-                Input(
-                    name,
-                    f"{value:g} {_unit(name)} ({low:g} to {high:g})".replace("  ", " "),
-                    "assumed",
-                    reason,
-                )
-            )
-        return [
-            *rows,
-            Input(
-                "error of the load angle", f"±{_ANGLE:g}°", "assumed", "it is printed to one degree"
-            ),
-            Input(
-                "order of the teeth",
-                "r = 3, 4, 5 mm from the shank",
-                "assumed",
-                "the keyway paper calls r = 3 its first tooth; the reverse order is solved apart, "
-                "and is not in u",
-            ),
-        ]
-
-
-def _unit(name: str) -> str:
-    return "deg" if name.endswith("angle") else "" if name.endswith("ratio") else "mm"
+FITTED = "the teeth's fitted dimensions"
 
 
 @dataclass(frozen=True)
@@ -127,32 +26,9 @@ class Model:
 
     name: str
     printed: Mapping[str, Any]
-    case: BroachCase
+    case: RigCase
     result: Result
     spread: Spread
-
-    @classmethod
-    def solve(
-        cls, name: str, printed: Mapping[str, Any], build: Callable[[Tooth], BroachCase], fit: Fit
-    ) -> "Model":
-        """Solve the best tooth, and the ends of every range and move."""
-        case = build(fit.tooth)
-        moves = {
-            name: (build(fit.tooth | low), build(fit.tooth | high))
-            for name, (low, high) in fit.table["moves"].items()
-        }
-        steeper, flatter = (
-            case.with_values({"load.angle": np.add(case.load.angle, turn)})
-            for turn in (_ANGLE, -_ANGLE)
-        )
-        result = case.solve()
-        return cls(
-            name,
-            printed,
-            case,
-            result,
-            propagate(result, moves=moves | {"load angle": (flatter, steeper)}),
-        )
 
     @property
     def fringe_stress(self) -> float:
@@ -176,22 +52,78 @@ class Model:
         source: str,
         group: str,
         *,
-        u_force: float = 0.0,
+        u_more: float = 0.0,
         what: str = "",
         note: str = "",
+        fitted: bool = False,
     ) -> Check:
-        """Compare a fillet's quantity with a printed one. The relative `u_force` joins u_input."""
+        """Compare a fillet's quantity with a printed one. The relative `u_more` joins u_input."""
         computed = self.quantity(tooth, name)
-        u_input = math.hypot(self.spread.of(f"fillet{tooth + 1}.{name}"), u_force * computed.number)
-        label = f"{self.label(tooth)}: {what or name.replace('_', ' ')}"
+        u_input = math.hypot(self.spread.of(f"fillet{tooth + 1}.{name}"), u_more * computed.number)
         return validate(
-            label,
+            f"{self.label(tooth)}: {what or name.replace('_', ' ')}",
             computed,
             reference,
             source,
             u_measured=u_measured,
             u_input=u_input,
-            doubt=self.spread.doubt(f"fillet{tooth + 1}.{name}"),
+            fitted=fitted,
             group=group,
             note=note,
         )
+
+
+def range_effects(fit: Fit) -> dict[str, Floats]:
+    """Return the outputs' relative changes at the two ends of each range: (2, outputs)."""
+    return {
+        key: np.array(
+            [
+                np.zeros(len(fit.outputs)) if end == given.value else fit.effect({key: end})
+                for end in (given.low, given.high)
+            ]
+        )
+        for key, given in fit.setup.ranges.items()
+    }
+
+
+def solve_models(
+    fit: Fit, effects: Mapping[str, Floats], kind: type[RigCase] = RigCase
+) -> list[Model]:
+    """Solve each model to its tolerance, with profiles through its peaks."""
+    setup, models = fit.setup, []
+    spans = {
+        key.replace("_", " "): InputSpan(r.value, r.low, r.high) for key, r in setup.ranges.items()
+    }
+    departures = {
+        key: span.weights[:, None] * ends
+        for (key, span), ends in zip(spans.items(), effects.values(), strict=True)
+    } | {FITTED: fit.own_errors()}
+    for name, printed in setup.printed["models"].items():
+        case = setup.case(name, fit.values)
+        result = kind.from_data(case.to_data() | _probes(case, fit.estimates[name])).solve()
+        ends = {
+            key: {
+                output: rows[:, column] * result[output].number
+                for column, (model, output) in enumerate(fit.outputs)
+                if model == name
+            }
+            for key, rows in departures.items()
+        }
+        models.append(Model(name, printed, case, result, Spread(ends, {}, spans)))
+    return models
+
+
+def _probes(case: RigCase, first: Estimates) -> dict[str, Any]:
+    """Return the probes round each tooth, and across the sections through its peak."""
+    probes = []
+    for tooth in TEETH:
+        start: Point = first[f"fillet{tooth + 1}.peak_stress"].at or (0, 0)
+        start = case.problem.outline.snap(start)[0]
+        across = case.geometry.part.across_tooth
+        end = np.add(start, np.multiply(across, first[f"fillet{tooth + 1}.section"].value))
+        probes += [
+            {"name": f"contour{tooth}", "along": f"tooth{tooth + 1}", "points": 121},
+            {"name": f"root{tooth}", "across": [start, end]},
+            {"name": f"body{tooth}", "across": [start, (start[0], 0)], "points": 61},
+        ]
+    return {"probes": probes}

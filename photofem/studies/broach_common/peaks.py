@@ -1,4 +1,4 @@
-"""What the peaks of either paper say together: the headline, the units, and the trends."""
+"""The peaks of either paper in tables and charts, and their trends."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -12,78 +12,39 @@ from photofem.core.plain_data.tables import Table
 from photofem.core.quantity import Quantity
 from photofem.core.rounding import plus_minus
 from photofem.core.units import KGF_CM2
-from photofem.studies.broach_common.model import RADII, Model
+from photofem.studies.broach_common.model import Model
+from photofem.studies.broach_common.setup import RADII
+from photofem.studies.words import span
 
 GROUP = "Fillet peaks"
 Peaks = Mapping[str, Sequence[Check]]
 """The checks of the three peaks, by the model's name."""
 
 
-def headline(peaks: Peaks) -> str:
-    """Say which measured peaks are confirmed."""
-    checks = [check for row in peaks.values() for check in row]
-    words = {
-        "agrees": "Confirmed",
-        "differs": "Really different",
-        "inconclusive": "Too uncertain to tell",
-    }
-    sentences = [
-        f"{sum(c.verdict == 'agrees' for c in checks)} of {len(checks)} measured fillet peaks are "
-        "confirmed."
-    ]
-    for verdict, word in words.items():
-        radii = {
-            name: [str(r) for r, c in zip(RADII, row, strict=True) if c.verdict == verdict]
-            for name, row in peaks.items()
-        }
-        if found := [
-            f"{name} (r = {', '.join(chosen)} mm)" for name, chosen in radii.items() if chosen
-        ]:
-            sentences.append(f"{word}: {'; '.join(found)}.")
-    misses = [check.difference / check.reference for check in checks]
-    bands = [2 * check.uncertainty / check.reference for check in checks]
-    sentences.append(
-        f"The model is {min(misses):+.1%} to {max(misses):+.1%} from the measurements, against "
-        f"bands of ±{min(bands):.0%} to ±{max(bands):.0%}."
-    )
-    return " ".join(sentences)
-
-
-def common_cause(peaks: Peaks) -> str:
-    """Say how far the peaks miss together, and how many verdicts are close calls."""
-    checks = [check for row in peaks.values() for check in row]
-    median = float(np.median([check.difference / check.reference for check in checks]))
-    alike = sum(abs(check.difference / check.reference - median) < 0.05 for check in checks)
-    close = sum(abs(abs(check.difference) / (2 * check.uncertainty) - 1) < 0.1 for check in checks)
-    return (
-        f"The median difference is {median:+.0%}, and {alike} of the {len(checks)} peaks lie "
-        "within 5 points of it. That suggests a common cause, such as the tooth forces or the "
-        f"fringe value; nothing was adjusted for it. {close} verdicts are close calls, within a "
-        "tenth of the band's edge."
-    )
-
-
 def unit_table(models: Sequence[Model], peaks: Peaks) -> Table:
-    """Return the peaks in three units, and the compression on the backs."""
+    """Return the peaks in the papers' units and over the whole pull, and the backs' compression."""
     rows = []
     for model in models:
         for tooth, check in enumerate(peaks[model.name]):
-            peak, back = (
-                model.quantity(tooth, "peak_stress"),
-                model.result[f"back{tooth + 1}.peak_compression"],
+            pull = sum(model.printed["body_nominal"][tooth:]) * KGF_CM2
+            peak, factor = (
+                model.quantity(tooth, name).number for name in ("peak_stress", "pull_concentration")
             )
-            units = ((1, 2), (KGF_CM2, 1), (model.fringe_stress, 2))
-            pairs = (
-                f"{peak.number / unit:.{digits}f} / {check.reference / unit:.{digits}f}"
-                for unit, digits in units
+            back = model.result[f"back{tooth + 1}.peak_compression"]
+            rows.append(
+                (
+                    model.label(tooth),
+                    f"{peak / KGF_CM2:.1f} / {check.reference / KGF_CM2:.1f}",
+                    f"{peak / model.fringe_stress:.2f} / {check.reference / model.fringe_stress:.2f}",
+                    f"{factor:.1f} / {check.reference / pull:.1f}",
+                    plus_minus(back.value, back.error),
+                )
             )
-            rows.append((model.label(tooth), *pairs, plus_minus(back.value, back.error)))
-    columns = ("tooth", "MPa", "kgf/cm²", "fringes", "compression on the back, MPa")
     return Table(
         "Peaks, computed / measured",
-        columns,
+        ("tooth", "kgf/cm²", "fringes", "factor on the whole pull", "back's compression, MPa"),
         tuple(rows),
-        "The compression is computed; the measured one is not printed.",
+        "The whole pull is that of all the teeth behind the gullet. No compression is printed.",
     )
 
 
@@ -92,7 +53,7 @@ def budget_table(models: Sequence[Model]) -> Table:
     name = "fillet1.peak_stress"
     rows = tuple(
         (
-            key.rpartition(".")[2],
+            key,
             *(
                 f"{np.linalg.norm(m.spread.departures(key, name)) / m.result[name].number:.1%}"
                 for m in models
@@ -100,10 +61,7 @@ def budget_table(models: Sequence[Model]) -> Table:
         )
         for key in models[0].spread.ends
     )
-    caption = (
-        "Standard uncertainty of the r = 3 peak from each input. A fit's axes move its dimensions "
-        "together."
-    )
+    caption = "The r = 3 peak's standard uncertainty from each input, with the teeth fitted anew."
     return Table(
         "Where the model's uncertainty comes from",
         ("input", *(m.name for m in models)),
@@ -115,6 +73,7 @@ def budget_table(models: Sequence[Model]) -> Table:
 def _ratio(
     name: str, top: Check, bottom: Check, u_input: float, u_force: float, group: str
 ) -> Check:
+    """The calibrations cancel in a ratio of two peaks."""
     value = (top.computed or math.nan) / (bottom.computed or math.nan)
     error = value * sum(check.error / (check.computed or math.nan) for check in (top, bottom))
     measured = top.reference / bottom.reference
@@ -176,27 +135,19 @@ def trend_checks(pairs: Sequence[tuple[Model, Model]], peaks: Peaks, u_force: fl
     return checks
 
 
-def trend_conclusion(checks: Sequence[Check], new: Model) -> str:
-    """Sum up the trends, and part the fillet's effect from that of the tooth's place."""
+def trend_conclusion(checks: Sequence[Check], in_first_place: float) -> str:
+    """Sum up the trends. `in_first_place` is r = 3 over r = 5, each as the first new tooth."""
 
-    def span(word: str) -> str:
+    def times(word: str) -> str:
         chosen = [check for check in checks if word in check.group]
-        computed, measured = [c.computed or math.nan for c in chosen], [c.reference for c in chosen]
-        return (
-            f"{min(computed):.2f} to {max(computed):.2f} times (measured: {min(measured):.2f} to "
-            f"{max(measured):.2f})"
-        )
+        computed = span((c.computed or math.nan for c in chosen), ".2f")
+        return f"{computed} (measured: {span((c.reference for c in chosen), '.2f')})"
 
-    turned = new.case.with_values(
-        {"geometry.fillet_radii": RADII[::-1], "load.angle": new.case.load.angle[::-1]}
-    ).solve()
-    small, large = new.quantity(0, "peak_stress").number, turned["fillet1.peak_stress"].number
-    last = turned["fillet3.peak_stress"].number / small - 1
     return (
-        f"Regrinding raises the peak {span('regrinding')}. From r = 5 to r = 3 it rises "
-        f"{span('radius')}, partly because the first gullet carries the pull of all teeth: with "
-        f"both in first place, the ratio is {small / large:.2f} (model {new.name}). In last place, "
-        f"the r = 3 peak would change by {last:+.0%}."
+        f"Regrinding multiplies the peak by {times('regrinding')}, and the r = 3 tooth has that "
+        f"of the r = 5 tooth times {times('radius')}. That includes the teeth's places: with each "
+        f"new tooth in first place, where the gullet carries the whole pull, it is "
+        f"{in_first_place:.2f}."
     )
 
 
@@ -241,24 +192,4 @@ def factor_chart(models: Sequence[Model], checks: Sequence[Check], section: str)
         "factor",
         tuple(series),
         caption,
-    )
-
-
-def regrinding_chart(new: Model, reground: Model) -> Chart:
-    """Return each peak through the tool's life, under the new model's load."""
-    depths = np.linspace(0, reground.case.geometry.regrind, 5)
-    results = [new.case.with_values({"geometry.regrind": depth}).solve() for depth in depths]
-    series = []
-    for tooth, radius in enumerate(RADII, start=1):
-        row = [result[f"fillet{tooth}.peak_stress"] for result in results]
-        series.append(
-            Series(
-                f"r = {radius}", depths, [q.number for q in row], [q.bound for q in row], "joined"
-            )
-        )
-    return Chart(
-        f"Peaks against regrinding, at the load of model {new.name}",
-        "land ground away, mm",
-        "MPa",
-        tuple(series),
     )

@@ -5,15 +5,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from photofem.compare.checks import Check, validate, verify
+from photofem.compare.checks import COVERAGE, Check, validate, verify
 from photofem.core.quantity import Quantity
 from photofem.core.units import KGF
 from photofem.kinds.specimens.disc import DiscCase
 from photofem.studies.arithmetic import last_digit
-from photofem.studies.broach_common.model import DYNAMOMETER, Model
+from photofem.studies.broach_common.model import Model
+from photofem.studies.broach_common.setup import DYNAMOMETER
+from photofem.studies.causes import Cause
+from photofem.studies.words import miss
 from photofem.theory.disc import dynamometer_force
 
 GROUP = "The rig's force balance"
+Discs = Sequence[tuple[str, int]]
+"""The dynamometers behind a force: `small` or `large`, and how many."""
 
 
 def force_per_fringe(rig: Mapping[str, Any], disc: str) -> float:
@@ -67,37 +72,65 @@ def dynamometer_checks(
 
 def balance_check(
     name: str,
-    model: Model,
-    reaction: str,
-    rig: Mapping[str, Any],
-    read: tuple[str, int, float],
-    source: str,
-    *,
-    halves: int = 1,
+    computed: Quantity,
+    u_ranges: float,
+    teeth: int,
+    read: float,
+    discs: Discs,
+    paper: Mapping[str, Any],
 ) -> Check:
-    """Hold a reaction against what (disc, how many, kgf) read. `halves` is 2 for a half model."""
-    disc, discs, force = read
-    quantity: Quantity = model.result[reaction]
-    computed = quantity.times(math.copysign(halves, quantity.number))
-    teeth = halves * len(model.case.cutting.forces)
+    """Hold a force that the loads on some `teeth` call for against what the discs `read`, in kgf.
+
+    All discs are of one material, so its calibration cancels.
+    """
+    rig = paper["rig"]
     u_teeth = computed.number * DYNAMOMETER / rig["tooth_order"] / math.sqrt(teeth)
+    per_fringe = math.hypot(*(force_per_fringe(rig, size) * math.sqrt(n) for size, n in discs))
     return validate(
         name,
         computed,
-        force * KGF,
-        source,
-        u_measured=DYNAMOMETER * force_per_fringe(rig, disc) * math.sqrt(discs),
-        u_input=math.hypot(halves * model.spread.of(reaction), u_teeth),
-        doubt=model.spread.doubt(reaction),
+        read * KGF,
+        paper["short_source"],
+        u_measured=DYNAMOMETER * per_fringe,
+        u_input=math.hypot(u_ranges, u_teeth),
         group=GROUP,
     )
 
 
-def balance_conclusion(checks: Sequence[Check]) -> str:
-    """Say whether the forces that the rig read are in equilibrium with those on the teeth."""
-    each = (
-        f"{c.name}, {c.reference:.0f} N read and {c.computed:.0f} N needed ({c.verdict})"
-        for c in checks
-        if c.group == GROUP
+def pull_check(
+    name: str, model: Model, read: float, discs: Discs, paper: Mapping[str, Any]
+) -> Check:
+    """Hold the teeth's forces along the axis against the pull. That is statics alone."""
+    sides = 2 if model.case.geometry.style == "round" else 1
+    along, across = (sides * sum(part) for part in zip(*model.case.cutting.components, strict=True))
+    turn = math.radians(model.spread.spans["angle error"].high) / math.sqrt(3)
+    teeth = sides * len(model.case.cutting.forces)
+    return balance_check(
+        name, Quantity.exact(along, "N"), abs(across) * turn, teeth, read, discs, paper
     )
-    return f"The rig against equilibrium with the forces on the teeth: {'; '.join(each)}."
+
+
+def misread_forces(pulls: Sequence[Check]) -> Cause:
+    """Return how far the pull's dynamometers let the teeth's forces be from the printed ones."""
+    ends = [
+        (check.reference + way * COVERAGE * check.u_measured) / (check.computed or math.nan) - 1
+        for check in pulls
+        for way in (-1, 1)
+    ]
+    basis = "what the pull's dynamometers allow, within 2u"
+    return Cause("the teeth's forces, misread alike", (min(ends), max(ends)), basis)
+
+
+def balance_conclusion(checks: Sequence[Check]) -> str:
+    """Say whether the forces that the rig read are those that the model calls for."""
+    words = {
+        "agrees": "within",
+        "differs": "a real difference, outside",
+        "inconclusive": "too uncertain to tell, with",
+    }
+    each = (
+        f"{c.name}, {c.computed:.0f} N computed and {c.reference:.0f} N read ({miss(c):+z.0%}: "
+        f"{words[c.verdict]} ±{COVERAGE * c.uncertainty / c.reference:.0%})"
+        for c in checks
+    )
+    return f"The rig's dynamometers test the model: {'; '.join(each)}."

@@ -6,7 +6,7 @@ from typing import Any
 
 from photofem.core.units import KGF_CM2
 from photofem.studies.arithmetic import Sum
-from photofem.studies.broach_common.model import RADII
+from photofem.studies.broach_common.setup import RADII
 from photofem.studies.keyway_broach.models import PAPER, RAKE_ANGLE
 from photofem.theory.broach import root_nominal_stress
 
@@ -39,7 +39,6 @@ def keyway_sums() -> Iterator[Sum]:
     yield Sum(
         "coefficient of friction", text["friction"], rig["friction_by_difference"] / rig["guide"]
     )
-    yield Sum("guide reaction against the sum of Py, kgf", rig["guide"], rig["sum_vertical"])
     for name, model in PAPER["models"].items():
         for tooth, radius in enumerate(RADII):
             row = {key: values[tooth] for key, values in model.items()}

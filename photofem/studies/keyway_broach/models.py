@@ -1,55 +1,44 @@
-"""The keyway paper's two models."""
+"""The keyway paper's two models in their rig."""
 
-from functools import partial
-
-from photofem.kinds.broach.case import BroachCase
-from photofem.studies.broach_common.model import Fit, Model, Tooth, broach_case
+from photofem.studies.broach_common.setup import GRIP, SHAPE, SHARED_RANGES, Range, Setup
 from photofem.studies.published import read_data
 
 PAPER = read_data("keyway_broach/paper.toml")
 RAKE_ANGLE = 15.0
 """Not printed, but the force components in tables 1 and 2 give it."""
-ASSUMED_TOOTH = {"back_radius": (7.0, 2.0), "clearance_angle": (3.0, 2.0)}
-"""Each value, and half of its range."""
-FIT = Fit("keyway", ASSUMED_TOOTH)
-# The rig's readings give anything from the printed friction up to the friction disc over ΣPy.
-FRICTION_RANGE = (
-    PAPER["text"]["friction"],
-    PAPER["rig"]["friction"] / PAPER["rig"]["sum_vertical"],
+LENGTH = 0.3
+"""The standard uncertainty in mm of a length scaled from a photograph. Assumed."""
+_TEXT, _RIG = PAPER["text"], PAPER["rig"]
+_GUIDE = "the guide"
+
+
+def _misfit(model: str, tooth: int, arm: float, section: float, _: float) -> list[float]:
+    printed = PAPER["models"][model]
+    return [(arm - printed["arm"][tooth]) / LENGTH, (section - printed["section"][tooth]) / LENGTH]
+
+
+SETUP = Setup(
+    "keyway",
+    PAPER,
+    {"rake_angle": RAKE_ANGLE, "land": _TEXT["new_land"], "reground_land": _TEXT["reground_land"]},
+    {
+        **SHARED_RANGES,
+        "body_height": Range(
+            *[_TEXT["body_height"]] * 2, 31, "mm", SHAPE, "the text and table 3", "published"
+        ),
+        "pull_offset": Range(
+            0, -3, 3, "mm", GRIP, "the grip's pin, above the middle of the shank: a tenth of it"
+        ),
+        "trail": Range(25, 10, 60, "mm", _GUIDE, "the body on the guide, behind the last gullet"),
+        "friction": Range(
+            *[_TEXT["friction"]] * 2,
+            _RIG["friction"] / _RIG["sum_vertical"],
+            "",
+            _GUIDE,
+            "the text; the upper end is the friction disc over the sum of Py",
+            "published",
+        ),
+    },
+    ("depth", "back_angle"),
+    _misfit,
 )
-
-
-def build(name: str, tooth: Tooth) -> BroachCase:
-    """Return the model `new` or `reground`, with a given tooth."""
-    text = PAPER["text"]
-    geometry = {
-        "land": text["new_land"],
-        "regrind": text["new_land"] - text[f"{name}_land"],
-        "rake_angle": RAKE_ANGLE,
-        "body_height": text["body_height"],
-        **tooth,
-    }
-    load = {"angle": PAPER["models"][name]["angle"], "friction": text["friction"]}
-    ranges = {"geometry.body_height": (text["body_height"], 31.0), "load.friction": FRICTION_RANGE}
-    return broach_case(text, geometry, load, ranges)
-
-
-def geometry_misfit(tooth: Tooth) -> list[float]:
-    """Return computed minus printed, in mm, for the twelve arms and sections."""
-    misfit = []
-    for name, printed in PAPER["models"].items():
-        result = build(name, tooth).solve()
-        for key in ("arm", "section"):
-            misfit += [
-                result[f"fillet{i}.{key}"].number - value
-                for i, value in enumerate(printed[key], start=1)
-            ]
-    return misfit
-
-
-def solve_models() -> list[Model]:
-    """Solve both models."""
-    return [
-        Model.solve(name, printed, partial(build, name), FIT)
-        for name, printed in PAPER["models"].items()
-    ]

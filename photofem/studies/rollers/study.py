@@ -1,14 +1,15 @@
 """Burnishing rollers on one cone against two backup rolls, and the contact solver's checks."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
-from scipy.optimize import brentq
 
 from photofem.compare.checks import Check, validate, verify
 from photofem.compare.study import Exhibit, Input, Study
 from photofem.core.quantity import Quantity
-from photofem.studies.rollers import figures, verification
+from photofem.studies.causes import Cause, Gap, cause_conclusions, cause_table
+from photofem.studies.rollers import conclusions, figures, verification
 from photofem.studies.rollers.figures import Pair
 from photofem.studies.rollers.tool import ROLLER_RADIUS, ROLLERS, Layout, saving
 from photofem.theory import burnishing
@@ -34,17 +35,26 @@ def run() -> Study:
     ]
     claims = [_claim(key, pair) for pair in (main, large) for key in _CLAIMS]
     formulas = [check for layout in main for check in _formula_checks(layout)]
+    gap, causes = _stress_ratios(main, large)
+    rolls = main[1]
+    over_gaps = [[saving(key, rolls.bore_radius, g) for g in _GAPS] for key in _CLAIMS]
+    needed = math.degrees(math.acos(0.5 / (1 - _CLAIMS["line_load"][1] / 100)))
     return Study(
         "rollers",
         "Burnishing rollers on one and two supports",
         _SOURCE,
-        _conclusions(main, large, solver),
+        (
+            conclusions.angle(needed, rolls.angle, large[1].angle, claims[2]),
+            *cause_conclusions(gap, causes),
+            conclusions.solver(solver),
+        ),
         (*claims, *formulas, *_split_checks([main[0], small[1], main[1], large[1]]), *solver),
         tuple(
             Exhibit(f"the roller on {'its ' * (layout.supports == 1)}{layout.name}", layout.result)
             for layout in main
         ),
         (
+            cause_table(gap, causes, "the rolls' stress over the cone's"),
             figures.side_by_side(main),
             figures.force_chart(main),
             figures.stress_chart(pairs),
@@ -52,6 +62,7 @@ def run() -> Study:
         ),
         _findings(main),
         _inputs(main[1]),
+        headline=conclusions.headline(claims[0], claims[1], rolls.gap, _GAPS, over_gaps),
     )
 
 
@@ -114,51 +125,42 @@ def _split_checks(layouts: list[Layout]) -> list[Check]:
     ]
 
 
-def _best_stress_saving(cone: Layout) -> float:
-    """Return the most that two touching rolls of any size could save, whether or not they fit."""
-    pressure = cone.formulas()["peak_pressure"]
-    shares = {
-        r: burnishing.load_share(burnishing.support_angle(ROLLER_RADIUS, r, 0))
-        for r in np.geomspace(1, 200, 400)
-    }
+def _stress_ratios(main: Pair, large: Pair) -> tuple[Gap, list[Cause]]:
+    """Return the difference in the rolls' stress over the cone's, and its possible causes."""
+    cone, bore = main[0], main[0].bore_radius
+    solved, claim = _solved_saving("peak_pressure", main), _claim("peak_pressure", main)
+    ratio = 1 - solved.number / 100
+
+    def cause(name: str, savings: Iterable[float], basis: str) -> Cause:
+        return Cause.between(name, ((1 - each / 100) / ratio - 1 for each in savings), basis)
+
     modulus = cone.result.case.material.elastic.youngs_modulus
     least = min(
         burnishing.peak_pressure(share * cone.line_load, modulus, ROLLER_RADIUS, r)
-        for r, share in shares.items()
+        for r in np.geomspace(1, 200, 400)
+        for share in [burnishing.load_share(burnishing.support_angle(ROLLER_RADIUS, r, 0))]
     )
-    return 100 * (1 - least / pressure)
-
-
-def _conclusions(main: Pair, large: Pair, solver: list[Check]) -> tuple[str, ...]:
-    force, stress = (_solved_saving(key, main).number for key in _CLAIMS)
-    needed = math.degrees(math.acos(0.5 / (1 - _CLAIMS["line_load"][1] / 100)))
-    printed = saving("peak_pressure", main[0].bore_radius, printed=True)
-    low, high = (
-        brentq(lambda bore, aim: saving("peak_pressure", bore, printed=True) - aim, 40, 100, (aim,))
-        for aim in (26, 24)
+    best = 100 * (1 - least / cone.formulas()["peak_pressure"])
+    printed = saving("peak_pressure", bore, printed=True)
+    gap = Gap(
+        claim.difference / 100 / ratio, claim.uncertainty / 100 / ratio, claim.verdict == "differs"
     )
-
-    def worst(*starts: str) -> float:
-        rows = [c for c in solver if c.source == "Hertz" and c.name.startswith(starts)]
-        return max(abs(check.difference / check.reference) for check in rows)
-
-    return (
-        f"In a Ø100 mm bore, two rolls carry {force:.1f}% less force than the cone (claimed: 26%) "
-        f"but only {stress:.1f}% less stress (claimed: 24 to 26%). The layout is assumed.",
-        f"The 26% holds wherever the rolls touch at β = {needed:.1f}° from the load, and nowhere "
-        f"else. The assumed ring gives {main[1].angle:.1f}°. If the paper's 100 mm is the bore's "
-        f"radius, it gives {large[1].angle:.1f}°, and the saving in force is "
-        f"{_solved_saving('line_load', large).number:.1f}%.",
-        "No two rolls save 24% of the stress in this bore: the best size, with no gap, saves "
-        f"{_best_stress_saving(main[0]):.0f}%. Formulas (1) and (3) as printed give "
-        f"{printed:.1f}%, and 24 to 26% in bores of Ø{2 * low:.0f} to {2 * high:.0f} mm. So the "
-        "claim most likely comes from the sign in (1), which treats a support as a ring round "
-        "the roller.",
-        "From a/R = 0.002 to 0.03, the solver's width and peak pressure are within "
-        f"{worst('Half-width', 'Peak'):.2%} of Hertz's. The shear beneath feels the body's shape "
-        f"in proportion to a/R: it departs from Hertz's by up to {worst('Largest'):.1%}, in a "
-        "concave seat at a/R = 0.03.",
-    )
+    return gap, [
+        cause("the mesh", solved.number + solved.bound * np.array([-1, 1]), "its error bound"),
+        Cause("the load and the material", (0, 0), "they cancel between cone and rolls"),
+        cause("the gap", (saving("peak_pressure", bore, g) for g in _GAPS), "its assumed range"),
+        cause("rolls of another size", [best], "the best size, with no gap, fitting or not"),
+        cause(
+            "100 mm as the bore's radius",
+            [_solved_saving("peak_pressure", large).number],
+            "the caption allows it",
+        ),
+        cause(
+            "formulas (1) and (3) as printed",
+            [printed],
+            f"they take a support as a ring round the roller, and save {printed:.1f}%",
+        ),
+    ]
 
 
 def _findings(main: Pair) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from photofem.compare.checks import Check, validate, verify
+from photofem.compare.checks import Check, verify
 from photofem.core.quantity import Quantity
 from photofem.fem.contact.model import Assembly, Contact, ContactModel
 from photofem.fem.contact.mortar import Seam
@@ -16,16 +16,28 @@ from photofem.geometry.meshing.mesh import mesh_outline
 from photofem.geometry.meshing.sizing import Refinement
 from photofem.geometry.outline import Outline, Pen
 from photofem.kinds.roller.case import RollerCase
+from photofem.studies.published import read_data
 
 ALUMINIUM = {"youngs_modulus": 70_000, "poisson_ratio": 0.33}
-_RADIUS = 10.0
+_RADIUS, _NARROW = 10.0, 0.002
+_SUPPORTS = read_data("rollers/references.toml")
+_SECOND_ORDER = "Allowed: the solver's own bound, plus the (a/R*)² that Hertz's pressure neglects."
+# The group, the source and the reason for the allowance.
+HERTZ = ("Hertz's line contact", "Hertz", _SECOND_ORDER)
+DISC = ("The roller as a whole disc", "Michell's disc under Hertz's pressure", _SECOND_ORDER)
+_SUPPORT = ("The support under a wide contact", _SUPPORTS["source"], _SECOND_ORDER)
+_HALF_PLANE = (
+    "The support under a narrow contact",
+    "Hertz",
+    "Allowed: the solver's own bound, plus the a/R by which a body departs from a half-plane.",
+)
 # Each pair of support, materials, state and a/R occurs at least once.
 _HERTZ_CASES = (
-    ("convex", False, "plane-strain", 0.002),
+    ("convex", False, "plane-strain", _NARROW),
     ("convex", True, "plane-stress", 0.03),
-    ("flat", True, "plane-stress", 0.002),
+    ("flat", True, "plane-stress", _NARROW),
     ("flat", False, "plane-strain", 0.03),
-    ("concave", False, "plane-stress", 0.002),
+    ("concave", False, "plane-stress", _NARROW),
     ("concave", True, "plane-strain", 0.03),
 )
 
@@ -58,29 +70,41 @@ def hertz_checks() -> list[Check]:
         result, hertz = case.solve(), case.hertz
         metal = "aluminium" if unlike else "steel"
         label = f"{support} {metal}, {state.replace('-', ' ')}, a/R = {width:g}"
-        for key, name, allowed in (
-            ("half_width", "Half-width", 0.005),
-            ("peak_pressure", "Peak pressure", 0.005),
-            ("max_shear", "Largest shear", 0.01),
-            ("max_shear_depth", "Its depth", 0.01),
+        second_order = (hertz.half_width / hertz.radius) ** 2
+        seat = 3 * _RADIUS if support == "concave" else math.inf
+        rows = [
+            ("Half-width", "half_width", hertz.half_width, second_order, HERTZ),
+            ("Peak pressure", "peak_pressure", hertz.peak_pressure, second_order, HERTZ),
+            (
+                "Shear in the roller",
+                "roller_max_shear",
+                hertz.max_shear_in_disc(_RADIUS, seat),
+                second_order,
+                DISC,
+            ),
+        ]
+        for name, key, unit in (
+            ("Shear in the support", "max_shear", hertz.peak_pressure),
+            ("Its depth", "max_shear_depth", hertz.half_width),
         ):
-            row = (f"{name}: {label}", result[f"contact1.{key}"], getattr(hertz, key), "Hertz")
-            if "shear" in key and support == "concave" and width > 0.01:
-                note = "A curved body departs from Hertz's half-plane in proportion to a/R."
-                checks.append(
-                    validate(*row, group=f"Beyond the half-plane: {name.lower()}", note=note)
-                )
+            if width == _NARROW:
+                rows.append((name, key, getattr(hertz, key), width, _HALF_PLANE))
             else:
-                checks.append(verify(*row, relative=allowed, group="Hertz's line contact"))
-        if support != "concave":
-            exact = hertz.max_shear_in_disc(_RADIUS)
-            row = (
-                f"Largest shear in the roller: {label}",
-                result["contact1.roller_max_shear"],
-                exact,
-                "Michell's disc under Hertz's pressure",
+                rows.append((name, key, _SUPPORTS[support][key] * unit, second_order, _SUPPORT))
+        for name, key, reference, neglected, (group, source, note) in rows:
+            found = result[f"contact1.{key}"]
+            allowed = neglected + found.bound / reference
+            checks.append(
+                verify(
+                    f"{name}: {label}",
+                    found,
+                    reference,
+                    source,
+                    relative=allowed,
+                    group=group,
+                    note=note,
+                )
             )
-            checks.append(verify(*row, group="The roller as a whole disc"))
     return checks
 
 
@@ -113,16 +137,18 @@ def nafems_checks() -> list[Check]:
             solution.quantities["contact1.half_width"],
             6.21,
             source,
-            relative=0.02,
+            relative=(6.21 / 50) ** 2,
             group=group,
+            note="Allowed: the (a/R)² that Hertz's theory neglects.",
         ),
         verify(
             "Peak pressure",
             solution.quantities["contact1.peak_pressure"],
             3585.4,
             source,
-            relative=0.02,
+            relative=(6.21 / 50) ** 2,
             group=group,
+            note="Allowed: the (a/R)² that Hertz's theory neglects.",
         ),
         *(
             _round_off(name, value, "the contact conditions", group)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from photofem.core.units import KGF
 from photofem.studies.arithmetic import Sum
-from photofem.studies.broach_common.model import RADII
+from photofem.studies.broach_common.setup import RADII
 from photofem.studies.round_broach.models import PAPER, SIDES
 
 

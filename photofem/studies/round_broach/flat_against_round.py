@@ -4,9 +4,12 @@ from collections.abc import Sequence
 
 from photofem.core.plain_data.tables import Table
 from photofem.core.rounding import plus_minus
-from photofem.studies.broach_common.model import RADII, Model
+from photofem.studies.broach_common.model import Model
+from photofem.studies.broach_common.setup import RADII
+from photofem.studies.words import span
 
 _STEEL = {"model.state": "axisymmetric", "material.poisson_ratio": 0.3}
+_CLOSE = 0.1  # a factor that is off by less serves a designer
 
 
 def flat_against_round(models: Sequence[Model]) -> tuple[Table, str]:
@@ -41,9 +44,15 @@ def flat_against_round(models: Sequence[Model]) -> tuple[Table, str]:
         "Each factor is the peak over its own body's nominal stress: the whole pull over the "
         "core's area, and the cantilever formula with the tip's circumference for the thickness."
     )
-    core, root = (f"{min(found):+.0%} to {max(found):+.0%}" for found in excess.values())
-    conclusion = (
-        "The flat model's factors do not carry over to the round tool. Against an axisymmetric "
-        f"solve they are off by {core} on the core's nominal stress, and by {root} on the root's."
+    table = Table("The flat model against the round tool", columns, tuple(rows), caption)
+    return table, real_tool_conclusion(excess["pull"], excess["root"])
+
+
+def real_tool_conclusion(core: Sequence[float], root: Sequence[float]) -> str:
+    """Say whether the flat model's factors hold for the tool, given how far they are off."""
+    carry = "carry" if max(map(abs, (*core, *root))) < _CLOSE else "do not carry"
+    return (
+        f"The flat model's factors {carry} over to the round tool. Against an axisymmetric solve "
+        f"they are off by {span(core, '+z.0%')} on the core's nominal stress, and by "
+        f"{span(root, '+z.0%')} on the root's."
     )
-    return Table("The flat model against the round tool", columns, tuple(rows), caption), conclusion

@@ -26,6 +26,7 @@ _HERTZ = LineContact(100, _RADIUS / 2, contact_modulus(_STEEL, _STEEL, plane_str
 _LIMIT = _FRICTION * _HERTZ.line_load
 _ACROSS, _DOWN = 0, 1
 _LOOP_RATIO, _LOOP_STEPS = 0.9, 12
+_EXACT = "The reference is exact for so narrow a contact, so the usual 0.2% is allowed."
 _FLOOR_SLIPS = {0: 28.6, 1.25: 27.2, 5: 22.8, 7.5: 19.8, 11.25: 15.0}  # x in mm: slip in µm
 
 
@@ -81,8 +82,8 @@ def cattaneo(ratio: float) -> Findings:
         solution.quantities["stick"],
         exact,
         "Cattaneo and Mindlin",
-        relative=0.02,
         group="Like cylinders",
+        note=_EXACT,
     )
     (found,) = solution.tractions
     series = (
@@ -140,16 +141,18 @@ def masing() -> Findings:
             found["miss"],
             0,
             "Masing's rule, from the solver's first loading",
-            absolute=0.01,
+            absolute=0.002,
             group="Like cylinders",
+            note=_EXACT,
         ),
         verify(
             "Energy lost in a cycle, per mm of length",
             found["area"],
             exact,
             "Cattaneo's loop in closed form",
-            relative=0.01,
+            relative=0.005,
             group="Like cylinders",
+            note=f"The area is summed over {_LOOP_STEPS} load steps, so 0.5% is allowed.",
         ),
     )
     ratios = np.r_[falling, -falling]
@@ -204,6 +207,7 @@ def block_on_floor() -> Findings:
                 source,
                 relative=0.05,
                 group=group,
+                note="The reference is another solver's, and its source allows 5%.",
             )
             for x, slip in _FLOOR_SLIPS.items()
         )

@@ -39,7 +39,7 @@ def series_checks(joint: Joint, shaking: Shaking) -> list[Check]:
                 Quantity.exact(apart / motion.peak, ""),
                 0,
                 "Runge-Kutta, with springs and sliders for the loop",
-                absolute=1e-4,
+                absolute=5e-6,
                 group=group,
             ),
             verify(

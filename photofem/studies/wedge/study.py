@@ -10,7 +10,7 @@ from photofem.core.plain_data.tables import Table
 from photofem.core.rounding import plus_minus
 from photofem.kinds.registry import template
 from photofem.kinds.wedge.case import WedgeCase
-from photofem.studies.wedge import friction, shaking
+from photofem.studies.wedge import conclusions, friction, shaking
 from photofem.theory.wedge_joint.release import Joint
 from photofem.theory.wedge_joint.statics import VIBRATION_MARGIN
 from photofem.theory.wedge_joint.vibration import Shaking, natural_frequency
@@ -19,6 +19,10 @@ _SOURCE = (
     "Maksimenko, Perfilyeva and Koteneva, Contact compliance of wedge joints under dynamic loading"
 )
 _BRINK = 0.05  # degrees to each side of the locking angle
+_SPRINGY = (
+    "The formula takes the clamping force to stay as driven. The frame's spring is chosen soft to "
+    "that end, and 0.5% is allowed for what it still loses."
+)
 
 
 def run() -> Study:
@@ -46,14 +50,16 @@ def run() -> Study:
         *(c for found in known for c in found.checks),
         *shaking.series_checks(joint, force),
     )
+    statics = _statics(case, angles, rigid)
     return Study(
         "wedge",
         "The wedge joint with friction",
         _SOURCE,
         (
-            *_statics_conclusions(case, angles, rigid),
-            _masing_conclusion(known[2]),
-            _shaking_conclusion(joint, force, runs),
+            statics.locking(),
+            statics.in_a_rigid_frame(),
+            conclusions.masing(*known[2].checks),
+            _shaking(joint, force, runs),
         ),
         checks,
         (Exhibit("the wedge, driven in and let go", main),),
@@ -68,6 +74,7 @@ def run() -> Study:
         ),
         _findings(case),
         _inputs(case),
+        headline=statics.headline(checks),
     )
 
 
@@ -82,8 +89,9 @@ def _statics_checks(angles: Mapping[float, Result]) -> list[Check]:
                 result["clamping_force"],
                 clamp,
                 "formula (9)",
-                relative=0.01,
+                relative=1e-4,
                 group=group,
+                note="Statics fixes it, whatever the frame.",
             )
         )
         if locks:
@@ -94,8 +102,9 @@ def _statics_checks(angles: Mapping[float, Result]) -> list[Check]:
                     result["release_force"],
                     release,
                     "formula (10)",
-                    relative=0.01,
+                    relative=0.005,
                     group=group,
+                    note=_SPRINGY,
                 )
             )
         name = f"{'Holds' if locks else 'Pops out'}: clamping force once let go, {at}"
@@ -105,9 +114,10 @@ def _statics_checks(angles: Mapping[float, Result]) -> list[Check]:
                 result["held_force"],
                 clamp if locks else 0,
                 "formula (7)",
-                relative=0.01,
+                relative=0.005,
                 absolute=1e-6 * clamp,
                 group=group,
+                note=_SPRINGY if locks else "",
             )
         )
     return checks
@@ -134,60 +144,31 @@ def _shortfall(result: Result, key: str) -> float:
     return 1 - result[key].number / result[f"statics.{key}"].number
 
 
-def _statics_conclusions(
-    case: WedgeCase, angles: Mapping[float, Result], rigid: Result
-) -> tuple[str, ...]:
+def _statics(case: WedgeCase, angles: Mapping[float, Result], rigid: Result) -> conclusions.Statics:
     holding = {angle: result for angle, result in angles.items() if result["held_force"].value}
-    worst = max(
-        abs(_shortfall(result, key))
-        for result in holding.values()
-        for key in ("clamping_force", "release_force")
-    )
-    lost = 1 - rigid["held_force"].number / rigid["clamping_force"].number
-    return (
-        f"An elastic wedge in a springy frame meets formulas (9) and (10) within {worst:.2%}. It "
-        f"holds at {max(holding):.2f}° and pops out at "
-        f"{min(angles.keys() - holding.keys()):.2f}°, on the two sides of φ + φ₁ = "
-        f"{case.statics.locking_angle:.2f}°.",
-        "Formula (10) takes the clamping force to stay as driven. In a rigid frame it does not: "
-        f"the wedge creeps back as it is let go and loses {lost:.1%} of it, and the release force "
-        f"is {_shortfall(rigid, 'release_force'):.0%} under the formula.",
+    return conclusions.Statics(
+        [_shortfall(r, key) for r in holding.values() for key in ("clamping_force", "release_force")],
+        list(holding),
+        [angle for angle in angles if angle not in holding],
+        case.statics.locking_angle,
+        rigid["held_force"].number / rigid["clamping_force"].number - 1,
+        -_shortfall(rigid, "release_force"),
     )
 
 
-def _masing_conclusion(found: friction.Findings) -> str:
-    miss, energy = found.checks
-    return (
-        "The solver's own loop for like cylinders follows Masing's rule, the rule behind (13), "
-        f"to {miss.difference:.3%} of its width. "
-        f"Its area is within {abs(energy.difference / energy.reference):.3%} of the closed form."
-    )
-
-
-def _shaking_conclusion(joint: Joint, force: Shaking, runs: shaking.Sweep) -> str:
-    static = joint.wedge.release_force(joint.clamping_force)
-    amplitude, largest = min(runs), max(runs)
-    taken = [
-        static - release.release_force.value
-        for _, release in runs[amplitude]
-        if release.release_force
-    ]
-    slipped = sum(release.state == "gross slip" for _, release in runs[largest])
-    return (
-        "With the assumed inputs the joint rings at "
-        f"{natural_frequency(joint.faces(), force.mass) / 1000:.1f} kHz. Shaking of {amplitude:g} "
-        f"N takes {taken[0]:.0f} N off the release force of {static:.0f} N at a fifth of that "
-        "frequency, "
-        f"and up to {max(taken):.0f} N near it within {force.cycles} cycles. At {largest:g} N, "
-        f"{slipped} of {len(runs[largest])} frequencies end in gross slip."
+def _shaking(joint: Joint, force: Shaking, runs: shaking.Sweep) -> str:
+    gentle, hard = min(runs), max(runs)
+    return conclusions.shaking(
+        natural_frequency(joint.faces(), force.mass),
+        joint.wedge.release_force(joint.clamping_force),
+        (gentle, [(f, r.release_force.value) for f, r in runs[gentle] if r.release_force]),
+        (hard, [release.state for _, release in runs[hard]]),
     )
 
 
 def _findings(case: WedgeCase) -> tuple[str, ...]:
     wedge = case.statics
     return (
-        "The paper prints no numbers, so nothing here is held against an experiment: the checks "
-        "show that its equations are solved, not that a real joint obeys them.",
         "It reaches α = φ + φ₁ by taking the angles as small, but that angle solves (5) exactly.",
         "At that angle the margin (11) is 1 - f·f₁ = "
         f"{1 - wedge.friction * wedge.base_friction:.3f}, not 1.",

@@ -1,0 +1,80 @@
+"""What a paper's peaks say together: the common factor, its causes, and the trends."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from photofem.compare.checks import Check
+from photofem.compare.joint.verdicts import Joint, judge_checks
+from photofem.compare.joint.wording import certainty, explanations, finding
+from photofem.compare.study import Headline
+from photofem.core.arrays import Floats
+from photofem.core.plain_data.tables import Table
+from photofem.studies.broach_common import suspects
+from photofem.studies.broach_common.fit import Fit
+from photofem.studies.broach_common.gauges import Gauge, shared_errors
+from photofem.studies.broach_common.model import Model
+from photofem.studies.broach_common.peaks import Peaks, trend_checks, trend_conclusion
+from photofem.studies.causes import Cause, Gap, cause_conclusions, cause_table
+
+
+@dataclass(frozen=True)
+class Together:
+    """The numbers from which the sentences on the peaks follow."""
+
+    peaks: Sequence[Check]
+    joint: Joint
+    causes: Sequence[Cause]
+    trends: Sequence[Check]
+    in_first_place: float
+
+    def headline(self, paper: str, claim: str) -> Headline:
+        """Return the study's row of the opening table."""
+        return Headline(paper, claim, finding(self.joint, "fillet peaks"), certainty(self.joint))
+
+    def conclusions(self) -> list[str]:
+        """Return what goes on from the headline."""
+        return [
+            *cause_conclusions(Gap.of(self.joint), self.causes),
+            *explanations(self.joint),
+            trend_conclusion(self.trends, self.in_first_place),
+        ]
+
+    def tables(self) -> list[Table]:
+        """Return the tables behind the conclusions."""
+        return [cause_table(Gap.of(self.joint), self.causes, "the peaks' level")]
+
+
+def together(
+    fit: Fit,
+    effects: Mapping[str, Floats],
+    models: Sequence[Model],
+    rows: Peaks,
+    gauges: Sequence[Gauge],
+    u_force: float,
+    rig_causes: Sequence[Cause],
+) -> Together:
+    """Judge the peaks of new and reground `models`, which alternate.
+
+    `u_force` is the relative uncertainty of one tooth's force. All of its peak is taken to follow.
+    """
+    peaks = [check for model in models for check in rows[model.name]]
+    computed = np.array([check.computed for check in peaks], float)
+    shared, u_own = shared_errors(models, peaks, gauges), u_force * computed
+    turned = np.ravel([suspects.reversed_peaks(model) for model in models])
+    causes = (
+        *suspects.model_causes(fit, effects, peaks),
+        suspects.other_model("the teeth's order", (turned / computed).tolist(), "reversed"),
+        *rig_causes,
+        *suspects.gauge_causes(gauges),
+        suspects.edge_effect(peaks, shared, u_own, models[0].fringe_stress),
+    )
+    pairs = list(zip(models[::2], models[1::2], strict=True))
+    return Together(
+        peaks,
+        judge_checks(peaks, shared, u_own=u_own),
+        causes,
+        trend_checks(pairs, rows, u_force),
+        float(computed[0] / turned[2]),
+    )
