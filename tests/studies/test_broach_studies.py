@@ -1,28 +1,49 @@
 """The two broach studies cover the papers' tables, and rest on printed geometry alone."""
 
 import copy
-import math
+import importlib
 
+import numpy as np
 import pytest
 
-from photofem.studies.keyway_broach import models as keyway_model
+from photofem.studies.broach_common.fit import Fit, quick
 from photofem.studies.keyway_broach.audit import keyway_sums
-from photofem.studies.round_broach import models as round_model
+from photofem.studies.keyway_broach.models import SETUP as KEYWAY
 from photofem.studies.round_broach.audit import round_sums
 from photofem.theory.broach import refined_gradient, rough_gradient
 
 
-@pytest.mark.parametrize("model", [keyway_model, round_model])
-def test_the_stored_tooth_has_its_stored_misfit_whatever_the_measured_peaks(model, monkeypatch):
-    blind = copy.deepcopy(model.PAPER)
-    for table in blind["models"].values():
+@pytest.mark.parametrize("name", ["keyway_broach", "round_broach"])
+def test_the_stored_teeth_are_the_best_fit_without_any_measured_peak(name, monkeypatch):
+    model = importlib.import_module(f"photofem.studies.{name}.models")
+    for label, table in copy.deepcopy(model.PAPER["models"]).items():
         for part in (table, table.get("a", {}), table.get("b", {})):
             for key in [key for key in part if "peak" in key or "fringe" in key or "factor" in key]:
                 del part[key]
-    monkeypatch.setattr(model, "PAPER", blind)
-    misfit = model.geometry_misfit(model.FIT.tooth)
-    rms = math.hypot(*misfit) / math.sqrt(len(misfit))
-    assert rms == pytest.approx(model.FIT.table["rms_misfit"], abs=0.005)
+        monkeypatch.setitem(model.PAPER["models"], label, table)
+    fit = Fit(model.SETUP, model.SETUP.values)
+    assert all(abs(step) < 0.7 * fit.errors[key] for key, step in fit.step().items())
+
+
+def test_a_tooth_of_its_own_moves_no_other():
+    drawn = KEYWAY.case("new", KEYWAY.values).geometry.part
+    deeper = KEYWAY.values | {"new.depth2": KEYWAY.values["new.depth2"] + 1}
+    part = KEYWAY.case("new", deeper).geometry.part
+    rises = [part.tip(i)[1] - drawn.tip(i)[1] for i in range(3)]
+    assert rises == pytest.approx([0, 1, 0])
+
+
+@pytest.mark.parametrize(("lead", "ngsolve"), [(25, 176), (80, 154)])
+def test_the_guide_only_pushes_and_carries_what_a_second_solver_finds(lead, ngsolve):
+    values = dict.fromkeys(KEYWAY.values, 0.0) | {
+        key: value for key, value in KEYWAY.values.items() if "." not in key
+    }
+    case = KEYWAY.case("new", values | {"lead": lead, "pitch": 25, "depth": 10.687})
+    found = quick(case)
+    guide, grip = (found[f"{name}.reaction_y"].value for name in ("guide", "grip"))
+    assert guide == pytest.approx(ngsolve, abs=1)
+    assert guide + grip == pytest.approx(12.2 * 9.80665 * np.sin(np.radians([24, 22, 22])).sum())
+    assert found["guide.reaction_x"].value == pytest.approx(0.26 * guide)
 
 
 def test_the_audit_finds_the_known_slips_and_passes_the_rest():
@@ -43,7 +64,12 @@ def test_every_keyway_peak_is_compared(study):
     printed = [121.4, 102, 86, 220.8, 168.4, 113.2]
     assert [check.reference / 0.0980665 for check in peaks] == pytest.approx(printed, abs=0.5)
     assert all(check.u_measured == pytest.approx(0.2 * 2.7066, rel=1e-4) for check in peaks)
-    assert all(0.05 < check.u_input / check.computed < 0.1 for check in peaks)
+    assert all(0.05 < check.u_input / check.computed < 0.11 for check in peaks)
+    fitted = {check.group for check in study("keyway-broach").checks if check.fitted}
+    assert fitted == {"Arm and section", "Nominal stress at the root"}
+    for exhibit in study("keyway-broach").exhibits:
+        (guide,) = exhibit.result.contacts
+        assert guide.pressure.min() >= 0 and (guide.pressure == 0).any()
 
 
 @pytest.mark.xdist_group("round-broach")

@@ -10,6 +10,8 @@ from photofem.fem.estimate import Estimates
 from photofem.fem.peaks.edges import EdgePoint, find_peak
 from photofem.fem.plane.field import Field
 from photofem.fem.problem import EdgeLoad, Problem, Support
+from photofem.geometry.curves import Line
+from photofem.geometry.outline import Edge, Outline
 from photofem.geometry.shapes.broach import Broach
 from photofem.kinds.broach.case import BroachCase, BroachLoad
 from photofem.kinds.broach.geometry import BroachGeometry
@@ -56,9 +58,13 @@ class UnevenGeometry(BroachGeometry):
 
 
 class RigLoad(BroachLoad):
-    """With a `pull_offset` the grip is a pin, that many mm above the middle of the shank's end."""
+    """With a `pull_offset` the grip is a pin, that many mm above the middle of the shank's end.
+
+    With `held_from`, a guide that is "held" holds only the stretch behind that x.
+    """
 
     pull_offset: float | None = None
+    held_from: float | None = None
 
 
 class RigCase(BroachCase):
@@ -68,9 +74,14 @@ class RigCase(BroachCase):
     load: RigLoad
 
     def build_problem(self) -> Problem:
-        problem, offset = super().build_problem(), self.load.pull_offset
-        if offset is None:
-            return problem
+        problem = super().build_problem()
+        if self.load.held_from is not None:
+            problem = replace(problem, outline=_lifted(problem.outline, self.load.held_from))
+        if self.load.pull_offset is not None:
+            problem = self._pinned(problem, self.load.pull_offset)
+        return problem
+
+    def _pinned(self, problem: Problem, offset: float) -> Problem:
         part, pull = self.geometry.part, sum(self.cutting.pulls)
         height = part.body_height
         slope = 12 * pull * offset / (self.model.thickness * height**3)
@@ -89,6 +100,15 @@ class RigCase(BroachCase):
             supports=(*grip, *(s for s in problem.supports if s.name != "shank")),
             loads=(*problem.loads, EdgeLoad("shank", force=(-pull, 0), varying=bending)),
         )
+
+
+def _lifted(outline: Outline, until: float) -> Outline:
+    """Return the outline with the name `base` only on the part of that edge behind an x."""
+    start, end = outline.bounds[:, 0].tolist()
+    parts = Edge(Line((start, 0), (until, 0))), Edge(Line((until, 0), (end, 0)), ("base",))
+    return Outline.of(
+        [each for edge in outline.edges for each in (parts if edge.is_named("base") else [edge])]
+    )
 
 
 class GradientCase(RigCase):

@@ -11,7 +11,7 @@ from photofem.compare.joint.wording import certainty, explanations, finding
 from photofem.compare.study import Headline
 from photofem.core.arrays import Floats
 from photofem.core.plain_data.tables import Table
-from photofem.studies.broach_common import suspects
+from photofem.studies.broach_common import solid, suspects
 from photofem.studies.broach_common.fit import Fit
 from photofem.studies.broach_common.gauges import Gauge, shared_errors
 from photofem.studies.broach_common.model import Model
@@ -28,6 +28,7 @@ class Together:
     causes: Sequence[Cause]
     trends: Sequence[Check]
     in_first_place: float
+    solids: Sequence[solid.SolidPeak]
 
     def headline(self, paper: str, claim: str) -> Headline:
         """Return the study's row of the opening table."""
@@ -38,12 +39,16 @@ class Together:
         return [
             *cause_conclusions(Gap.of(self.joint), self.causes),
             *explanations(self.joint),
+            solid.solid_conclusion(self.solids),
             trend_conclusion(self.trends, self.in_first_place),
         ]
 
-    def tables(self) -> list[Table]:
+    def tables(self, has_guide: bool) -> list[Table]:
         """Return the tables behind the conclusions."""
-        return [cause_table(Gap.of(self.joint), self.causes, "the peaks' level")]
+        return [
+            cause_table(Gap.of(self.joint), self.causes, "the peaks' level"),
+            solid.solid_table(self.solids, has_guide),
+        ]
 
 
 def together(
@@ -63,9 +68,12 @@ def together(
     computed = np.array([check.computed for check in peaks], float)
     shared, u_own = shared_errors(models, peaks, gauges), u_force * computed
     turned = np.ravel([suspects.reversed_peaks(model) for model in models])
+    solids = [peak for model in models for peak in solid.solid_peaks(model)]
+    means = [peak.mean.number / peak.plane.number for peak in solids]
     causes = (
         *suspects.model_causes(fit, effects, peaks),
         suspects.other_model("the teeth's order", (turned / computed).tolist(), "reversed"),
+        suspects.other_model("three-dimensional stress", means, "the solid's mean peak"),
         *rig_causes,
         *suspects.gauge_causes(gauges),
         suspects.edge_effect(peaks, shared, u_own, models[0].fringe_stress),
@@ -77,4 +85,5 @@ def together(
         causes,
         trend_checks(pairs, rows, u_force),
         float(computed[0] / turned[2]),
+        solids,
     )

@@ -7,7 +7,7 @@ from photofem.compare.checks import Check
 from photofem.compare.study import Exhibit, Input, Study
 from photofem.core.units import KGF_CM2
 from photofem.studies.arithmetic import findings
-from photofem.studies.broach_common import peaks, profiles, rig, suspects
+from photofem.studies.broach_common import peaks, profiles, rig, solid, suspects
 from photofem.studies.broach_common.fit import Fit, quick
 from photofem.studies.broach_common.gauges import THICKNESS, Gauge, common
 from photofem.studies.broach_common.model import Model, range_effects, solve_models
@@ -207,6 +207,7 @@ def run() -> Study:
     low, high = effects["pull_offset"][:, fit.outputs.index(("new", "guide.reaction_y"))]
     offsets = SETUP.ranges["pull_offset"]
     per_mm = (high - low) / (offsets.high - offsets.low) * new.result["guide.reaction_y"].number
+    held = solid.held_checks(found.solids)
     own, whole = (new.quantity(0, f"{name}_concentration").number for name in ("body", "pull"))
     return Study(
         "keyway-broach",
@@ -219,10 +220,10 @@ def run() -> Study:
         ),
         conclusions=(*found.conclusions(), rig.balance_conclusion(balance) + pin_conclusion(balance[1], per_mm)),
         joint=(found.joint,),
-        checks=(*found.peaks, *balance, *found.trends, *teeth, *_disc_checks()),
+        checks=(*found.peaks, *balance, *found.trends, *teeth, *held, *_disc_checks()),
         exhibits=tuple(Exhibit(f"{model.name} teeth", model.result) for model in models),
         figures=(
-            *found.tables(),
+            *found.tables(has_guide=True),
             peaks.unit_table(models, rows),
             *map(profiles.contour_chart, (new, reground)),
             profiles.root_chart(new),

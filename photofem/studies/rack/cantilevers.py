@@ -9,13 +9,15 @@ from photofem.compare.checks import verify
 from photofem.compare.study import Exhibit
 from photofem.core.plain_data.tables import Table
 from photofem.core.rounding import plus_minus
-from photofem.studies.rack.models import PROFILE, RIMS, TEST, Part, endless, ratio, solved, span
+from photofem.studies.causes import Cause
+from photofem.studies.rack import conclusions
+from photofem.studies.rack.models import PROFILE, RIMS, TEST, Part, endless, ratio, solved
 from photofem.theory.toothed_rim import measured_stiffness_ratio
 
 _GROUP = "Cantilever"
 
 
-def cantilevers() -> Part:
+def cantilevers() -> tuple[list[Cause], Part]:
     """Solve the thinnest and the thickest rack teeth up, and the thinnest teeth down as well."""
     tests = [(RIMS[i], TEST["deflections"][i]) for i in (0, -1)]
     results = [_bent(rim, deflection, "up") for rim, deflection in tests]
@@ -57,14 +59,13 @@ def cantilevers() -> Part:
         "Root stress, MPa",
         "K_ж over endless",
     )
-    return Part(
-        (
-            f"The cantilever is a fair test: its K_ж is {span(excesses, '.2%')} above the endless "
-            "rack's, and teeth up and teeth down need the same force, as the paper found. The "
-            "excess comes from the ends: the clamp holds a whole tooth rigid and stops the "
-            "section from contracting. Moving the clamp along the pitch would change K_ж by up "
-            f"to {max(map(_clamp_swing, RIMS)):.1%} either way, by beam theory.",
-        ),
+    swing = float(np.mean([_clamp_swing(rim) for rim in RIMS]))
+    causes = [
+        Cause.between("the cantilever's ends", excesses, "two racks, solved whole in plane stress"),
+        Cause("the clamp's place in the pitch", (-swing, swing), "beam theory"),
+    ]
+    return causes, Part(
+        (conclusions.cantilever(excesses, checks[0]),),
         tuple(checks),
         (
             Table(

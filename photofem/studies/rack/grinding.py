@@ -7,6 +7,7 @@ import numpy as np
 from photofem.compare.checks import Check, validate
 from photofem.core.plain_data.charts import Chart, Series
 from photofem.core.quantity import Quantity
+from photofem.studies.rack import conclusions
 from photofem.studies.rack.models import (
     PROFILE,
     RIMS,
@@ -16,7 +17,6 @@ from photofem.studies.rack.models import (
     endless,
     ratio,
     solved,
-    span,
 )
 from photofem.theory.toothed_rim import height_correction
 
@@ -39,16 +39,8 @@ def grinding() -> Part:
     checks = tuple(_first_layers(rim, *curve[-2:]) for rim, curve in curves.items())
     kept = [curve[_HEIGHTS.index(0.5)].number / curve[-1].number for curve in curves.values()]
     by_formula = [1 - 1 / height_correction(rim, PROFILE, _TOPPED) for rim in RIMS]
-    most = max((check.computed or 0) + check.error for check in checks)
-    low, high = TEST["first_layers_loss"]
     return Part(
-        (
-            "The tops of the teeth do no work, as the paper says: ground to 0.5 m, a rack keeps "
-            f"{span(kept, '.0%')} of its stiffness. But the paper's loss of {low:g} to {high:g}% "
-            f"on grinding the first layers does not appear: taking off {TEST['first_layers']:g} "
-            f"mm costs under {math.ceil(1000 * most) / 1000:g}%. It is formula (5), with all the "
-            f"remaining tooth counted, that loses so much: {span(by_formula, '.0%')}.",
-        ),
+        (conclusions.grinding(kept, checks, by_formula),),
         checks,
         (_force_chart(curves), _correction_chart(curves)),
     )
@@ -102,6 +94,5 @@ def _correction_chart(curves: Curves) -> Chart:
         "tooth height / module",
         "α_h",
         tuple(series),
-        "The compliance over that with whole teeth. The solver's curves level off early. Formula "
-        "(5) goes on counting material that carries no stress.",
+        "The compliance over that with whole teeth.",
     )

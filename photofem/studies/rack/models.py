@@ -6,6 +6,7 @@ from typing import Any
 
 from photofem.cases.base import Result
 from photofem.compare.checks import Check
+from photofem.compare.joint.verdicts import Joint
 from photofem.compare.study import Exhibit
 from photofem.core.plain_data.charts import Chart
 from photofem.core.plain_data.tables import Table
@@ -30,6 +31,7 @@ class Part:
     figures: tuple[Chart | Table, ...]
     exhibits: tuple[Exhibit, ...] = ()
     findings: tuple[str, ...] = ()
+    joint: tuple[Joint, ...] = ()
 
 
 def solved(geometry: dict[str, Any], state: str = "plane-stress", **tables: Any) -> Result:
@@ -53,12 +55,3 @@ def endless(rim: float) -> Result:
 def ratio(result: Result) -> float:
     """Return K_ж."""
     return result["stiffness_ratio"].number
-
-
-def span(values: list[float], form: str) -> str:
-    """Write the least and the largest of some values.
-
-    >>> span([0.11, 0.08], ".0%")
-    '8% to 11%'
-    """
-    return f"{min(values):{form}} to {max(values):{form}}"

@@ -8,13 +8,14 @@ import numpy as np
 
 from photofem.cases.base import Result
 from photofem.compare.checks import Check, validate, verify
-from photofem.compare.study import Exhibit, tally
+from photofem.compare.study import Exhibit
 from photofem.core.plain_data.charts import Chart, Series
 from photofem.core.plain_data.tables import Table
 from photofem.core.quantity import Quantity, Status
 from photofem.core.rounding import plus_minus
 from photofem.kinds.teeth.flexspline import FlexsplineCase
-from photofem.studies.rack.models import PROFILE, WHOLE, Part, endless, ratio, solved, span
+from photofem.studies.rack import conclusions
+from photofem.studies.rack.models import PROFILE, WHOLE, Part, endless, ratio, solved
 from photofem.theory.gear_teeth import RingTooth
 from photofem.theory.thin_ring import bend_ring
 from photofem.theory.toothed_rim import (
@@ -38,18 +39,10 @@ def rings() -> Part:
     plain = [_ring(teeth) for teeth in _GROWING]
     shifted = {(rule, z): _ring(z, shift_rule=rule) for rule in _RULES for z in _TEETH}
     checks = {key: _shift_check(*key, result) for key, result in shifted.items()}
-    misses = [check.difference / check.reference for check in checks.values()]
-    softer = [(check.computed or 0) - 1 for check in checks.values()]
     rack = endless(RING_RIM)["stress_factor"].number
-    relief = [1 - result["stress_factor"].number / rack for result in shifted.values()]
+    stresses = [result["stress_factor"].number / rack - 1 for result in shifted.values()]
     return Part(
-        (
-            f"Shifted rings are {span(softer, '.1%')} more compliant than the rack, their "
-            "curvature included: a small correction, as the paper says. Formulas (9) and (10) "
-            f"miss it by up to {max(map(abs, misses)):.1%} ({tally(checks.values())}), so they "
-            "add little to the rack's K_ж. The shift matters more to the stress: it opens the "
-            f"fillet, and the rings' stress factor is {span(relief, '.0%')} under the rack's.",
-        ),
+        (conclusions.rings(list(checks.values()), stresses),),
         (*checks.values(), *_thin_ring(plain[-1]), _limit(plain)),
         (_shift_chart(checks), _table([*plain, *shifted.values()])),
         (
@@ -61,8 +54,7 @@ def rings() -> Part:
         (
             "Formulas (9) and (10) do not define v, or the gear whose a₀ they correct. Here "
             "these are rim/module and the rack. Formula (10) falls below 1 under "
-            f"{0.04 / 3e-4:.0f} teeth, which no generated ring here does, so its base may be a "
-            "gear and not the rack.",
+            f"{0.04 / 3e-4:.0f} teeth, so its base may be a gear and not the rack.",
         ),
     )
 
@@ -158,7 +150,7 @@ def _shift_chart(checks: dict[tuple[ShiftRule, int], Check]) -> Chart:
         "α_z",
         tuple(series),
         f"Rim {RING_RIM:g} modules. Formula (5) is applied to the generated tooth, up to "
-        f"{TESTED_HEIGHT:g} m.",
+        f"{TESTED_HEIGHT:g} modules.",
     )
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from photofem.core.plain_data.charts import Chart, Series
-from photofem.studies.rack.models import TEST, Part, endless, ratio
+from photofem.studies.rack import conclusions
+from photofem.studies.rack.models import TEST, Part, endless
 from photofem.studies.rack.stiffness import LEFT_OUT
 from photofem.theory.toothed_rim import FITTED_RIMS
 
@@ -18,24 +19,11 @@ _CURVES = {
 def stresses() -> Part:
     """Say how far elasticity bears out the advice to keep the rim at 2.5 to 3 modules."""
     curves = {key: np.array([endless(rim)[key].number for rim in _RIMS]) for key in _CURVES}
-    thin, thick, (low, high) = _RIMS[0], _RIMS[-1], TEST["advised_rims"]
-    rises = curves["stress_factor"] / curves["stress_factor"][-1] - 1
-    knee = np.interp(0.05, rises[::-1], _RIMS[::-1])
-    first, last = curves["stress_concentration"][[0, -1]]
+    factors, stiffness = (
+        dict(zip(_RIMS, curves[key], strict=True)) for key in ("stress_factor", "stiffness_ratio")
+    )
     return Part(
-        (
-            f"As the paper says, the concentration factor grows with the rim ({first:.2f} at "
-            f"{thin:g} modules, {last:.2f} at {thick:g}) while K_ж drives the rise on thin rims. "
-            f"On elastic stress alone, the advice of {low:g} to {high:g} modules is cautious. "
-            f"Compared with a rim of {thick:g}, the stress factor is only "
-            f"{rises[_RIMS.index(low)]:.1%} higher at {low:g}, 5% higher at {knee:.1f}, and "
-            f"{rises[0]:.0%} higher at {thin:g}.",
-            "The paper's K₀ and K_σ come from fatigue tests, which are lost and which elasticity "
-            "cannot give. A steel that felt the notch fully would follow the stress factor. One "
-            f"that did not feel it would follow K_ж, which at {low:g} modules is already "
-            f"{ratio(endless(low)) / ratio(endless(thick)) - 1:.0%} over its value at {thick:g}. "
-            "So the paper's earlier rise can be neither confirmed nor ruled out.",
-        ),
+        (conclusions.advice(factors, stiffness, min(TEST["advised_rims"])),),
         (),
         (
             Chart(

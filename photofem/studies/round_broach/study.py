@@ -208,7 +208,7 @@ def run() -> Study:
         checks=(*found.peaks, *balance, *found.trends, *teeth, *gradients, *_disc_checks()),
         exhibits=tuple(Exhibit(f"{m.name}, above the axis", m.result) for m in models[:2]),
         figures=(
-            *found.tables(),
+            *found.tables(has_guide=False),
             peaks.unit_table(models, rows),
             *map(profiles.contour_chart, models[:2]),
             *map(profiles.body_chart, models[:2]),

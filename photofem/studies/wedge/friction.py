@@ -207,7 +207,7 @@ def block_on_floor() -> Findings:
                 source,
                 relative=0.05,
                 group=group,
-                note="The reference is another solver's, and its source allows 5%.",
+                note="The reference is itself computed, and is good to 5%.",
             )
             for x, slip in _FLOOR_SLIPS.items()
         )
