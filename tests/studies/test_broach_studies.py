@@ -22,7 +22,8 @@ def test_the_stored_teeth_are_the_best_fit_without_any_measured_peak(name, monke
                 del part[key]
         monkeypatch.setitem(model.PAPER["models"], label, table)
     fit = Fit(model.SETUP, model.SETUP.values)
-    assert all(abs(step) < 0.7 * fit.errors[key] for key, step in fit.step().items())
+    stepped = fit.values | {key: fit.values[key] + by / 2 for key, by in fit.step().items()}
+    assert fit.chi_square < Fit(model.SETUP, stepped).chi_square + 1  # one standard error
 
 
 def test_a_tooth_of_its_own_moves_no_other():

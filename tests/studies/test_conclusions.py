@@ -1,4 +1,4 @@
-"""Each concluding sentence follows from the numbers: here they are altered, and nothing is solved."""
+"""Each concluding sentence follows from the numbers. They are altered here, with no solve."""
 
 from dataclasses import replace
 
@@ -44,7 +44,9 @@ def known(computed, reference=1.0, group=""):
 
 
 def judged(computed, measured, u):
-    rows = [row(c, m, u, f"row {i}") for i, (c, m) in enumerate(zip(computed, measured, strict=True))]
+    rows = [
+        row(c, m, u, f"row {i}") for i, (c, m) in enumerate(zip(computed, measured, strict=True))
+    ]
     shared = {"the load": SharedError.factor(computed, 0.01)}
     return rows, shared, judge_checks(rows, shared)
 
@@ -59,7 +61,7 @@ def broach(measured, thick=1.05):
 
 def test_perfect_agreement_of_the_peaks_asks_for_no_cause():
     text = broach(PEAKS)
-    assert "cannot be told from 1" in text and "No common difference" in text
+    assert "1.000 ±" in text and "No common difference" in text
     assert not any(words in text for words in ("Ruled out", "Left as", "would explain", "real"))
 
 
@@ -166,5 +168,7 @@ def test_the_wedge():
     other = wedge.Statics([0.2], [2, 15, 16], [], 15.4, 0.0, 0.0)
     assert "up to 20.0% from" in other.headline([]).finding and "contradicts" in other.locking()
     assert "rigid frame too" in other.in_a_rigid_frame()
-    text = wedge.shaking(7000, 1800, (100, [(1000, 1700), (3000, 5), (7000, 900)]), (1000, ["holds"]))
+    text = wedge.shaking(
+        7000, 1800, (100, [(1000, 1700), (3000, 5), (7000, 900)]), (1000, ["holds"])
+    )
     assert "5 N, at 3.0 kHz" in text and "0 of 1" in text

@@ -87,7 +87,7 @@ class RigCase(BroachCase):
         slope = 12 * pull * offset / (self.model.thickness * height**3)
 
         def bending(points: Floats, _: Floats) -> Floats:
-            return slope * (height / 2 - points[..., 1:]) * np.array([1.0, 0.0])
+            return np.asarray(slope * (height / 2 - points[..., 1:]) * [1.0, 0.0])
 
         # The pull that statics foretells is spread over the end. The pin takes only the friction
         # that comes of the grip's own force.

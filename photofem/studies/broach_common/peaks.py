@@ -34,8 +34,10 @@ def unit_table(models: Sequence[Model], peaks: Peaks) -> Table:
             rows.append(
                 (
                     model.label(tooth),
-                    f"{peak / KGF_CM2:.1f} / {check.reference / KGF_CM2:.1f}",
-                    f"{peak / model.fringe_stress:.2f} / {check.reference / model.fringe_stress:.2f}",
+                    *(
+                        f"{peak / unit:.{digits}f} / {check.reference / unit:.{digits}f}"
+                        for unit, digits in ((KGF_CM2, 1), (model.fringe_stress, 2))
+                    ),
                     f"{factor:.1f} / {check.reference / pull:.1f}",
                     plus_minus(back.value, back.error),
                 )

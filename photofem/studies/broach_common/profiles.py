@@ -51,9 +51,7 @@ def gradient_conclusion(checks: Sequence[Check]) -> str:
     )
 
 
-def _series(
-    model: Model, line: str, column: str, tooth: int, scale: float = 1
-) -> Series:
+def _series(model: Model, line: str, column: str, tooth: int, scale: float = 1) -> Series:
     profile, fringes = model.result.profiles[f"{line}{tooth}"], scale / model.fringe_stress
     values, errors = profile.values[column] * fringes, profile.errors[column] * fringes
     return Series(f"r = {RADII[tooth]}", profile.distance, values, errors, group=tooth)
@@ -82,9 +80,7 @@ def contour_chart(model: Model) -> Chart:
 
 def root_chart(model: Model) -> Chart:
     """Return the fringes across the first tooth's root, beside the cantilever's straight line."""
-    fringes = replace(
-        _series(model, "root", "max_shear", 0, 2), label="fringe order, σ1 - σ2"
-    )
+    fringes = replace(_series(model, "root", "max_shear", 0, 2), label="fringe order, σ1 - σ2")
     direct = replace(_series(model, "root", "direct", 0), label="direct stress", group=1)
     force, angle = model.case.cutting.forces[0]
     length = model.quantity(0, "section").number

@@ -9,7 +9,7 @@ RAKE_ANGLE = 15.0
 LENGTH = 0.3
 """The standard uncertainty in mm of a length scaled from a photograph. Assumed."""
 _TEXT, _RIG = PAPER["text"], PAPER["rig"]
-_GUIDE = "the guide"
+_GUIDE, _HEIGHT = "the guide", _TEXT["body_height"]
 
 
 def _misfit(model: str, tooth: int, arm: float, section: float, _: float) -> list[float]:
@@ -24,14 +24,15 @@ SETUP = Setup(
     {
         **SHARED_RANGES,
         "body_height": Range(
-            *[_TEXT["body_height"]] * 2, 31, "mm", SHAPE, "the text and table 3", "published"
+            _HEIGHT, _HEIGHT, 31, "mm", SHAPE, "the text and table 3", "published"
         ),
         "pull_offset": Range(
             0, -3, 3, "mm", GRIP, "the grip's pin, above the middle of the shank: a tenth of it"
         ),
         "trail": Range(25, 10, 60, "mm", _GUIDE, "the body on the guide, behind the last gullet"),
         "friction": Range(
-            *[_TEXT["friction"]] * 2,
+            _TEXT["friction"],
+            _TEXT["friction"],
             _RIG["friction"] / _RIG["sum_vertical"],
             "",
             _GUIDE,

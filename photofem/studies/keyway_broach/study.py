@@ -73,7 +73,13 @@ def _tooth_checks(model: Model, tooth: int) -> Iterator[Check]:
         "Nominal stress in the body",
     )
     yield model.check(
-        tooth, "root_nominal_stress", root, scatter * root, fourth, "Nominal stress at the root", fitted=True
+        tooth,
+        "root_nominal_stress",
+        root,
+        scatter * root,
+        fourth,
+        "Nominal stress at the root",
+        fitted=True,
     )
     reading = math.hypot(READING / row["fringe_order"], _FORCE)
     factor = row["body_factor"]
@@ -163,7 +169,9 @@ def pin_conclusion(guide: Check, per_mm: float) -> str:
 def _inputs(fit: Fit) -> tuple[Input, ...]:
     rms = LENGTH * math.sqrt(fit.misfits @ fit.misfits / len(fit.misfits))
     return (
-        Input("fillet radii; land", "3, 4, 5 mm; 7.5 mm new, 3.75 mm reground", "published", "text"),
+        Input(
+            "fillet radii; land", "3, 4, 5 mm; 7.5 mm new, 3.75 mm reground", "published", "text"
+        ),
         Input("thickness; fringe value", "5 mm; 13.8 kgf/cm", "published", "text"),
         Input("force; angles", "12.2 kgf per tooth; 19° to 27°", "published", "tables 1 and 2"),
         Input(
@@ -171,9 +179,14 @@ def _inputs(fit: Fit) -> tuple[Input, ...]:
         ),
         Input("guide", "rigid and level; it only pushes", "assumed", "a steel bar on three discs"),
         Input(
-            "grip", "holds the shank's end up and down, and lets it turn", "assumed", "not described"
+            "grip",
+            "holds the shank's end up and down, and lets it turn",
+            "assumed",
+            "not described",
         ),
-        *SETUP.inputs(fit.errors, f"the 12 printed arms and sections, missed by {rms:.2f} mm (rms)"),
+        *SETUP.inputs(
+            fit.errors, f"the 12 printed arms and sections, missed by {rms:.2f} mm (rms)"
+        ),
         *(gauge.as_input for gauge in GAUGES),
         Input(
             "a contour; a dynamometer",
@@ -218,7 +231,10 @@ def run() -> Study:
             "Photoelastic models give six fillet stresses, highest on a reground tooth with a "
             "small fillet.",
         ),
-        conclusions=(*found.conclusions(), rig.balance_conclusion(balance) + pin_conclusion(balance[1], per_mm)),
+        conclusions=(
+            *found.conclusions(),
+            rig.balance_conclusion(balance) + pin_conclusion(balance[1], per_mm),
+        ),
         joint=(found.joint,),
         checks=(*found.peaks, *balance, *found.trends, *teeth, *held, *_disc_checks()),
         exhibits=tuple(Exhibit(f"{model.name} teeth", model.result) for model in models),

@@ -66,9 +66,10 @@ def grinding(kept: Sequence[float], losses: Sequence[Check], by_formula: Sequenc
     most = max((check.computed or 0) + check.error for check in losses)
     return (
         f"The tops of the teeth {verb} the paper says: ground to 0.5 modules, a rack keeps "
-        f"{span(kept, '.0%')} of its stiffness. Taking off {TEST['first_layers']:g} mm costs at most {most:.2g}%, "
-        f"against the paper's {span(TEST['first_layers_loss'], 'g')}% ({tally(losses)}). Formula (5), with all "
-        f"the remaining tooth counted, loses {span(by_formula, '.0%')}."
+        f"{span(kept, '.0%')} of its stiffness. Taking off {TEST['first_layers']:g} mm costs at "
+        f"most {most:.2g}%, against the paper's {span(TEST['first_layers_loss'], 'g')}% "
+        f"({tally(losses)}). Formula (5), with all the remaining tooth counted, loses "
+        f"{span(by_formula, '.0%')}."
     )
 
 
@@ -82,9 +83,7 @@ def cantilever(excesses: Sequence[float], teeth_down: Check) -> str:
     )
 
 
-def advice(
-    factors: Mapping[float, float], stiffness: Mapping[float, float], advised: float
-) -> str:
+def advice(factors: Mapping[float, float], stiffness: Mapping[float, float], advised: float) -> str:
     """Judge the least `advised` rim, from the stress factor and K_ж at each rim."""
     thin, thick = min(factors), max(factors)
     rise, unfelt = (curve[advised] / curve[thick] - 1 for curve in (factors, stiffness))

@@ -40,12 +40,16 @@ _STAND_IN = f"formula (5) at {TESTED_HEIGHT:g} modules, standing in for the lost
 _HEIGHT, _RATIO = "relative_effective_height", "stiffness_ratio"
 _CLAIMED = np.array([stiffness_ratio(rim, PROFILE, TESTED_HEIGHT) for rim in RIMS])
 # The relative change of the claimed K_ж at the two ends of the height's rounding.
-_ROUNDED = np.array(
-    [
-        [stiffness_ratio(rim, PROFILE, TESTED_HEIGHT + way * HEIGHT_STEP / 2) for rim in RIMS]
-        for way in (-1, 1)
-    ]
-) / _CLAIMED - 1
+_ROUNDED = (
+    np.array(
+        [
+            [stiffness_ratio(rim, PROFILE, TESTED_HEIGHT + way * HEIGHT_STEP / 2) for rim in RIMS]
+            for way in (-1, 1)
+        ]
+    )
+    / _CLAIMED
+    - 1
+)
 # A rack's own relative error: the smooth rim counts cubed, and two deflections are read.
 _OWN = (LENGTH_STEP / math.sqrt(12)) * np.hypot(
     3 / np.array(RIMS), math.sqrt(2) / np.array(TEST["deflections"])
@@ -179,7 +183,9 @@ def _photoelastic(spreads: Sequence[Spread]) -> list[Check]:
 def _second_solver(solids: Sequence[Result]) -> list[Check]:
     planes = [endless(rim) for rim in RIMS]
     return [
-        verify(f"{label}, rim {rim:g} mm", result[key], value, _SECOND["source"], group="Endless rack")
+        verify(
+            f"{label}, rim {rim:g} mm", result[key], value, _SECOND["source"], group="Endless rack"
+        )
         for label, results, key, stored in (
             ("K_ж", planes, _RATIO, _RATIO),
             ("K_ж as a solid", solids, _RATIO, "stiffness_ratio_3d"),

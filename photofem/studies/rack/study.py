@@ -39,7 +39,10 @@ def _inputs() -> tuple[Input, ...]:
         Input("Rims", listed("rims"), "published", "the text"),
         Input("Deflections", listed("deflections"), "published", "the text"),
         Input(
-            "Teeth", "20°, dedendum 1.25 and height 2.25 modules", "derived", "a standard hob, as ISO 53 A"
+            "Teeth",
+            "20°, dedendum 1.25 and height 2.25 modules",
+            "derived",
+            "a standard hob, as ISO 53 A",
         ),
         Input(
             "Root radius",
@@ -47,9 +50,7 @@ def _inputs() -> tuple[Input, ...]:
             "assumed",
             "ISO 53 A; the hob's own tip is not printed",
         ),
-        Input(
-            "Steel", "E = 210 GPa, ν = 0.3", "assumed", "not printed"
-        ),
+        Input("Steel", "E = 210 GPa, ν = 0.3", "assumed", "not printed"),
         Input("Clamp", "rigid, at the middle of a tooth", "assumed", "its place is not printed"),
         Input(
             "Printed effective heights",

@@ -54,7 +54,14 @@ GAUGES = (
 def _peak(model: Model, tooth: int) -> Check:
     printed = model.printed["peak"][tooth] * KGF_CM2
     return model.check(
-        tooth, "peak_stress", printed, _MEAN, _FIRST, peaks.GROUP, u_more=common(GAUGES), what="peak"
+        tooth,
+        "peak_stress",
+        printed,
+        _MEAN,
+        _FIRST,
+        peaks.GROUP,
+        u_more=common(GAUGES),
+        what="peak",
     )
 
 
@@ -87,7 +94,14 @@ def _tooth_checks(model: Model, tooth: int) -> Iterator[Check]:
         )
         factor = model.printed[side]["root_factor"][tooth]
         yield model.check(
-            tooth, "peak_stress", peak, _SIDE, _SECOND, "Peaks, side by side", what=f"peak {letter}", u_more=common(GAUGES)
+            tooth,
+            "peak_stress",
+            peak,
+            _SIDE,
+            _SECOND,
+            "Peaks, side by side",
+            what=f"peak {letter}",
+            u_more=common(GAUGES),
         )
         yield model.check(
             tooth,

@@ -147,7 +147,11 @@ def _shortfall(result: Result, key: str) -> float:
 def _statics(case: WedgeCase, angles: Mapping[float, Result], rigid: Result) -> conclusions.Statics:
     holding = {angle: result for angle, result in angles.items() if result["held_force"].value}
     return conclusions.Statics(
-        [_shortfall(r, key) for r in holding.values() for key in ("clamping_force", "release_force")],
+        [
+            _shortfall(r, key)
+            for r in holding.values()
+            for key in ("clamping_force", "release_force")
+        ],
         list(holding),
         [angle for angle in angles if angle not in holding],
         case.statics.locking_angle,
