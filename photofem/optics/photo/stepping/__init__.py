@@ -1,0 +1,1 @@
+"""Phase stepping: the fringe order and the isoclinic angle from a set of pictures alone."""

@@ -1,0 +1,182 @@
+"""The orders and the isoclinic angles of a phase-stepped set, on the part."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from photofem.core.arrays import Bools, Floats, Ints
+from photofem.core.errors import InputError
+from photofem.optics.photo.orders.order_map import OrderMap, PixelState
+from photofem.optics.photo.registration import Registration
+from photofem.optics.photo.stepping.demodulation import SteppedSet
+from photofem.optics.photo.stepping.unwrapping import Unwrapped, principal_axis, unwrap
+from photofem.optics.polariscope.bench import Complexes
+from photofem.optics.polariscope.fringe_map import FringeMap
+
+_LEAST_SHARPNESS = 0.2  # The share of their contrast that dense fringes must keep.
+_LEAST_PIXELS = 400
+_HIGHEST = 60  # The highest whole order that is tried.
+_CLEARLY = 1.25  # By this ratio, the chosen whole order must beat the next best.
+_FLOOR = 0.01  # Fringes: errors of the optics that no identity shows.
+
+
+@dataclass(frozen=True, eq=False)
+class SteppedOrders:
+    """The birefringence w = n·exp(2iθ) at the pixels of a set, with θ from the part's x axis.
+
+    `matrix` takes the part's (x, y, 1) to (column, row, 1) of these arrays.
+    """
+
+    w: Complexes
+    uncertainty: Floats
+    state: Ints
+    matrix: Floats
+    warnings: tuple[str, ...]
+
+    def on(self, fringes: FringeMap, clear: Bools | bool = True) -> OrderMap:
+        """Return the map on the grid of `fringes`. `clear` marks what is clear of the edge."""
+        mapped = fringes.grid.centres() @ self.matrix[:, :2].T + self.matrix[:, 2]
+        where = np.array([mapped[..., 1], mapped[..., 0]]) / mapped[..., 2]
+        state = ndimage.map_coordinates(self.state, where, order=0, cval=PixelState.OUT_OF_FRAME)
+        w, uncertainty = (
+            ndimage.map_coordinates(values, where, order=1, cval=np.nan)
+            for values in (self.w, self.uncertainty)
+        )
+        state[(state == PixelState.MEASURED) & ~np.isfinite(w)] = PixelState.NOT_FOLLOWED
+        edge = (state == PixelState.OFF_THE_PART) | ~np.asarray(clear)
+        state[edge & (state != PixelState.OUT_OF_FRAME) & (state != PixelState.MASKED)] = PixelState.AT_THE_EDGE
+        state[fringes.coverage < 0.5] = PixelState.OFF_THE_PART
+        order, uncertainty, angle = (
+            np.where(state == PixelState.MEASURED, values, np.nan)
+            for values in (abs(w), uncertainty, np.degrees(np.angle(w)) / 2)
+        )
+        return OrderMap(fringes.grid, order, uncertainty, state, angle)
+
+
+def stepped_orders(stepped: SteppedSet, registration: Registration, fringes: FringeMap) -> SteppedOrders:
+    """Unwrap a set inside the part's outline.
+
+    Beside that outline, `fringes` gives one signed whole number: the order at one pixel.
+    """
+    signals, by = stepped.signals, stepped.binning
+    matrix = [[1 / by, 0, 0.5 / by - 0.5], [0, 1 / by, 0.5 / by - 0.5], [0, 0, 1]] @ registration.matrix
+    rows, columns = np.ogrid[: len(signals.mean), : signals.mean.shape[1]]
+    x, y, z = (a * columns + b * rows + c for a, b, c in np.linalg.inv(matrix))
+    where = np.moveaxis(fringes.grid.to_pixels(np.dstack([x / z, y / z]))[..., ::-1], -1, 0)
+    on_part = ndimage.map_coordinates(fringes.coverage, where, order=1) > 0.5
+    sharpness = signals.amplitude / (stepped.exposures.contrast * signals.mean + 1e-9)
+    state = _states(stepped, on_part, sharpness)
+    usable = np.isin(state, (PixelState.MEASURED, PixelState.SATURATED))
+    if usable.sum() < _LEAST_PIXELS:
+        raise InputError("too little of the part shows fringes that can be followed.")
+
+    axis, clarity = principal_axis(signals, usable)
+    along = signals.sine * axis.conj()
+    fraction = np.arctan2(along.real, signals.cosine) / (2 * np.pi)
+    uncertainty = _uncertainty(stepped, along.imag, sharpness, usable)
+    found = unwrap(fraction, axis, uncertainty + 0.1 * (1 - clarity), usable)
+    model = ndimage.map_coordinates(fringes.w, where.reshape(2, -1)[:, found.pixels], order=0)
+    whole = _whole_order(found, fraction.ravel()[found.pixels], abs(model))
+    w = np.full(usable.shape, np.nan, np.complex64)
+    w.flat[found.pixels] = fraction.ravel()[found.pixels] + found.offset + found.sign * whole
+    w *= axis
+    # Where the order is low, the circular steps give w itself, however fast its direction turns.
+    low = np.arctan2(abs(signals.sine), signals.cosine * (-1) ** round(2 * whole)) / (2 * np.pi)
+    direct = low * np.exp(1j * np.angle(signals.sine)) * (-1) ** round(2 * whole)
+    w = np.where((abs(w) < 0.15) & (low < 0.15), direct, w)
+    state[usable & (~np.isfinite(w) | _beside_a_jump(w))] = PixelState.NOT_FOLLOWED
+    w[state != PixelState.MEASURED] = np.nan
+
+    w = _in_the_part_s_axes(w, matrix, fringes)
+    w *= 1 if np.nansum(w.ravel()[found.pixels] * model.conj()).real > 0 else -1
+    exchanged = "the first picture is the dark field and the second the light field, so they were exchanged."
+    return SteppedOrders(w, uncertainty, state, matrix, stepped.warnings + (exchanged,) * (whole % 1 > 0))
+
+
+def _states(stepped: SteppedSet, on_part: Bools, sharpness: Floats) -> Ints:
+    """Return why each pixel cannot be used, or that it can."""
+    mean = stepped.signals.mean
+    lit = mean > 0.1 * np.quantile(mean[on_part], 0.9) if on_part.any() else on_part
+    around = ndimage.uniform_filter(mean * (lit & on_part), 41)
+    around /= ndimage.uniform_filter(np.float32(1) * (lit & on_part), 41) + 1e-6
+    reasons = {
+        PixelState.OFF_THE_PART: ~on_part,
+        PixelState.AT_THE_EDGE: ~ndimage.minimum_filter(on_part, 5),
+        PixelState.MASKED: ~lit | (mean < 0.6 * around),
+        PixelState.TOO_DENSE: sharpness < _LEAST_SHARPNESS,
+        PixelState.SATURATED: stepped.clipped,
+    }
+    return np.select(list(reasons.values()), list(reasons), PixelState.MEASURED).astype(np.uint8)
+
+
+def _uncertainty(stepped: SteppedSet, across: Floats, sharpness: Floats, usable: Bools) -> Floats:
+    """Return the order's standard uncertainty, from the errors in the identities near each pixel.
+
+    `across` is the part of the signal that is square to the axis, where there should be none. Blur
+    shifts fringes whose spacing changes, and the more so the more contrast it takes.
+    """
+    signals = stepped.signals
+    squares = sum(each**2 for each in signals.imbalance[:3]) + across**2
+    local = ndimage.uniform_filter(usable * squares / signals.mean**2, 9)
+    local /= ndimage.uniform_filter(np.float32(1) * usable, 9) + 1e-6
+    error = np.sqrt(local.clip(0) + stepped.exposures.error**2) * signals.mean / signals.amplitude
+    return np.asarray(np.sqrt((error / (2 * np.pi)) ** 2 + (0.03 * (1 - sharpness)) ** 2 + _FLOOR**2))
+
+
+def _whole_order(found: Unwrapped, fraction: Floats, model: Floats) -> float:
+    """Return the whole order at the first pixel that makes the map most like the model's.
+
+    The model's scale is left free. A half order means that light and dark field were exchanged.
+    """
+    few = np.flatnonzero(np.isfinite(model))[:: len(model) // 3000 + 1]
+    wholes = np.arange(-2 * _HIGHEST, 2 * _HIGHEST + 1) / 2
+    orders = abs((fraction + found.offset)[few] + wholes[:, None] * found.sign[few])
+    scales = orders.mean(axis=1, keepdims=True) / model[few].mean()
+    misses = abs(orders - scales * model[few]).mean(axis=1)
+    best = int(np.argmin(misses + misses * (wholes % 1)))
+    rivals = misses[(wholes - wholes[best]) % 1 == 0]
+    if not np.sort(rivals)[1] > _CLEARLY * misses[best]:
+        raise InputError(
+            "the unwrapped orders are too unlike the model's to settle the whole order. Check the "
+            "case, and keep a place without stress in view, such as a free corner."
+        )
+    return float(wholes[best])
+
+
+def _beside_a_jump(w: Complexes) -> Bools:
+    """Mark the pixels near a place where two paths arrived at different orders."""
+    jumps = np.zeros(w.shape, bool)
+    jumps[1:] = abs(abs(w[1:]) - abs(w[:-1])) > 0.5
+    jumps[:, 1:] |= abs(abs(w[:, 1:]) - abs(w[:, :-1])) > 0.5
+    return np.asarray(ndimage.maximum_filter(jumps, 7))
+
+
+def _in_the_part_s_axes(w: Complexes, matrix: Floats, fringes: FringeMap) -> Complexes:
+    """Turn w, up to its sign, from the polariscope's scale of angles to the part's x and y.
+
+    Any plane elastic field has ∂²w/∂z² = 0, which its mirror image has not, so that gives the
+    sense of the scale. A free edge is a principal direction, so that gives its zero.
+    """
+    smooth = ndimage.uniform_filter(w_known := np.nan_to_num(w), 5)[::4, ::4]
+    smooth[~ndimage.minimum_filter(np.isfinite(w), 5)[::4, ::4]] = np.nan
+    down, right = np.gradient(smooth)
+    (yy, xy), xx = np.gradient(down), np.gradient(right, axis=1)
+    # In the picture, y points down; the registration says whether the part's axes are so too.
+    lead = np.nansum(abs(xx - yy + 2j * xy) - abs(xx - yy - 2j * xy))
+    if lead * np.linalg.det(matrix) * np.sign(matrix[2] @ [*fringes.grid.to_points(np.zeros(2)), 1]) < 0:
+        w, w_known = w.conj(), w_known.conj()
+    down, right = np.gradient(ndimage.gaussian_filter(fringes.coverage, 2))
+    edge = np.nonzero((fringes.coverage > 0.5) & (ndimage.minimum_filter(fringes.coverage, 3) < 0.5))
+    inward = np.exp(1j * np.angle(right[edge] - 1j * down[edge]))
+    points = fringes.grid.to_points(np.column_stack(edge[::-1]) + 0.0) @ [1, 1j]
+    # Below each point of the edge, the first pixel that was measured.
+    rays = points + np.arange(2, 16)[:, None] * fringes.grid.pitch * inward
+    column, row, depth = (a * rays.real + b * rays.imag + c for a, b, c in matrix)
+    seen = ndimage.map_coordinates(w_known, [row / depth, column / depth], order=0)
+    seen = seen[np.argmax(seen != 0, axis=0), np.arange(len(points))]
+    turns = np.minimum(abs(seen), 2) ** 2 * np.exp(2j * np.angle(seen)) * inward.conj() ** 4
+    zero = turns.sum()
+    for _ in range(3):  # Loaded edges do not count.
+        zero = turns[abs(np.angle(turns * zero.conj())) < 0.6].sum()
+    return np.asarray(w * np.exp(-0.5j * float(np.angle(zero))), np.complex64)
