@@ -31,6 +31,15 @@ class SteppedSet:
     warnings: tuple[str, ...]
 
     @property
+    def hidden_error(self) -> float:
+        """The standard uncertainty, in fringes, from errors of the optics that no identity shows.
+
+        Plates that miss a quarter wave by 10% move the six-step order by up to 0.025. In the
+        ten-step sequence that cancels, unless a picture is left out.
+        """
+        return 0.006 if self.signals.plane is not None and not self.exposures.left_out else 0.015
+
+    @property
     def dark_field(self) -> Photograph:
         """The picture of a dark-field circular polariscope, in linear light."""
         light = (self.exposures.contrast * self.signals.mean - self.signals.cosine).clip(0)

@@ -17,8 +17,9 @@ from photofem.optics.polariscope.fringe_map import FringeMap
 _LEAST_SHARPNESS = 0.2  # The share of their contrast that dense fringes must keep.
 _LEAST_PIXELS = 400
 _HIGHEST = 60  # The highest whole order that is tried.
-_CLEARLY = 1.25  # By this ratio, the chosen whole order must beat the next best.
-_FLOOR = 0.01  # Fringes: errors of the optics that no identity shows.
+_CLEARLY = 1.4  # By this ratio, the chosen whole order must beat the next best.
+_TURNED = 5  # Degrees.
+_ISOTROPIC = 0.1  # The order below which no direction is given.
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,7 @@ class SteppedOrders:
             np.where(state == PixelState.MEASURED, values, np.nan)
             for values in (abs(w), uncertainty, np.degrees(np.angle(w)) / 2)
         )
+        angle[order < _ISOTROPIC] = np.nan
         return OrderMap(fringes.grid, order, uncertainty, state, angle)
 
 
@@ -77,7 +79,7 @@ def stepped_orders(stepped: SteppedSet, registration: Registration, fringes: Fri
     uncertainty = _uncertainty(stepped, along.imag, sharpness, usable)
     found = unwrap(fraction, axis, uncertainty + 0.1 * (1 - clarity), usable)
     model = ndimage.map_coordinates(fringes.w, where.reshape(2, -1)[:, found.pixels], order=0)
-    whole = _whole_order(found, fraction.ravel()[found.pixels], abs(model))
+    whole = _whole_order(found, fraction.ravel()[found.pixels], abs(model), signals.plane is None)
     w = np.full(usable.shape, np.nan, np.complex64)
     w.flat[found.pixels] = fraction.ravel()[found.pixels] + found.offset + found.sign * whole
     w *= axis
@@ -88,10 +90,17 @@ def stepped_orders(stepped: SteppedSet, registration: Registration, fringes: Fri
     state[usable & (~np.isfinite(w) | _beside_a_jump(w))] = PixelState.NOT_FOLLOWED
     w[state != PixelState.MEASURED] = np.nan
 
-    w = _in_the_part_s_axes(w, matrix, fringes)
-    w *= 1 if np.nansum(w.ravel()[found.pixels] * model.conj()).real > 0 else -1
-    exchanged = "the first picture is the dark field and the second the light field, so they were exchanged."
-    return SteppedOrders(w, uncertainty, state, matrix, stepped.warnings + (exchanged,) * (whole % 1 > 0))
+    w = _in_the_part_s_axes(w, matrix)
+    agreement = np.nansum(w.ravel()[found.pixels] * model.conj())
+    turned, warnings = np.degrees(np.angle(agreement**2)) / 4, list(stepped.warnings)
+    if whole % 1:
+        warnings.append("picture 1 is the dark field and 2 the light field, so they were exchanged.")
+    if abs(turned) > _TURNED:
+        warnings.append(
+            f"the isoclinic angles are {turned:+.0f}° from the model's on the whole. They hold "
+            "only if the polariscope's zero lies along a side of the picture. The orders hold anyway."
+        )
+    return SteppedOrders(w * np.sign(agreement.real), uncertainty, state, matrix, tuple(warnings))
 
 
 def _states(stepped: SteppedSet, on_part: Bools, sharpness: Floats) -> Ints:
@@ -121,20 +130,27 @@ def _uncertainty(stepped: SteppedSet, across: Floats, sharpness: Floats, usable:
     local = ndimage.uniform_filter(usable * squares / signals.mean**2, 9)
     local /= ndimage.uniform_filter(np.float32(1) * usable, 9) + 1e-6
     error = np.sqrt(local.clip(0) + stepped.exposures.error**2) * signals.mean / signals.amplitude
-    return np.asarray(np.sqrt((error / (2 * np.pi)) ** 2 + (0.03 * (1 - sharpness)) ** 2 + _FLOOR**2))
+    return np.asarray(np.sqrt((error / (2 * np.pi)) ** 2 + (0.03 * (1 - sharpness)) ** 2 + stepped.hidden_error**2))
 
 
-def _whole_order(found: Unwrapped, fraction: Floats, model: Floats) -> float:
+def _whole_order(found: Unwrapped, fraction: Floats, model: Floats, halves: bool) -> float:
     """Return the whole order at the first pixel that makes the map most like the model's.
 
-    The model's scale is left free. A half order means that light and dark field were exchanged.
+    The model's scale is left free. The lowest orders count most, as the zero fringe does for an
+    experimenter, since a wrong load or shape moves them least. With `halves`, the light and the
+    dark field may have been exchanged, which adds half an order.
     """
-    few = np.flatnonzero(np.isfinite(model))[:: len(model) // 3000 + 1]
+    known = np.flatnonzero(np.isfinite(model))
+    known = known[np.argsort(model[known])]
+    ranked = model[known]
+    levels = ranked[0] + (np.quantile(ranked, 0.9) - ranked[0]) * np.linspace(0, 1, 2000) ** 1.5
+    few = known[np.searchsorted(ranked, levels).clip(max=len(known) - 1)]
     wholes = np.arange(-2 * _HIGHEST, 2 * _HIGHEST + 1) / 2
     orders = abs((fraction + found.offset)[few] + wholes[:, None] * found.sign[few])
-    scales = orders.mean(axis=1, keepdims=True) / model[few].mean()
-    misses = abs(orders - scales * model[few]).mean(axis=1)
-    best = int(np.argmin(misses + misses * (wholes % 1)))
+    scales = orders[:, 1000:].mean(axis=1, keepdims=True) / model[few[1000:]].mean()
+    misses = abs(np.log((orders + 0.3) / (scales * model[few] + 0.3))) * (scales * model[few].mean() + 0.3)
+    misses = misses.mean(axis=1)
+    best = int(np.argmin(np.where(wholes % 1, 3 * misses if halves else np.inf, misses)))
     rivals = misses[(wholes - wholes[best]) % 1 == 0]
     if not np.sort(rivals)[1] > _CLEARLY * misses[best]:
         raise InputError(
@@ -152,31 +168,21 @@ def _beside_a_jump(w: Complexes) -> Bools:
     return np.asarray(ndimage.maximum_filter(jumps, 7))
 
 
-def _in_the_part_s_axes(w: Complexes, matrix: Floats, fringes: FringeMap) -> Complexes:
+def _in_the_part_s_axes(w: Complexes, matrix: Floats) -> Complexes:
     """Turn w, up to its sign, from the polariscope's scale of angles to the part's x and y.
 
-    Any plane elastic field has ∂²w/∂z² = 0, which its mirror image has not, so that gives the
-    sense of the scale. A free edge is a principal direction, so that gives its zero.
+    The scale's zero is taken to lie along a side of the picture. Its sense is found: any plane
+    elastic field has ∂²w/∂z² = 0, and its mirror image has not.
     """
-    smooth = ndimage.uniform_filter(w_known := np.nan_to_num(w), 5)[::4, ::4]
+    smooth = ndimage.uniform_filter(np.nan_to_num(w), 5)[::4, ::4]
     smooth[~ndimage.minimum_filter(np.isfinite(w), 5)[::4, ::4]] = np.nan
     down, right = np.gradient(smooth)
     (yy, xy), xx = np.gradient(down), np.gradient(right, axis=1)
-    # In the picture, y points down; the registration says whether the part's axes are so too.
-    lead = np.nansum(abs(xx - yy + 2j * xy) - abs(xx - yy - 2j * xy))
-    if lead * np.linalg.det(matrix) * np.sign(matrix[2] @ [*fringes.grid.to_points(np.zeros(2)), 1]) < 0:
-        w, w_known = w.conj(), w_known.conj()
-    down, right = np.gradient(ndimage.gaussian_filter(fringes.coverage, 2))
-    edge = np.nonzero((fringes.coverage > 0.5) & (ndimage.minimum_filter(fringes.coverage, 3) < 0.5))
-    inward = np.exp(1j * np.angle(right[edge] - 1j * down[edge]))
-    points = fringes.grid.to_points(np.column_stack(edge[::-1]) + 0.0) @ [1, 1j]
-    # Below each point of the edge, the first pixel that was measured.
-    rays = points + np.arange(2, 16)[:, None] * fringes.grid.pitch * inward
-    column, row, depth = (a * rays.real + b * rays.imag + c for a, b, c in matrix)
-    seen = ndimage.map_coordinates(w_known, [row / depth, column / depth], order=0)
-    seen = seen[np.argmax(seen != 0, axis=0), np.arange(len(points))]
-    turns = np.minimum(abs(seen), 2) ** 2 * np.exp(2j * np.angle(seen)) * inward.conj() ** 4
-    zero = turns.sum()
-    for _ in range(3):  # Loaded edges do not count.
-        zero = turns[abs(np.angle(turns * zero.conj())) < 0.6].sum()
-    return np.asarray(w * np.exp(-0.5j * float(np.angle(zero))), np.complex64)
+    sense = np.nansum(abs(xx - yy + 2j * xy) - abs(xx - yy - 2j * xy))
+    # What one column and one row are on the part, in the middle of the picture.
+    pixels = np.array(w.shape[::-1]) / 2 + [[0, 0], [1, 0], [0, 1]]
+    points = Registration(np.linalg.inv(matrix), "", 0.0)(pixels) @ [1, 1j]
+    column, row = points[1:] - points[0]
+    hand = np.sign((row / column).imag)
+    turn = np.exp(2j * np.angle(column - 1j * hand * row))
+    return np.asarray((w if sense * hand > 0 else w.conj()) * turn, np.complex64)
