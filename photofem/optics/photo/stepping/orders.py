@@ -100,7 +100,7 @@ def stepped_orders(stepped: SteppedSet, registration: Registration, fringes: Fri
             f"the isoclinic angles are {turned:+.0f}° from the model's on the whole. They hold "
             "only if the polariscope's zero lies along a side of the picture. The orders hold anyway."
         )
-    return SteppedOrders(w * np.sign(agreement.real), uncertainty, state, matrix, tuple(warnings))
+    return SteppedOrders(w if agreement.real > 0 else -w, uncertainty, state, matrix, tuple(warnings))
 
 
 def _states(stepped: SteppedSet, on_part: Bools, sharpness: Floats) -> Ints:
@@ -152,7 +152,8 @@ def _whole_order(found: Unwrapped, fraction: Floats, model: Floats, halves: bool
     misses = misses.mean(axis=1)
     best = int(np.argmin(np.where(wholes % 1, 3 * misses if halves else np.inf, misses)))
     rivals = misses[(wholes - wholes[best]) % 1 == 0]
-    if not np.sort(rivals)[1] > _CLEARLY * misses[best]:
+    alike = np.corrcoef(orders[best], model[few])[0, 1] > 0.5
+    if not (alike and np.sort(rivals)[1] > _CLEARLY * misses[best]):
         raise InputError(
             "the unwrapped orders are too unlike the model's to settle the whole order. Check the "
             "case, and keep a place without stress in view, such as a free corner."

@@ -1,0 +1,109 @@
+"""Phase stepping, against pictures that were traced by Jones calculus."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from photographs import Shot
+
+from photofem.core.errors import InputError
+from photofem.optics.photo.orders.order_map import PixelState
+from photofem.optics.photo.photograph import Photograph
+from photofem.optics.photo.registration import Registration
+from photofem.optics.photo.stepping.demodulation import demodulate
+from photofem.optics.photo.stepping.orders import stepped_orders
+from photofem.optics.polariscope.fringe_map import FringeMap, Grid
+
+RING = Shot.ideal("ring", size=360, factor=0.5, gamma=2.2, exposure=0.8, uneven=0.4, turn=20)
+
+
+@cache
+def pictures(shot, steps):
+    return [Photograph(one.pixels() / np.float32(255)) for one in shot.stepped(steps, flicker=0.1)]
+
+
+def model_of(shot):
+    part = Shot.ideal(shot.shape).part
+    (x, y), (real, imaginary, depth) = part.origin, part.layers[:3]
+    grid = Grid(x - part.pitch / 2, y + part.pitch / 2, part.pitch, *depth.shape)
+    return FringeMap(grid, real + 1j * imaginary, (depth / part.pitch + 0.5).clip(0, 1))
+
+
+def measured(shot, photographs, model=None):
+    model = model or model_of(shot)
+    found = stepped_orders(demodulate(photographs), Registration(shot.homography, "", 0), model)
+    return found.on(model), found.warnings
+
+
+def assert_true_to(shot, orders, fringes=0.02, degrees=2.0):
+    w, depth = shot.birefringence_at(*orders.grid.centres()[orders.measured].T)
+    miss = abs(orders.order[orders.measured] - abs(w))[depth > 0]
+    turn = (orders.isoclinic[orders.measured] - np.degrees(np.angle(w)) / 2 + 90) % 180 - 90
+    assert orders.shares()[PixelState.MEASURED] > 0.55
+    assert np.median(miss) < fringes and np.mean(miss > 0.3) < 0.002
+    assert np.mean(miss < 2 * orders.uncertainty[orders.measured][depth > 0]) > 0.9
+    assert np.median(orders.uncertainty[orders.measured]) < 0.03
+    assert np.nanmedian(abs(turn)) < degrees
+
+
+@pytest.mark.parametrize(
+    ("steps", "shot"),
+    [
+        ("ten", RING),
+        ("six", Shot.ideal("ring", size=360, factor=0.5, sense=-1, mirrored=True, turn=100)),
+        ("ten", Shot.ideal("beam", factor=0.5, hand=-1, plate_error=0.1, gamma=0, exposure=1.15)),
+        ("six", Shot.random(3, "disc", size=360, detail=600, factor=0.6, light="red", exposure=0.8)),
+    ],
+    ids=["isotropic points", "mirrored", "neutral axis", "every fault"],
+)
+def test_the_order_and_the_angle_are_the_true_ones(steps, shot):
+    orders, warnings = measured(shot, pictures(shot, steps))
+    assert_true_to(shot, orders, degrees=1 if steps == "ten" else 5)
+    assert not warnings
+
+
+def test_the_model_gives_one_whole_order_and_nothing_else():
+    model = model_of(RING)
+    x, y = np.moveaxis(model.grid.centres(), -1, 0)
+    wrong = FringeMap(model.grid, model.w * (3 + np.sin(x / 9)) * np.exp(0.4j * np.sin(y / 7)), model.coverage)
+    right, bent = (measured(RING, pictures(RING, "ten"), one)[0] for one in (model, wrong))
+    np.testing.assert_array_equal(right.order, bent.order)
+    np.testing.assert_array_equal(right.isoclinic, bent.isoclinic)
+
+
+def test_a_larger_hole_is_not_taken_for_another_whole_order():
+    shot = Shot.ideal("holed-plate", variant="fillet", zoom=0.7, shadow=2, size=300)
+    assert_true_to(shot, measured(shot, pictures(shot, "six"))[0])
+
+
+def test_a_model_that_cannot_settle_the_whole_order_is_refused():
+    model = model_of(RING)
+    noise = np.random.default_rng(0).random(model.w.shape) + 0j
+    with pytest.raises(InputError, match="settle the whole order"):
+        measured(RING, pictures(RING, "ten"), FringeMap(model.grid, noise, model.coverage))
+
+
+@pytest.mark.parametrize(
+    ("chosen", "warning"),
+    [
+        ([0, 1, 2, 3, 4, 5, 6, 7, 8, 5], "picture 10 does not fit"),
+        ([0, 1, 2, 3, 5, 4, 6, 7, 8, 9], "picture 5 is the dark field"),
+        ([5, 4, 6, 7, 8, 9], "picture 1 is the dark field"),
+        ([0, 3, 2, 1, 4, 5, 6, 7, 8, 9], None),
+        ([4, 5, 8, 7, 6, 9], None),
+    ],
+)
+def test_a_slip_or_another_convention_costs_no_accuracy(chosen, warning):
+    orders, warnings = measured(RING, [pictures(RING, "ten")[k] for k in chosen])
+    assert_true_to(RING, orders)
+    assert [warning in line for line in warnings] == [True] * bool(warning)
+
+
+def test_what_is_no_set_is_refused():
+    ten = pictures(RING, "ten")
+    with pytest.raises(InputError, match="not a six-step set"):
+        demodulate(ten[:6])
+    with pytest.raises(InputError, match="changes from step to step"):
+        demodulate([ten[5]] * 6)
+    with pytest.raises(InputError, match="differ in size"):
+        demodulate([*ten[:9], Photograph(ten[9].rgb[1:])])
