@@ -61,6 +61,7 @@ nav:
           - viewer.md
           - polariscope.md
       - check-your-experiment.md
+      - phase-stepping.md
       - Improve a design:
           - sweeps.md
           - optimize.md

@@ -28,9 +28,8 @@ from threadpoolctl import threadpool_limits
 import photofem
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests/helpers"))
-from photographed_parts import SHAPES, solved  # noqa: E402
-
-from photographs import Shot  # noqa: E402
+from photographed_parts import SHAPES, solved
+from photographs import Shot
 
 WRONG = 4  # Standard uncertainties from the truth, beyond which a number is confidently wrong.
 
@@ -65,7 +64,9 @@ def trial(steps, seed):
     if not shot.variant:
         readings["factor"] = photo.factor, shot.factor
     row["numbers"] = {
-        name: (math.nan, math.nan) if read.value is None else (read.value / truth - 1, read.uncertainty / truth)
+        name: (math.nan, math.nan)
+        if read.value is None
+        else (read.value / truth - 1, read.uncertainty / truth)
         for name, (read, truth) in readings.items()
     }
     row["setup"] = found.setup
@@ -113,8 +114,9 @@ def summarise(rows):
     for name, group in groups.items():
         errors, spreads = np.reshape([n for n in group if not math.isnan(n[0])], (-1, 2)).T
         if len(errors):
+            held = np.mean(abs(errors) <= 2 * spreads)
             print(
-                f"| {name} | {len(errors)} of {len(group)} | {np.mean(abs(errors) <= 2 * spreads):.0%} "
+                f"| {name} | {len(errors)} of {len(group)} | {held:.0%} "
                 f"| {np.median(abs(errors)):.2%} | {np.median(spreads):.2%} |"
             )
     miss, held, *turn = np.transpose([row["map"] for row in found])

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -28,6 +29,8 @@ from photofem.core.files import check_writable
 from photofem.core.limits import PHOTOS
 from photofem.optics.photo.photograph import Photograph, read_photograph
 from photofem.optics.photo.registration import register
+from photofem.optics.photo.stepping.demodulation import SteppedSet, demodulate
+from photofem.optics.photo.stepping.sequences import in_sets
 
 
 def measure(
@@ -35,6 +38,7 @@ def measure(
     photos: FileName | Sequence[FileName],
     *,
     loads: str | Sequence[float | str] | None = None,
+    steps: str | None = None,
     light_field: bool = False,
     plane: float | None = None,
     white: bool = False,
@@ -53,6 +57,8 @@ def measure(
         case: A result, a case, or the path of a case file.
         photos: The path of a photograph, or several.
         loads: The load in each photograph, in N or with a unit, in place of the case's own.
+        steps: The photographs are a phase-stepped set of "six" or "ten", or several sets in turn.
+            Each set counts as one photograph, and gives the isoclinic angle too.
         light_field: A hint that the field is light.
         plane: A hint that the polariscope is plane, with its polariser at this many degrees.
         white: A hint that the light is white.
@@ -85,8 +91,14 @@ def measure(
     paths = [file_name("photos", photo) for photo in given]
     if not 1 <= len(paths) <= PHOTOS:
         raise InputError(f"photos: {len(paths)} given. Give 1 to {PHOTOS} photographs.")
+    pictures: list[tuple[str, Any]] = [(str(path), partial(_single, path)) for path in paths]
+    if steps is not None:
+        if light_field or white or plane is not None:
+            raise InputError(
+                "--steps fixes the optics. Leave out --light-field, --plane and --white."
+            )
+        pictures = [(str(one[0]), partial(_stepped, one)) for one in in_sets(paths, steps)]
     opened = open_case(case, set)
-    pictures = [(str(path), partial(_single, path)) for path in paths]
     labels = _loads(loads, len(pictures), opened.case)
     sources = [PhotoSource(*picture, load) for picture, load in zip(pictures, labels, strict=True)]
     Measurement.check_folder(out)
@@ -105,6 +117,11 @@ def measure(
 
 def _single(path: Path) -> tuple[Photograph, None]:
     return read_photograph(path), None
+
+
+def _stepped(paths: Sequence[Path]) -> tuple[Photograph, SteppedSet]:
+    stepped = demodulate(map(read_photograph, paths))
+    return stepped.dark_field, stepped
 
 
 def _loads(given: object, count: int, case: Case) -> list[float | None]:

@@ -1,9 +1,12 @@
 """Phase stepping, against pictures that were traced by Jones calculus."""
 
+import re
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
+import tomli_w
 from photographs import Shot
 
 from photofem.core.errors import InputError
@@ -52,7 +55,10 @@ def assert_true_to(shot, orders, fringes=0.02, degrees=2.0):
         ("ten", RING),
         ("six", Shot.ideal("ring", size=360, factor=0.5, sense=-1, mirrored=True, turn=100)),
         ("ten", Shot.ideal("beam", factor=0.5, hand=-1, plate_error=0.1, gamma=0, exposure=1.15)),
-        ("six", Shot.random(3, "disc", size=360, detail=600, factor=0.6, light="red", exposure=0.8)),
+        (
+            "six",
+            Shot.random(3, "disc", size=360, detail=600, factor=0.6, light="red", exposure=0.8),
+        ),
     ],
     ids=["isotropic points", "mirrored", "neutral axis", "every fault"],
 )
@@ -65,7 +71,9 @@ def test_the_order_and_the_angle_are_the_true_ones(steps, shot):
 def test_the_model_gives_one_whole_order_and_nothing_else():
     model = model_of(RING)
     x, y = np.moveaxis(model.grid.centres(), -1, 0)
-    wrong = FringeMap(model.grid, model.w * (3 + np.sin(x / 9)) * np.exp(0.4j * np.sin(y / 7)), model.coverage)
+    wrong = FringeMap(
+        model.grid, model.w * (3 + np.sin(x / 9)) * np.exp(0.4j * np.sin(y / 7)), model.coverage
+    )
     right, bent = (measured(RING, pictures(RING, "ten"), one)[0] for one in (model, wrong))
     np.testing.assert_array_equal(right.order, bent.order)
     np.testing.assert_array_equal(right.isoclinic, bent.isoclinic)
@@ -107,3 +115,34 @@ def test_what_is_no_set_is_refused():
         demodulate([ten[5]] * 6)
     with pytest.raises(InputError, match="differ in size"):
         demodulate([*ten[:9], Photograph(ten[9].rgb[1:])])
+
+
+def test_the_command_measures_a_set(cli):
+    shot = Shot.ideal("disc", size=300, factor=0.6, shadow=1, gamma=0, turn=10)
+    files = [one.save(f"{k}.png") for k, one in enumerate(shot.stepped("six", flicker=0.1))]
+    Path("case.toml").write_text(tomli_w.dumps(shot.case))
+    ends = [(-25, 0), (25, 0)]
+    pairs = zip(ends, shot.to_pixels(ends), strict=True)
+    points = [f"--point={x},{y}={column},{row}" for (x, y), (column, row) in pairs]
+    run = cli("measure", "case.toml", *files, "--steps", "six", *points, "--json", "--out", "out")
+    (photo,) = run.json["photos"]
+    centre = photo["quantities"]["center.fringe_order"]
+    assert centre["value"] == pytest.approx(0.6 * 8 * 900 / (np.pi * 50 * 11), abs=0.02)
+    assert photo["factor"]["value"] == pytest.approx(0.6, rel=0.01)
+    with np.load("out/0-orders.npz") as stored:
+        w = shot.birefringence_at(*np.meshgrid(stored["x"], stored["y"]))[0]
+        assert np.nanquantile(abs(stored["order"] - abs(w)), 0.95) < 0.03
+        assert np.nanmedian(abs(np.sin(np.radians(stored["isoclinic"]) - np.angle(w) / 2))) < 0.02
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--steps", "ten"], "a set has 10 pictures, not 6.*or use --steps six"),
+        (["--steps", "four"], "give six or ten"),
+        (["--steps", "six", "--white"], "fixes the optics"),
+    ],
+)
+def test_wrong_options_are_refused_before_anything_is_read(cli, options, message):
+    run = cli("measure", "case.toml", *["a.png"] * 6, *options)
+    assert run.code == 2 and re.search(message, " ".join(run.err.split()))

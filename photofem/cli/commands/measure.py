@@ -22,6 +22,10 @@ def command(
         str | None,
         _option("--loads", "A,B,...", "The load in each photograph, in N or with a unit."),
     ] = None,
+    steps: Annotated[
+        str | None,
+        _option("--steps", "six|ten", "The photographs are a phase-stepped set, in order."),
+    ] = None,
     light_field: Annotated[
         bool, _option("--light-field", None, "A hint: the field is light.")
     ] = False,
@@ -63,6 +67,7 @@ def command(
             path,
             photos,
             loads=loads,
+            steps=steps,
             light_field=light_field,
             plane=plane,
             white=white,

@@ -24,30 +24,29 @@ from photofem.compare.uncertainty import Spread, propagate, range_ends
 from photofem.core.arrays import Floats
 from photofem.core.errors import InputError
 from photofem.optics.photo.locate import locate
-from photofem.optics.photo.located import Located, PhotoHints
+from photofem.optics.photo.located import PhotoHints
 from photofem.optics.photo.orders.order_map import OrderMap, PixelState
 from photofem.optics.photo.photograph import Photograph
 from photofem.optics.photo.registration import Registration
 from photofem.optics.photo.specimen import Specimen
+from photofem.optics.photo.stepping.demodulation import SteppedSet
+from photofem.optics.photo.stepping.orders import stepped_orders
 from photofem.optics.polariscope.bench import Polariscope
-from photofem.optics.polariscope.fringe_map import FringeMap
 
 _THUMBNAIL = 1000  # pixels
 _FOLLOWED = 0.4  # The least share of the visible fringes that must be followed.
 _WAVELENGTH = 0.003  # The least relative uncertainty of an order that the light leaves.
-
-Stepped = Callable[[Located, FringeMap], OrderMap]
 
 
 @dataclass(frozen=True)
 class PhotoSource:
     """A picture to measure, and the load that it is labelled with.
 
-    `read` gives the picture and, for a set of phase steps, what gives its orders on a map's grid.
+    `read` gives the picture and, for a set of phase steps, the set whose dark field it is.
     """
 
     file: str
-    read: Callable[[], tuple[Photograph, Stepped | None]]
+    read: Callable[[], tuple[Photograph, SteppedSet | None]]
     load: float | None = None
 
 
@@ -160,14 +159,22 @@ def _read(source: PhotoSource, model: _Model, hints: PhotoHints) -> MeasuredPhot
     if found.refusal:
         wants_points = "--point" in found.refusal
         return replace(photo, quality="poor", refusal=found.refusal, wants_points=wants_points)
-    remap = partial(stepped, found) if stepped else None
+    remap, optics = None, max(found.shared_uncertainty / found.scale, _WAVELENGTH)
+    if stepped:
+        ratio = hints.polariscope.order_ratio
+        try:
+            unwrapped = stepped_orders(stepped, found.registration, found.fringes, ratio)
+        except InputError as error:
+            return replace(photo, quality="poor", refusal=str(error))
+        remap, optics = unwrapped.on, math.hypot(_WAVELENGTH, unwrapped.shared)
+        bench = Polariscope(white=True) if stepped.white else hints.polariscope
+        photo = replace(photo, warnings=unwrapped.warnings, polariscope=bench)
     reading = read_located(found, model.specimen, model.places, hints.region, remap)
     shares = reading.orders.shares() if reading else {}
     followed, lost = (shares.get(s, 0.0) for s in (PixelState.MEASURED, PixelState.NOT_FOLLOWED))
     if followed <= _FOLLOWED * (followed + lost):
         why = "its fringes cannot be followed from the model's. Check the case, or give --point."
         return replace(photo, quality="poor", refusal=why, wants_points=not len(hints.pairs))
-    optics = max(found.shared_uncertainty / found.scale, _WAVELENGTH)
     return replace(
         photo, reading=reading, optics=optics, factor=PhotoFactor(found.scale, found.uncertainty, 0)
     )

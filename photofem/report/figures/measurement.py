@@ -44,17 +44,21 @@ def draw_measurement(photo: MeasuredPhoto, title: str = "", *, overlay: bool = T
     if (reading := photo.reading) is None or photo.factor is None:
         return draw_overlay(photo)
     grid, keys = reading.orders.grid, "omd" if overlay else "md"
+    keys += "i" * (reading.orders.isoclinic is not None)
     shape = grid.rows / grid.columns
     read = [name for name, r in reading.readings.items() if r.inward and not r.refusal][:_PROFILES]
     wide = shape < 0.55
     height = len(keys) * (9 * shape + 0.8) if wide else min(11 / len(keys) * shape, 6) + 1.8
+    mosaic = ";".join(keys) if wide else keys
+    if len(keys) == 4 and not wide:
+        mosaic, height = "om;di", 2 * min(5.5 * shape, 5) + 1.8
     figure = new_figure(11 if wide else 13.5, height + 2.6 * bool(read) + 0.6)
     top: Any = figure
     if read:
         top, bottom = top.subfigures(2, height_ratios=[height, 2.6])
         for axes, name in zip(bottom.subplots(1, len(read), squeeze=False)[0], read, strict=True):
             _profile(axes, photo, reading, name)
-    panels = top.subplot_mosaic(";".join(keys) if wide else keys)
+    panels = top.subplot_mosaic(mosaic)
     if overlay:
         _overlay(panels["o"], photo)
     order = reading.orders.order
@@ -67,6 +71,16 @@ def draw_measurement(photo: MeasuredPhoto, title: str = "", *, overlay: bool = T
     most = max(float(np.nanquantile(np.abs(difference), 0.995)), 0.3)
     words = f"Measured less {photo.factor.value:.3f} × computed, in fringes"
     _map(panels["d"], reading, difference, words, "RdBu_r", (-most, most), wide)
+    if (angle := reading.orders.isoclinic) is not None:
+        _map(
+            panels["i"],
+            reading,
+            angle,
+            "Direction of σ1 from x, in degrees",
+            "twilight",
+            (-90, 90),
+            wide,
+        )
     shown = [
         Patch(color=_STATES[s], label=s.words) for s in reading.orders.shares() if s in _STATES
     ]

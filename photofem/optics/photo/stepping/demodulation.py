@@ -16,6 +16,10 @@ _LONGEST_SIDE = 1600  # Larger pictures are averaged down, since ten are held at
 _CLIPPED = 0.98
 _LUMA = np.array([0.3, 0.59, 0.11], np.float32)  # What JPEG keeps at full resolution.
 _SAMPLES = 2000
+_WHITE = (
+    "phase stepping needs light of one colour. The green channel of this white light was used, "
+    "and its wavelength is known only to 3%."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,17 +56,19 @@ def demodulate(photographs: Iterable[Photograph]) -> SteppedSet:
     pictures = [_reduced(photograph) for photograph in photographs]
     if len({(rgb.shape, binning) for rgb, binning in pictures}) > 1:
         raise InputError(
-            "--steps: the pictures differ in size. Take them all from one place, and crop them "
+            "the pictures of this set differ in size. Take them all from one place, and crop them "
             "alike or not at all."
         )
     mix, white = _channels(np.array([rgb[::5, ::5] for rgb, _ in pictures], np.float32))
     values = np.array([rgb @ mix for rgb, _ in pictures])
     saturated = np.array([(rgb[..., mix > 0] > _CLIPPED).any(axis=-1) for rgb, _ in pictures])
-    warnings = []
+    warnings = [_WHITE] * white
     if len(values) == 10 and _fields_are_exchanged(values):
         values[[4, 5]], saturated[[4, 5]] = values[[5, 4]], saturated[[5, 4]]
-        warnings.append("picture 5 is the dark field and 6 the light field, so they were exchanged.")
-    exposures = find_exposures(*_samples(values, saturated.any(axis=0)))
+        warnings.append(
+            "picture 5 is the dark field and 6 the light field, so they were exchanged."
+        )
+    exposures = find_exposures(*_samples(values, saturated))
     warnings += [
         f"picture {k + 1} does not fit the sequence, and was left out. Check its settings against "
         "docs/phase-stepping.md."
@@ -109,10 +115,10 @@ def _samples(values: Floats, saturated: Bools) -> tuple[Floats, Floats]:
     smooth = ndimage.uniform_filter(values, (1, 3, 3))
     swing = smooth.std(axis=0)
     lit = swing > max(0.3 * np.quantile(swing[::3, ::3], 0.98), 0.01)
-    chosen = np.flatnonzero(ndimage.minimum_filter(lit & ~saturated, 5))
+    chosen = np.flatnonzero(ndimage.minimum_filter(lit & ~saturated.any(axis=0), 5))
     if len(chosen) < _SAMPLES:
         raise InputError(
-            "--steps: too little of the pictures changes from step to step without being "
+            "too little of this set changes from step to step without being "
             "saturated. Give one picture of each setting, exposed so that the light field is not "
             "white."
         )
@@ -122,7 +128,8 @@ def _samples(values: Floats, saturated: Bools) -> tuple[Floats, Floats]:
     crowding = np.sqrt(steepness / (6 * smooth[-6:].var(axis=0) + 1e-9)).ravel()
     phase, slope = phase.ravel()[chosen], crowding[chosen]
     # The empty field has one phase and may fill most of the picture, so phases get equal shares.
-    kinds = np.digitize(phase, np.linspace(*np.quantile(phase, [0.002, 0.998]), 9)[1:-1])
+    low, high = np.quantile(phase, [0.002, 0.998])
+    kinds = np.digitize(phase, np.linspace(low, high, 9)[1:-1])
     random, picked = np.random.default_rng(0), []
     for kind in np.unique(kinds):
         among = kinds == kind

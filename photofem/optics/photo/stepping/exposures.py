@@ -69,8 +69,13 @@ class Exposures:
         signals = StepSignals.of(self.light(values), self.weights)
         # The amplitude is taken from how the signals vary, so that no gain can shrink the errors
         # by hiding a signal.
-        typical = 1.4 * min(np.std(signals.cosine / signals.mean), np.std(signals.sine / signals.mean))
-        return np.asarray(signals.misses(self.contrast, np.exp(-self.numbers[6] * crowding**2)) / (signals.mean * typical + 1e-12))
+        typical = 1.4 * min(
+            np.std(signals.cosine / signals.mean), np.std(signals.sine / signals.mean)
+        )
+        return np.asarray(
+            signals.misses(self.contrast, np.exp(-self.numbers[6] * crowding**2))
+            / (signals.mean * typical + 1e-12)
+        )
 
 
 def find_exposures(values: Floats, crowding: Floats) -> Exposures:
@@ -84,7 +89,9 @@ def find_exposures(values: Floats, crowding: Floats) -> Exposures:
         return whole
     best, steps = whole, len(values)
     for count in range(1, 3 if steps == 10 else 2):
-        trials = [_fitted(values[:, :_FEW], crowding[:_FEW], out, 8) for out in _dispensable(steps, count)]
+        trials = [
+            _fitted(values[:, :_FEW], crowding[:_FEW], out, 8) for out in _dispensable(steps, count)
+        ]
         first, second = sorted(trials, key=lambda trial: trial.error)[:2]
         if _CLEARLY * first.error < min(second.error, best.error):
             best = _fitted(values, crowding, first.left_out)
@@ -94,8 +101,8 @@ def find_exposures(values: Floats, crowding: Floats) -> Exposures:
         return best
     name = "ten" if steps == 10 else "six"
     raise InputError(
-        f"--steps {name}: these pictures are not a {name}-step set. Its pairs of pictures must "
-        f"add up to the same light, and they miss its identities by {whole.error:.0%} of the "
+        f"this is not a {name}-step set. Each of its pairs must add up to the same light, and the "
+        f"pictures miss such identities by {whole.error:.0%} of the "
         f"fringes' amplitude, where {_OBEYED:.0%} is allowed. Check their order and the settings "
         "against docs/phase-stepping.md, and that neither the camera nor the load moved."
     )
@@ -108,7 +115,9 @@ def _dispensable(steps: int, count: int) -> list[tuple[int, ...]]:
     return [out for out in choices if all(len(group.intersection(out)) < 2 for group in groups)]
 
 
-def _fitted(values: Floats, crowding: Floats, left_out: tuple[int, ...], rounds: int = 25) -> Exposures:
+def _fitted(
+    values: Floats, crowding: Floats, left_out: tuple[int, ...], rounds: int = 25
+) -> Exposures:
     start, low, high, spread = np.transpose(_UNKNOWNS + [_GAIN] * len(values))
 
     def residuals(numbers: Floats) -> Floats:
@@ -117,7 +126,9 @@ def _fitted(values: Floats, crowding: Floats, left_out: tuple[int, ...], rounds:
         tamed = misses / np.sqrt(np.sqrt(1 + (misses / 0.05) ** 2))
         return np.concatenate([tamed, 0.02 * (numbers - start) / spread])
 
-    fit = least_squares(residuals, start, bounds=(low, high), x_scale=spread, ftol=1e-3, max_nfev=rounds)
+    fit = least_squares(
+        residuals, start, bounds=(low, high), x_scale=spread, ftol=1e-3, max_nfev=rounds
+    )
     misses = Exposures(fit.x, left_out).misses(values, crowding)
     # Of a normal distribution, 87% lies within 1.5 standard deviations.
     return Exposures(fit.x, left_out, float(np.quantile(abs(misses), 0.87, axis=1).max() / 1.5))

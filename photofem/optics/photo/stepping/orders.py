@@ -1,5 +1,6 @@
 """The orders and the isoclinic angles of a phase-stepped set, on the part."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,7 @@ _LEAST_SHARPNESS = 0.2  # The share of their contrast that dense fringes must ke
 _LEAST_PIXELS = 400
 _HIGHEST = 60  # The highest whole order that is tried.
 _CLEARLY = 1.4  # By this ratio, the chosen whole order must beat the next best.
+_WHITE = 0.03  # How well the wavelength of a camera's green channel is known.
 _TURNED = 5  # Degrees.
 _ISOTROPIC = 0.1  # The order below which no direction is given.
 
@@ -26,17 +28,19 @@ _ISOTROPIC = 0.1  # The order below which no direction is given.
 class SteppedOrders:
     """The birefringence w = n·exp(2iθ) at the pixels of a set, with θ from the part's x axis.
 
-    `matrix` takes the part's (x, y, 1) to (column, row, 1) of these arrays.
+    `matrix` takes the part's (x, y, 1) to (column, row, 1) of these arrays. `shared` is the
+    relative uncertainty that no average over the pixels lowers.
     """
 
     w: Complexes
     uncertainty: Floats
     state: Ints
     matrix: Floats
+    shared: float
     warnings: tuple[str, ...]
 
-    def on(self, fringes: FringeMap, clear: Bools | bool = True) -> OrderMap:
-        """Return the map on the grid of `fringes`. `clear` marks what is clear of the edge."""
+    def on(self, fringes: FringeMap) -> OrderMap:
+        """Return the map on the grid of `fringes`."""
         mapped = fringes.grid.centres() @ self.matrix[:, :2].T + self.matrix[:, 2]
         where = np.array([mapped[..., 1], mapped[..., 0]]) / mapped[..., 2]
         state = ndimage.map_coordinates(self.state, where, order=0, cval=PixelState.OUT_OF_FRAME)
@@ -45,8 +49,7 @@ class SteppedOrders:
             for values in (self.w, self.uncertainty)
         )
         state[(state == PixelState.MEASURED) & ~np.isfinite(w)] = PixelState.NOT_FOLLOWED
-        edge = (state == PixelState.OFF_THE_PART) | ~np.asarray(clear)
-        state[edge & (state != PixelState.OUT_OF_FRAME) & (state != PixelState.MASKED)] = PixelState.AT_THE_EDGE
+        state[state == PixelState.OFF_THE_PART] = PixelState.AT_THE_EDGE
         state[fringes.coverage < 0.5] = PixelState.OFF_THE_PART
         order, uncertainty, angle = (
             np.where(state == PixelState.MEASURED, values, np.nan)
@@ -56,13 +59,17 @@ class SteppedOrders:
         return OrderMap(fringes.grid, order, uncertainty, state, angle)
 
 
-def stepped_orders(stepped: SteppedSet, registration: Registration, fringes: FringeMap) -> SteppedOrders:
+def stepped_orders(
+    stepped: SteppedSet, registration: Registration, fringes: FringeMap, order_ratio: float = 1.0
+) -> SteppedOrders:
     """Unwrap a set inside the part's outline.
 
-    Beside that outline, `fringes` gives one signed whole number: the order at one pixel.
+    Beside that outline, `fringes` gives one signed whole number: the order at one pixel. The
+    lamp shows `order_ratio` times the orders of the light of the calibration.
     """
     signals, by = stepped.signals, stepped.binning
-    matrix = [[1 / by, 0, 0.5 / by - 0.5], [0, 1 / by, 0.5 / by - 0.5], [0, 0, 1]] @ registration.matrix
+    binned = np.array([[1, 0, (1 - by) / 2], [0, 1, (1 - by) / 2], [0, 0, by]]) / by
+    matrix = binned @ registration.matrix
     rows, columns = np.ogrid[: len(signals.mean), : signals.mean.shape[1]]
     x, y, z = (a * columns + b * rows + c for a, b, c in np.linalg.inv(matrix))
     where = np.moveaxis(fringes.grid.to_pixels(np.dstack([x / z, y / z]))[..., ::-1], -1, 0)
@@ -70,7 +77,7 @@ def stepped_orders(stepped: SteppedSet, registration: Registration, fringes: Fri
     sharpness = signals.amplitude / (stepped.exposures.contrast * signals.mean + 1e-9)
     state = _states(stepped, on_part, sharpness)
     usable = np.isin(state, (PixelState.MEASURED, PixelState.SATURATED))
-    if usable.sum() < _LEAST_PIXELS:
+    if (state == PixelState.MEASURED).sum() < _LEAST_PIXELS:
         raise InputError("too little of the part shows fringes that can be followed.")
 
     axis, clarity = principal_axis(signals, usable)
@@ -84,8 +91,9 @@ def stepped_orders(stepped: SteppedSet, registration: Registration, fringes: Fri
     w.flat[found.pixels] = fraction.ravel()[found.pixels] + found.offset + found.sign * whole
     w *= axis
     # Where the order is low, the circular steps give w itself, however fast its direction turns.
-    low = np.arctan2(abs(signals.sine), signals.cosine * (-1) ** round(2 * whole)) / (2 * np.pi)
-    direct = low * np.exp(1j * np.angle(signals.sine)) * (-1) ** round(2 * whole)
+    field = -1 if whole % 1 else 1
+    low = np.arctan2(abs(signals.sine), field * signals.cosine) / (2 * np.pi)
+    direct = field * low * np.exp(1j * np.angle(signals.sine))
     w = np.where((abs(w) < 0.15) & (low < 0.15), direct, w)
     state[usable & (~np.isfinite(w) | _beside_a_jump(w))] = PixelState.NOT_FOLLOWED
     w[state != PixelState.MEASURED] = np.nan
@@ -94,13 +102,19 @@ def stepped_orders(stepped: SteppedSet, registration: Registration, fringes: Fri
     agreement = np.nansum(w.ravel()[found.pixels] * model.conj())
     turned, warnings = np.degrees(np.angle(agreement**2)) / 4, list(stepped.warnings)
     if whole % 1:
-        warnings.append("picture 1 is the dark field and 2 the light field, so they were exchanged.")
+        warnings.append(
+            "picture 1 is the dark field and 2 the light field, so they were exchanged."
+        )
     if abs(turned) > _TURNED:
         warnings.append(
             f"the isoclinic angles are {turned:+.0f}° from the model's on the whole. They hold "
-            "only if the polariscope's zero lies along a side of the picture. The orders hold anyway."
+            "only if the polariscope's zero lies along a side of the picture."
         )
-    return SteppedOrders(w if agreement.real > 0 else -w, uncertainty, state, matrix, tuple(warnings))
+    # An error of the optics changes with the order and the angle, so about half of it is shared.
+    shared = 0.5 * float(np.median(uncertainty[usable]) / np.nanmean(abs(w)))
+    w /= math.copysign(order_ratio, agreement.real)
+    shared = math.hypot(shared, _WHITE * stepped.white)
+    return SteppedOrders(w, uncertainty / order_ratio, state, matrix, shared, tuple(warnings))
 
 
 def _states(stepped: SteppedSet, on_part: Bools, sharpness: Floats) -> Ints:
@@ -130,7 +144,11 @@ def _uncertainty(stepped: SteppedSet, across: Floats, sharpness: Floats, usable:
     local = ndimage.uniform_filter(usable * squares / signals.mean**2, 9)
     local /= ndimage.uniform_filter(np.float32(1) * usable, 9) + 1e-6
     error = np.sqrt(local.clip(0) + stepped.exposures.error**2) * signals.mean / signals.amplitude
-    return np.asarray(np.sqrt((error / (2 * np.pi)) ** 2 + (0.03 * (1 - sharpness)) ** 2 + stepped.hidden_error**2))
+    return np.asarray(
+        np.sqrt(
+            (error / (2 * np.pi)) ** 2 + (0.03 * (1 - sharpness)) ** 2 + stepped.hidden_error**2
+        )
+    )
 
 
 def _whole_order(found: Unwrapped, fraction: Floats, model: Floats, halves: bool) -> float:
@@ -148,7 +166,9 @@ def _whole_order(found: Unwrapped, fraction: Floats, model: Floats, halves: bool
     wholes = np.arange(-2 * _HIGHEST, 2 * _HIGHEST + 1) / 2
     orders = abs((fraction + found.offset)[few] + wholes[:, None] * found.sign[few])
     scales = orders[:, 1000:].mean(axis=1, keepdims=True) / model[few[1000:]].mean()
-    misses = abs(np.log((orders + 0.3) / (scales * model[few] + 0.3))) * (scales * model[few].mean() + 0.3)
+    misses = abs(np.log((orders + 0.3) / (scales * model[few] + 0.3))) * (
+        scales * model[few].mean() + 0.3
+    )
     misses = misses.mean(axis=1)
     best = int(np.argmin(np.where(wholes % 1, 3 * misses if halves else np.inf, misses)))
     rivals = misses[(wholes - wholes[best]) % 1 == 0]

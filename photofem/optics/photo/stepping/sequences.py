@@ -12,8 +12,10 @@ There are more pictures than unknowns, so a set must obey identities. They give 
 response and each exposure, and they show a picture that was taken at a wrong setting.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -21,7 +23,7 @@ from photofem.core.arrays import Floats
 from photofem.core.errors import InputError
 from photofem.optics.polariscope.bench import Complexes
 
-STEP_COUNTS = {"six": 6, "ten": 10}
+_COUNTS = {"six": 6, "ten": 10}
 
 # Each pair as (the picture with the plus sign, the one with the minus sign). The circular ones are
 # counted from the end, so that they serve both sequences.
@@ -29,16 +31,18 @@ CIRCULAR_PAIRS = ((-6, -5), (-3, -1), (-2, -4))
 PLANE_PAIRS = ((2, 0), (3, 1))
 
 
-def check_steps(steps: object, count: int) -> None:
-    """Refuse an unknown sequence, or a wrong number of pictures."""
-    if not isinstance(steps, str) or steps not in STEP_COUNTS:
-        raise InputError(f"--steps {steps!r}: give six or ten.")
-    if count != STEP_COUNTS[steps]:
-        other = [f", or use --steps {name}" for name, n in STEP_COUNTS.items() if n == count]
+def in_sets(paths: Sequence[Path], steps: object) -> list[Sequence[Path]]:
+    """Divide pictures into sets. Refuse an unknown sequence, or a wrong number of pictures."""
+    if not isinstance(steps, str) or steps not in _COUNTS:
+        raise InputError(f"--steps {steps}: give six or ten.")
+    count = _COUNTS[steps]
+    if len(paths) % count:
+        other = [f", or use --steps {name}" for name, n in _COUNTS.items() if n == len(paths)]
         raise InputError(
-            f"--steps {steps}: {count} given, but the sequence has {STEP_COUNTS[steps]} pictures. "
-            f"Give them all, in the order of docs/phase-stepping.md{''.join(other)}."
+            f"--steps {steps}: a set has {count} pictures, not {len(paths)}. Give them all, in the "
+            f"order of docs/phase-stepping.md{''.join(other)}."
         )
+    return [paths[start : start + count] for start in range(0, len(paths), count)]
 
 
 @dataclass(frozen=True)
@@ -48,8 +52,8 @@ class StepSignals:
     >>> delta, theta = 2.0, 0.3
     >>> c, (x, y) = np.cos(delta), np.sin(delta) * np.array([np.cos(2 * theta), np.sin(2 * theta)])
     >>> found = StepSignals.of(1 + np.array([c, -c, -y, x, y, -x]), np.ones(6))
-    >>> round(float(np.arctan2(abs(found.sine), found.cosine)), 6), round(float(np.angle(found.sine)) / 2, 6)
-    (2.0, 0.3)
+    >>> np.round([np.arctan2(abs(found.sine), found.cosine), np.angle(found.sine) / 2], 6)
+    array([2. , 0.3])
     """
 
     mean: Floats
@@ -83,7 +87,10 @@ class StepSignals:
         """Return how far the plane steps' θ is from the others', as it stands and reversed."""
         assert self.plane is not None
         full = contrast * self.mean + 1e-9
-        weight, wanted = abs(self.sine / full) ** 2, (self.sine / full) ** 2 * (full - self.cosine) / 2
+        weight, wanted = (
+            abs(self.sine / full) ** 2,
+            (self.sine / full) ** 2 * (full - self.cosine) / 2,
+        )
         return weight * self.plane - wanted, weight * self.plane.conj() - wanted
 
     def aligned(self, contrast: float) -> "StepSignals":
@@ -110,7 +117,7 @@ def _paired(
     """Return the mean that the pairs share, each pair's signal, and each pair's error."""
     shares = [weights[a] * weights[b] for a, b in pairs]
     means = [(light[a] + light[b]) / 2 for a, b in pairs]
-    mean = sum(s * m for s, m in zip(shares, means, strict=True)) / sum(shares)
+    mean = np.asarray(sum(s * m for s, m in zip(shares, means, strict=True)) / sum(shares))
     signals = [
         (weights[a] * (light[a] - mean) + weights[b] * (mean - light[b]))
         / (weights[a] + weights[b])

@@ -79,9 +79,9 @@ def unwrap(fraction: Floats, axis: Complexes, doubt: Floats, usable: Bools) -> U
 
     a = np.concatenate([numbers[:, :-1].ravel(), numbers[:-1].ravel()])
     b = np.concatenate([numbers[:, 1:].ravel(), numbers[1:].ravel()])
-    a, b = a[both := (a >= 0) & (b >= 0)], b[both]
     rough = step(a, b)[2]
-    a, b, rough = (each[rough < _STEEPEST] for each in (a, b, rough))
+    kept = (a >= 0) & (b >= 0) & (rough < _STEEPEST)
+    a, b, rough = a[kept], b[kept], rough[kept]
     graph = sparse.csr_array((rough + cost[a] + cost[b] + 1e-6, (a, b)), (len(f), len(f)))
     tree = csgraph.minimum_spanning_tree(graph)
     labels = csgraph.connected_components(tree, directed=False)[1]
