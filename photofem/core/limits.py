@@ -26,7 +26,7 @@ SMALLEST_FEATURE = 1e-6
 BOUNDARY_SEGMENTS = 20_000
 UNKNOWNS = 1_500_000
 """No system is built above this size."""
-REFINED_UNKNOWNS = 400_000
+REFINED_UNKNOWNS = 1_200_000
 """Refinement stops, and reports `unconverged`, rather than pass this size."""
 CONTACT_KNOTS = 1_000
 """The same for the points along all contacts: their dense problem grows as the cube."""

@@ -116,7 +116,7 @@ def assess(
             estimate,
             [step.values.get(name, 0.0) for step in steps[-3:]],
             coarser.get(name),
-            min(_ROUND_OFF, accuracy.tolerance / 2),
+            accuracy,
         )
         for name, estimate in estimates.items()
     }
@@ -140,13 +140,17 @@ def _miss(estimate: Estimate, error: float, accuracy: Accuracy) -> float:
 
 
 def _error(
-    estimate: Estimate, values: Sequence[float], coarser: Quantity | None, least: float
+    estimate: Estimate, values: Sequence[float], coarser: Quantity | None, accuracy: Accuracy
 ) -> float:
-    error = max(error_bound(values), estimate.floor, least * estimate.size)
-    if coarser is not None and coarser.value is not None:
-        # Two bounds on one number must overlap.
-        error = max(error, abs(estimate.value - coarser.value) - coarser.bound)
-    return error
+    floor = max(estimate.floor, min(_ROUND_OFF, accuracy.tolerance / 2) * estimate.size)
+    error = max(error_bound(values), floor)
+    if coarser is None or coarser.value is None:
+        return error
+    moved = abs(estimate.value - coarser.value)
+    if coarser.status == "converged" and _miss(estimate, error, accuracy) > 1:
+        # A new mesh can be less lucky at the lower orders, but the old bound still holds.
+        error = min(error, max(moved + coarser.bound, floor))
+    return max(error, moved - coarser.bound)  # two bounds on one number must overlap
 
 
 def _quantity(estimate: Estimate, error: float, missed: bool, last: Step) -> Quantity:

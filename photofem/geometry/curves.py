@@ -101,6 +101,8 @@ class Curve(ABC):
         for _ in range(4):
             t = t0 + (t1 - t0) * share
             miss = dot(self.points(t) - start, chord) - fractions
+            if np.abs(miss).max(initial=0) < 1e-10:
+                break
             rate = np.maximum(dot(self.derivative(t), chord) * (t1 - t0), 1e-3)
             share = np.clip(share - miss / rate, 0, 1)
         return t0 + (t1 - t0) * share

@@ -5,11 +5,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
+import numpy as np
+
 from photofem.cases.fields.hot_spots import Brief, Survey
 from photofem.cases.worst import VON_MISES
 from photofem.core.quantity import Quantity
+from photofem.fem.plane.field import Field
 from photofem.fem.plane.refinement import Solution, Spot
 from photofem.fem.solid.peaks import mean_name
+from photofem.geometry.meshing.mesh import Mesh
 
 _ROUNDS = 3
 _SAMPLING = 0.03  # how far below its peak a summit's nodes may read
@@ -24,6 +28,15 @@ class HotSpotSearch:
     survey: Survey
     fine_places: list[Spot]
     is_settled: bool = False
+    surveyed: Field | None = None
+
+    def already_solved(self, mesh: Mesh, order: int) -> Field | None:
+        """Return the field of the first survey, if it was on this mesh at this order."""
+        field = self.surveyed
+        if field is None or order != field.space.order:
+            return None
+        self.surveyed = None
+        return field if np.array_equal(mesh.points, field.space.mesh.points) else None
 
     def settle(self, solve: Callable[[], Solution]) -> Solution:
         """Solve for the spots until the finest field shows no others, and number them by rank."""

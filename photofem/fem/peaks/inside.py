@@ -41,9 +41,9 @@ def find_inner_peak(
             field, lambda f, m: find_inner_peak(f, m, within, material), measure, within, material
         )
     space, (centre, radius) = field.space, within
-    gaps = np.where(
-        space.mesh.made_of(material), norm(space.cell_nodes - centre).min(axis=1), np.inf
-    )
+    gaps = np.where(space.mesh.made_of(material), norm(space.mesh.centres - centre), np.inf)
+    close = np.flatnonzero(gaps <= max(radius, gaps.min()) + 2 * space.mesh.sizes)
+    gaps[close] = norm(space.cell_nodes[close] - centre).min(axis=1)
     cells = np.flatnonzero(gaps <= max(radius, gaps.min()) + space.mesh.sizes / 4)
     zones = [(c.singularity.point, c.radius) for c in corners_of(field) if c.radius]
 

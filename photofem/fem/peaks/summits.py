@@ -74,6 +74,7 @@ class Terrain:
         )
         for corner in corners:
             self._mend(corner, measure)
+        self._lows = np.minimum(levels[self._links[:, 0]], levels[self._links[:, 1]])
 
     def _mend(self, corner: CornerStress, measure: Measure) -> None:
         levels, distances = self._levels, norm(self._points - corner.singularity.point)
@@ -97,8 +98,8 @@ class Terrain:
 
     def _hill(self, top: int, drop: float) -> Bools:
         """Return the nodes that can be reached from one without dropping further than this."""
-        high = self._levels >= self._levels[top] - drop
-        labels = components(self._links[high[self._links].all(axis=1)], len(high))
+        links = self._links[self._lows >= self._levels[top] - drop]
+        labels = components(links, len(self._levels))
         hill: Bools = labels == labels[top]
         return hill
 

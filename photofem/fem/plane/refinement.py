@@ -29,6 +29,7 @@ ORDERS = (4, 5, 6)
 Mesher = Callable[[Refinement], Mesh]
 Solver = Callable[[Problem, Mesh, int, tuple[Singularity, ...]], Field]
 Spot = tuple[Point, float]
+_ROUND_ABOUT = 0.5  # of an element's longest side: its next size, near a miss
 _BORE = 1.0  # of a bore's radius: the size of the elements on it
 _FINEST_BORE = 2e-3  # of the part's diagonal
 
@@ -110,7 +111,7 @@ class PlaneRefiner:
 
     def refine(self, last: Field, misses: Sequence[Miss]) -> bool:
         most, order = self.most_unknowns, self.orders[-1]
-        if 1.3 * count_unknowns(self._mesh, order) > most:
+        if count_unknowns(self._mesh, order) > most:
             return False
         scale = self._refinement.scale * _shrinking(last.space.mesh, misses, self._tried)
         spots = (*self._refinement.spots, *_finer_spots(last, misses))
@@ -169,7 +170,7 @@ def _shrinking(
     """Return the factor on all sizes: under 1 only if an error does not come from one place.
 
     That is so if a miss has no place, or if smaller elements at its place did not halve it.
-    `tried` holds the places of the last mesh's misses, with their sizes and factors, and is renewed.
+    `tried` holds the place, element size and factor of the last mesh's misses, and is renewed.
     """
     placed = [(at, mesh.size_near(at), miss) for at, miss in misses if at and miss > 1]
     stalled = any(
@@ -210,6 +211,9 @@ def _finer_spots(field: Field, misses: Sequence[Miss]) -> list[Spot]:
             continue
         size = mesh.size_near(point)
         spots.append((point, 0.8 * _shrink(miss) * size))
+        if miss > 1:  # the error there comes from the elements round about too
+            near = np.flatnonzero(norm(mesh.centres - point) < size + 1.5 * mesh.sizes)
+            spots += [(as_point(mesh.centres[i]), _ROUND_ABOUT * mesh.sizes[i]) for i in near]
         for joint in map(as_point, joints[norm(joints - point) < size]):
             spots.append((joint, size_at_vertex(joint) * min(max(0.2 / miss, 0.02), 0.1)))
         # Beside a corner, the field varies over the distance to it.

@@ -37,31 +37,31 @@ class Restraint:
         self.held = np.bincount(self._nodes, minlength=count)
         self._slots = (np.diff(self._nodes, prepend=-1) == 0).astype(int)
         self.frames = self._dual_frames(self._directions)
-        self.test_frames = self._dual_frames(self._pushes)
-        values = np.zeros((count, 2))
-        values[self._nodes, self._slots] = table[:, 6]
-        self.start: Floats = np.einsum("nij,nj->ni", self.frames, values)
+        drags = any(any(support.drag) for support in supports)
+        self.test_frames = self._dual_frames(self._pushes) if drags else self.frames
+        self.start: Floats = np.zeros((count, 2))
+        np.add.at(self.start, self._nodes, self.frames[self._nodes, :, self._slots] * table[:, 6:])
         self._motions = _rigid_motions(space.nodes, axisymmetric)
         self._at_points = np.array([False, *(s.at is not None for s in supports)])[self._owners + 1]
         self.free_motions = self._left_free(np.ones(len(table), dtype=bool))
         """(motions, nodes, 2): the rigid motions that no support resists, orthonormal."""
 
     def _dual_frames(self, directions: Floats) -> Floats:
-        rows = np.tile(np.eye(2), (len(self.held), 1, 1))
+        rows = np.zeros((len(self.held), 2, 2))
+        rows[:, 0, 0] = rows[:, 1, 1] = 1
         first = self._slots == 0
-        rows[self._nodes[first], 1] = right_of(directions[first])
+        rows[held := self._nodes[first], 1] = right_of(directions[first])
         rows[self._nodes, self._slots] = directions
-        held = self.held > 0
         rows[held] = np.linalg.inv(rows[held])
         return rows
 
     def _left_free(self, conditions: Bools) -> Floats:
-        resisted = dot(self._motions[:, self._nodes[conditions]], self._directions[conditions])
+        motions = self._motions
+        resisted = dot(motions[:, self._nodes[conditions]], self._directions[conditions])
         padded = np.concatenate([resisted.T, np.zeros((3, len(resisted)))])
         _, strengths, mixes = np.linalg.svd(padded, full_matrices=False)
-        return np.tensordot(
-            mixes[strengths < 1e-8 / math.sqrt(self._motions.shape[1])], self._motions, 1
-        )
+        free: Floats = mixes[strengths < 1e-8 / math.sqrt(motions.shape[1])]
+        return (free @ motions.reshape(len(motions), -1)).reshape(-1, *motions.shape[1:])
 
     def reactions(self, residual: Floats) -> list[Floats]:
         """Share the forces that hold the nodes among the supports: (nodes, 2) for each."""
@@ -83,6 +83,8 @@ class Restraint:
 
     def check_balance(self, forces: Floats) -> None:
         """Raise `InputError`, naming the motion, if the loads drive one that nothing resists."""
+        if not len(self.free_motions):
+            return
         drive = np.tensordot(self.free_motions, forces, 2)
         if np.linalg.norm(drive) * math.sqrt(len(forces)) <= 1e-5 * norm(forces).sum():
             return
@@ -146,7 +148,9 @@ def _independent(table: Floats) -> Floats:
 
 
 def _rigid_motions(points: Floats, axisymmetric: bool) -> Floats:
-    along_x, along_y = (np.broadcast_to(axis, points.shape) for axis in np.eye(2))
-    spin = right_of(points.mean(axis=0) - points)
-    motions = [along_y] if axisymmetric else [along_x, along_y, spin]
-    return np.array([motion / np.linalg.norm(motion) for motion in motions])
+    motions = np.zeros((3, *points.shape))
+    motions[0, :, 0] = motions[1, :, 1] = 1 / math.sqrt(len(points))
+    x, y = points.T
+    motions[2, :, 0], motions[2, :, 1] = y.mean() - y, x - x.mean()
+    motions[2] /= np.linalg.norm(motions[2])
+    return motions[1:2] if axisymmetric else motions

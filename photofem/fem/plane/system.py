@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import qr
+from scipy.linalg.lapack import dgeqp3
 
 from photofem.core.arrays import Bools, Floats, Ints
 from photofem.fem.elasticity import Elasticity
@@ -17,6 +17,7 @@ from photofem.fem.problem import Support
 
 _BATCH = 128  # elements assembled at a time: few enough to stay in the cache
 _CORRECTIONS = 8  # solves of iterative refinement, which removes the factorisation's round-off
+_BALANCED = 1e-10  # of the loads: forces left over that need no correction
 _NEGLIGIBLE = 1e-6  # a correction this small leaves an error of about its square
 
 
@@ -60,9 +61,12 @@ class System:
         restraint = self.restraint
         free: Bools = (np.arange(2) >= restraint.held[:, None]).ravel()
         if count := len(restraint.free_motions):
-            motions = restraint.free_motions[:, : self.space.outer_nodes]
-            framed = _in_frames(restraint.frames, motions).reshape(count, -1)
-            free[qr(framed * free, mode="r", pivoting=True, check_finite=False)[1][:count]] = False
+            motions = restraint.free_motions
+            # Of the vertices' directions, hold those that the motions move most (pivoted QR).
+            vertices = len(self.space.mesh.points)
+            framed = _in_frames(restraint.frames[:vertices], motions[:, :vertices])
+            framed = framed.reshape(count, -1) * free[: 2 * vertices]
+            free[dgeqp3(framed, lwork=3 * framed.size + 1)[1][:count] - 1] = False
         return free
 
     def _factorise(self, *, symmetric: bool) -> Factor:
@@ -147,8 +151,13 @@ class System:
         if len(motions):
             forces = forces - _mixed(self._weights, motions, forces)
         outer, last, loads = self.restraint.start, np.inf, self._passed_on(forces)
+        first = 0.0
         for _ in range(_CORRECTIONS):
-            step = self.under(loads - self._resisting(outer) if outer.any() else loads)
+            wanting = loads - self._resisting(outer) if outer.any() else loads
+            framed = _in_frames(self.restraint.test_frames, wanting).ravel()
+            if (unmet := float(np.abs(framed) @ self._free)) <= _BALANCED * first:
+                break
+            step, first = self.under(wanting), first or unmet
             if (size := float(np.abs(step).max())) >= last:
                 break
             outer, last = outer + step, size

@@ -119,13 +119,12 @@ def _divide_edges(outline: Outline, field: SizeField) -> tuple[Floats, ...]:
         edges, firsts = np.unique(owner[coarse], return_index=True)
         pieces = zip(edges.tolist(), np.split(more, firsts[1:]), strict=True)
         placed = np.concatenate([curves[edge].points(own.ravel()) for edge, own in pieces])
-        added = more.ravel(), owner[coarse].repeat(3), np.zeros(more.size, bool), placed
         order = np.argsort(np.append(np.arange(len(t)), coarse.repeat(3)), kind="stable")
-        t, owner, is_stop, points, sizes = (
-            np.concatenate(pair)[order]
-            for pair in zip(
-                (t, owner, is_stop, points, sizes), (*added, field.at(placed)), strict=True
-            )
+        t, owner = np.append(t, more)[order], np.append(owner, owner[coarse].repeat(3))[order]
+        is_stop = np.append(is_stop, np.zeros(more.size, dtype=bool))[order]
+        points, sizes = (
+            np.vstack([points, placed])[order],
+            np.append(sizes, field.at(placed))[order],
         )
     count = np.append(0, np.cumsum(2 * steps / (sizes[1:] + sizes[:-1])))
     stops = np.flatnonzero(is_stop)

@@ -4,10 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from photofem.core.arrays import Bools, Floats, Ints, Point
 from photofem.core.errors import InputError, show_point
@@ -48,12 +46,14 @@ class Mesh:
         return longest
 
     @cached_property
-    def _centres(self) -> Any:
-        return KDTree(self.points[self.triangles].mean(axis=1))
+    def centres(self) -> Floats:
+        """The centre of each triangle."""
+        centres: Floats = self.points[self.triangles].mean(axis=1)
+        return centres
 
     def size_near(self, point: Point) -> float:
         """Return the size of the triangle whose centre is nearest to a point."""
-        return float(self.sizes[self._centres.query(point)[1]])
+        return float(self.sizes[norm(self.centres - point).argmin()])
 
     @cached_property
     def areas(self) -> Floats:

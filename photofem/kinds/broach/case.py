@@ -1,6 +1,5 @@
 """A broach: teeth loaded near their tips, pulled by the shank along a guide."""
 
-import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -24,7 +23,6 @@ from photofem.fem.estimate import Estimates
 from photofem.fem.plane.field import Field
 from photofem.fem.plane.refinement import ORDERS, Solution, Spot, first_field
 from photofem.fem.problem import EdgeLoad, Problem, Support
-from photofem.geometry.curves import as_point
 from photofem.geometry.shapes.broach import Broach
 from photofem.kinds.broach.cut import CutSection
 from photofem.kinds.broach.cutting import Cutting
@@ -278,17 +276,7 @@ class BroachCase(SeatedCase):
         return (*super().warnings(), *self.geometry.warnings())
 
     def fine_places(self) -> Sequence[Spot]:
-        """The compression on a loaded tooth's back peaks on its straight part, or just below."""
-        part, places = self.geometry.part, list(self.border_places)
-        for tooth in np.flatnonzero([force for force, _ in self.cutting.forces]).tolist():
-            heel, start = part.heel(tooth), part.back(tooth)[1]
-            middle = as_point(np.mean([heel, start], axis=0))
-            size = 0.2 * max(math.dist(heel, start), part.back_radius)
-            places += [
-                (self.cutting.placed(middle), size),
-                (self.cutting.placed(start), 0.04 * part.back_radius),
-            ]
-        return places
+        return [*self.border_places, *self._teeth.fine_places()]
 
     def measure(self, field: Field) -> Estimates:
         return self._teeth.estimates(field) if self.cut is None else {}

@@ -1,6 +1,7 @@
 """What is read from each tooth of a solved broach."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from photofem.core.arrays import Point
 from photofem.fem.estimate import Estimate, Estimates, prefixed
 from photofem.fem.peaks.edges import EdgePoint, Peak, find_peak
 from photofem.fem.plane.field import Field
+from photofem.fem.plane.refinement import Spot
 from photofem.fem.problem import Problem
 from photofem.fem.stress import compression, von_mises
 from photofem.geometry.curves import as_point
@@ -19,6 +21,7 @@ from photofem.kinds.broach.cutting import Cutting, core_area
 from photofem.theory.broach import root_nominal_stress
 
 _AT_FOOT = 0.1  # of a rake face's length
+_FEW_TEETH = 8  # with more, one fillet or another would miss by chance and cost a second mesh
 _GRAZING = 0.02  # rad: a section this near the tangent could be taken to leave the body at once
 
 
@@ -50,6 +53,30 @@ class Teeth:
             fillet = estimates[f"fillet{tooth + 1}.peak_stress"].value
             estimates |= prefixed(f"rake{tooth + 1}", self._measure_rake(field, tooth, fillet))
         return estimates
+
+    def fine_places(self) -> Iterator[Spot]:
+        """Yield small elements for the peaks that lie beside a jump of curvature.
+
+        A loaded tooth's back is compressed most on its straight part, or just below. The pull of
+        many teeth behind drives that peak up the back, and the fillet's down to the floor.
+        """
+        part, law, placed = self.part, self.problem.elasticity, self.cutting.placed
+        forces = [force for force, _ in self.cutting.forces]
+        for tooth, force in enumerate(forces):
+            heel, start = part.heel(tooth), part.back(tooth)[1]
+            (x, y), radius = part.fillet(tooth)[0], part.fillet_radii[tooth]
+            face = part.depth * float(law.width(np.array(heel[1])))
+            pull = sum(forces[tooth:]) * face / core_area(part, law)
+            if force:
+                size = 0.2 * max(math.dist(heel, start), part.back_radius)
+                yield placed(as_point(np.add(heel, start) / 2)), size
+            if pull < 4 * force:
+                yield placed(start), 0.04 * part.back_radius
+            if pull > 1.5 * force:
+                yield placed((x, y - radius)), 0.08 * radius
+            for angle in (0.35, 0.7) if len(forces) > _FEW_TEETH else ():
+                point = x + radius * math.sin(angle), y - radius * math.cos(angle)
+                yield placed(point), 0.18 * radius
 
     def backs(self, field: Field) -> Estimates:
         """Read the back of every tooth, which a reversed load pulls."""

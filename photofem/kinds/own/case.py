@@ -24,7 +24,9 @@ from photofem.fem.estimate import Estimates
 from photofem.fem.plane.field import Field
 from photofem.fem.plane.refinement import ORDERS, Solution, Spot, first_field
 from photofem.fem.problem import EdgeLoad, Problem
+from photofem.fem.singularities import Singularity
 from photofem.fem.solid.thickness import in_plane_stress
+from photofem.geometry.meshing.mesh import Mesh
 from photofem.geometry.outline import Edge, Outline
 
 
@@ -71,7 +73,14 @@ class OwnShapeCase(SeatedCase):
         places = [*self.border_places, *fine_places(first)]
         brief = Brief(self.judged_apart, self.fatigue is not None)
         field = first_field(self.problem, ORDERS[-1], *hooks, places)
-        return HotSpotSearch(brief, Survey.of(field, brief), places)
+        return HotSpotSearch(brief, Survey.of(field, brief), places, surveyed=field)
+
+    def solve_field(
+        self, problem: Problem, mesh: Mesh, order: int, singularities: tuple[Singularity, ...]
+    ) -> Field:
+        search = vars(self).get("hot_spots") if problem is self.problem else None
+        known: Field | None = search and search.already_solved(mesh, order)
+        return known or super().solve_field(problem, mesh, order, singularities)
 
     @property
     def judged_apart(self) -> tuple[int, ...]:
