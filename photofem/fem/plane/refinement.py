@@ -29,7 +29,7 @@ ORDERS = (4, 5, 6)
 Mesher = Callable[[Refinement], Mesh]
 Solver = Callable[[Problem, Mesh, int, tuple[Singularity, ...]], Field]
 Spot = tuple[Point, float]
-_ROUND_ABOUT = 0.5  # of an element's longest side: its next size, near a miss
+_ROUND_ABOUT = 0.4  # of an element's longest side: its next size, near a miss
 _BORE = 1.0  # of a bore's radius: the size of the elements on it
 _FINEST_BORE = 2e-3  # of the part's diagonal
 
@@ -210,7 +210,7 @@ def _finer_spots(field: Field, misses: Sequence[Miss]) -> list[Spot]:
             ]
             continue
         size = mesh.size_near(point)
-        spots.append((point, 0.8 * _shrink(miss) * size))
+        spots.append((point, 0.6 * _shrink(miss) * size))
         if miss > 1:  # the error there comes from the elements round about too
             near = np.flatnonzero(norm(mesh.centres - point) < size + 1.5 * mesh.sizes)
             spots += [(as_point(mesh.centres[i]), _ROUND_ABOUT * mesh.sizes[i]) for i in near]
