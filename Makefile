@@ -1,12 +1,15 @@
-# `make validate` runs the main job and `make test` the tests. Both set up what they need.
+# `make validate` runs the main job, `make app` the app and `make test` the tests. Each sets up what it needs.
 
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: validate test lint docs results wheel-check libraries
+.PHONY: validate app test lint docs results wheel-check libraries
 
 validate: .venv/.run libraries
 	$(BIN)/photofem validate
+
+app: .venv/.run libraries
+	$(BIN)/photofem app
 
 test: .venv/.test libraries
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup

@@ -16,6 +16,7 @@ from photofem.core.errors import InputError
 from photofem.core.version import __version__
 
 _COMMANDS = (
+    "app",
     "validate",
     "new",
     "solve",

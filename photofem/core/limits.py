@@ -73,3 +73,11 @@ SEARCH_STEPS = 10_000
 JOBS = 256
 DESIGN_SECONDS = 1_000_000
 """The longest time limit that one design may be given."""
+
+# The app
+DROPPED_FILES = 100
+"""At one time. Each also obeys the limit of its type."""
+UPLOADED_BYTES = 2_000_000_000
+"""Of all the files that one run of the app holds."""
+FILE_NAME_BYTES = 200
+UNDONE_STEPS = 100

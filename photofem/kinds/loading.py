@@ -33,6 +33,11 @@ def build_case(data: Mapping[str, Any], folder: str | PathLike[str] | None = Non
         >>> photofem.build_case(tables).value_of("load.force")
         1000.0
     """
+    return type_of(data).from_data(data, None if folder is None else Path(folder))
+
+
+def type_of(data: Mapping[str, Any]) -> type[Case]:
+    """Return the class of the kind that a case's tables name."""
     if not isinstance(data, Mapping):
         raise InputError("a case is a dictionary of tables. To read a file, use load_case.")
     if data.get("format", 1) != 1:
@@ -52,7 +57,7 @@ def build_case(data: Mapping[str, Any], folder: str | PathLike[str] | None = Non
         raise InputError(
             f"geometry.kind = {kind!r}: unknown kind. {suggest(str(kind), registry.names())}"
         )
-    return registry.case_type(kind).from_data(data, None if folder is None else Path(folder))
+    return registry.case_type(kind)
 
 
 def load_case(path: str | PathLike[str], values: Mapping[str, object] | None = None) -> Case:
@@ -76,13 +81,14 @@ def load_case(path: str | PathLike[str], values: Mapping[str, object] | None = N
     path = Path(path)
     text = read_text(path, CASE_BYTES)
     with naming(path):
-        data = _parse(text)
+        data = parse_tables(text)
         for key, value in (values or {}).items():
             data = with_value(data, key, value)
         return build_case(data, path.parent)
 
 
-def _parse(text: str) -> dict[str, Any]:
+def parse_tables(text: str) -> dict[str, Any]:
+    """Return the tables of a case file's text, unchecked."""
     try:
         return tomllib.loads(re.sub(r"(?<==)\xa0+|\xa0+(?==)", " ", text))  # as pasted from a page
     except RecursionError:
@@ -119,4 +125,4 @@ def template(kind: str) -> Case:
         >>> photofem.template("broach").with_values({"geometry.regrind": 2}).kind
         'broach'
     """
-    return build_case(_parse(registry.template(kind)))
+    return build_case(parse_tables(registry.template(kind)))

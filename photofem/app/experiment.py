@@ -1,0 +1,133 @@
+"""The Experiment tab: a case, the photographs or the readings of it, and the verdict."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from photofem.app.draft import Draft
+from photofem.app.journey import Journey, Lanes
+from photofem.app.uploads import role_of
+from photofem.core.worker import Failure
+
+_HINTS: dict[str, dict[str, Any]] = {
+    "loads": {"label": "Their loads", "default": "for a series: 50, 75, 100"},
+    "steps": {"label": "Phase steps", "type": "choice", "choices": ["ten"], "default": "none"},
+    "wavelength": {"label": "Lamp", "default": "as in the calibration", "unit": "nm"},
+    "sheet": {"label": "Sheet", "default": "the one with readings"},
+}
+"""The keywords that are typed, as fields of the form."""
+
+
+def _hints_for(files: Sequence[Path]) -> list[str]:
+    if not files or role_of(files[0].name) == "table":
+        return ["sheet"] * any(file.suffix.lower().startswith(".xls") for file in files)
+    return ["loads", "steps"] * (len(files) > 1) + ["wavelength"]
+
+
+def _in_order(file: Path) -> list[str]:
+    """Sort step2 before step10: a browser hands dropped files over in any order."""
+    return [part.zfill(20) for part in re.split(r"(\d+)", file.name.casefold())]
+
+
+class Judging(Journey):
+    """Points are clicked on the part and on the photograph; two whole pairs make a hint."""
+
+    def __init__(self, lanes: Lanes, changed: Callable[[], None]) -> None:
+        super().__init__(lanes, changed)
+        self._clicks: dict[str, list[list[float]]] = {"part": [], "photo": []}
+        self._pictured: Path | None = None
+
+    @property
+    def page(self) -> dict[str, Any]:
+        page, evidence = super().page, self.draft.evidence
+        if not evidence:
+            page["remains"] = "Drop your photographs, or a table of readings, on this page."
+        return page | {
+            "evidence": [file.name for file in evidence],
+            "has_photos": self._photo is not None,
+            "pointed": self._photo and self._photo.name,
+            "hints": [
+                {"key": f":{key}", "text": self.draft.hints.get(key, ""), **_HINTS[key]}
+                for key in _hints_for(evidence)
+            ],
+            "clicks": self._clicks,
+        }
+
+    def start(self, draft: Draft) -> None:
+        """Hold the same photographs or readings against another case."""
+        hints = {key: value for key, value in self.draft.hints.items() if key != "point"}
+        super().start(replace(draft, evidence=self.draft.evidence, hints=hints))
+
+    def give(self, files: Sequence[Path]) -> None:
+        """Add photographs to those that are there, or put a table in the place of all."""
+        is_table = role_of(files[0].name) == "table"
+        kept = [] if is_table or not self._photo else self.draft.evidence
+        by_name = {file.name: file for file in (*kept, *sorted(files, key=_in_order))}
+        self._with_evidence(list(by_name.values()))
+
+    def leave_out(self, name: str) -> None:
+        """Leave out one photograph, or the table."""
+        self._with_evidence([file for file in self.draft.evidence if file.name != name])
+
+    def enter(self, key: str, text: str | Sequence[str], is_sliding: bool = False) -> None:
+        if key[:1] == ":" and key[1:] in _HINTS and isinstance(text, str):
+            self._hinted(key[1:], text.strip())
+        else:
+            super().enter(key, text, is_sliding)
+
+    def click(self, side: str, x: float, y: float) -> None:
+        """Mark a point on the "part", in mm; or on the "photo", as a column and a row."""
+        point = [float(f"{x:.7g}"), float(f"{y:.7g}")]
+        self._clicks = {**self._clicks, side: [*self._clicks[side], point]}
+        if len(self._clicks["part"]) == len(self._clicks["photo"]) > 1:
+            self._hinted("point", list(zip(*self._clicks.values(), strict=True)))
+
+    def unclick(self) -> None:
+        """Forget the points."""
+        self._clicks = {"part": [], "photo": []}
+        self._hinted("point", [])
+
+    @property
+    def _photo(self) -> Path | None:
+        """The photograph that the points are clicked on."""
+        return next((f for f in self.draft.evidence if role_of(f.name) == "photograph"), None)
+
+    def _hinted(self, key: str, value: Any) -> None:
+        if (value or None) != self.draft.hints.get(key):
+            hints = {k: v for k, v in {**self.draft.hints, key: value}.items() if v}
+            self._revise(replace(self.draft, hints=hints))
+
+    def _with_evidence(self, files: Sequence[Path]) -> None:
+        is_same_view = files[:1] == [self._photo]
+        kept = [*_hints_for(files), "point"] * is_same_view
+        hints = {key: value for key, value in self.draft.hints.items() if key in kept}
+        self.shown |= {"answer": None, "details": None}
+        self.tab = ""
+        self._revise(replace(self.draft, evidence=tuple(files), hints=hints))
+
+    def _revise(self, draft: Draft, edited: str = "", is_sliding: bool = False) -> None:
+        pairs = draft.hints.get("point", [])
+        if pairs != self.draft.hints.get("point", []) or draft.evidence != self.draft.evidence:
+            self._clicks = {"part": [p for p, _ in pairs], "photo": [p for _, p in pairs]}
+        super()._revise(draft, edited, is_sliding)
+        self._follow(self._picture)
+
+    async def _describe(self, with_outline: bool = True) -> None:
+        await super()._describe(with_outline)
+
+    async def _picture(self) -> None:
+        if (photo := self._photo) and (photo != self._pictured or not self.shown.get("photo")):
+            found = await self._lanes.desk.run("Reading", "pictures.photo_layer", photo)
+            self._pictured = photo
+            self.shown["photo"] = None if isinstance(found, Failure) else found
+
+    async def _answer(self) -> None:
+        if not self.draft.evidence:
+            self.shown |= {"answer": None, "details": None}
+        elif await self._ask("Measuring", "solving.judge"):
+            if self.shown["wants_points"]:
+                self.tab = "points"
+            elif self.tab == "points":
+                self.tab = ""

@@ -1,0 +1,1 @@
+"""The work of the app, which is done in worker processes. Each task returns plain data."""

@@ -1,0 +1,64 @@
+"""What the page shows of a draft at once, without solving it."""
+
+from typing import Any
+
+from photofem.api.editing.part import drawn_part
+from photofem.app.draft import Draft, as_list
+from photofem.app.tasks.form import Form, place_reasons
+from photofem.app.tasks.opening import case_of, files_of
+from photofem.app.tasks.pictures import part_layer, sketch_layer
+from photofem.cases.base import Case
+from photofem.core.errors import InputError
+
+_NEXT_STEPS = {
+    "body": "The file holds several bodies. Click the one that is your part.",
+    "supports": "Click an edge where the part is held.",
+    "loads": "Now click an edge that carries a load.",
+}
+_UNFINISHED = ("loads: nothing loads", "geometry.body:")  # the next step says these better
+
+
+def describe(draft: Draft, anchor: Draft, edited: str, with_outline: bool) -> dict[str, Any]:
+    """Return the `form`, the `reason` why the draft is impossible if it is, and its `part`.
+
+    A drawing or a mesh also has what `remains` to be done to it, the `notes` on its file, and the
+    edges `under` each of its supports and loads.
+    """
+    found: dict[str, Any] = {"reason": "", "remains": "", "notes": [], "part": None}
+    case = None
+    try:
+        case = case_of(draft)
+    except InputError as error:
+        found["reason"] = str(error)
+    found["is_possible"] = case is not None
+    if draft.is_drawn and not with_outline:
+        try:
+            found |= _describe_part(draft, case, found["reason"])
+        except InputError as error:
+            found["reason"] = found["reason"] or str(error)
+    elif with_outline and case:
+        found["part"] = sketch_layer(case.sketch())
+    found["form"] = Form(draft, anchor, case).nodes()
+    if found["remains"] and found["reason"].startswith(_UNFINISHED):
+        found["reason"] = ""
+    place_reasons(found["form"], found["reason"], edited)
+    return found
+
+
+def _describe_part(draft: Draft, case: Case | None, reason: str) -> dict[str, Any]:
+    files_of(draft)
+    part = drawn_part(draft.tables["geometry"], draft.folder)
+    groups = {group: as_list(draft.at([group])) for group in ("supports", "loads")}
+    sketch = case.sketch() if case and part.outline else part.sketch(*groups.values())
+    if part.contents.faults and reason.startswith("geometry.file"):
+        sketch = None
+    lacks = [group for group, tables in groups.items() if not tables]
+    if sketch is None:
+        lacks = ["body"] * (part.outline is None and len(part.contents.bodies) > 1 and not case)
+    under = {group: list(map(part.edges_under, tables)) for group, tables in groups.items()}
+    return {
+        "part": part_layer(part, sketch, under),
+        "remains": _NEXT_STEPS[lacks[0]] if lacks else "",
+        "notes": list(part.contents.notes),
+        "under": under,
+    }

@@ -1,0 +1,83 @@
+"""The long tasks: a solve, a sweep and the verdict on an experiment."""
+
+import pickle
+import tempfile
+from collections.abc import Mapping
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import photofem
+from photofem.api.answers.base import Answer
+from photofem.api.answers.solved import ShownResult
+from photofem.api.editing.pages import evidence_of, sentences_of
+from photofem.app.draft import Draft
+from photofem.app.tasks.opening import case_of
+from photofem.app.tasks.pictures import scene_layers
+from photofem.app.uploads import role_of
+from photofem.cases.base import Result
+from photofem.viewer.scene import scene_of
+
+_USUAL = "there are no [[probes]]"  # on the page that is how a part starts, and no warning
+
+
+@lru_cache(2)
+def answer_to(draft: Draft) -> Answer:
+    """Return what the draft's command answers. It is kept for the report."""
+    case = case_of(draft)
+    if not draft.evidence:
+        return ShownResult(photofem.solve(case), case.title or draft.name)
+    if role_of(draft.evidence[0].name) == "table":
+        return photofem.compare_readings(case, draft.evidence[0], **draft.hints)
+    return photofem.measure(case, draft.evidence, **draft.hints)
+
+
+def _in_words(answer: Answer) -> dict[str, Any]:
+    lines = list(sentences_of(answer))
+    warnings = [line[:1].upper() + line[1:] for line in answer.warnings if _USUAL not in line]
+    return {
+        "lines": lines,
+        "warnings": [line for line in warnings if line not in lines],
+        "is_good": answer.is_good,
+    }
+
+
+def solve(draft: Draft, view: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the `answer`, its `details`, the `field` and the `probe`, and the pickled `scene`."""
+    answer = answer_to(draft)
+    assert isinstance(answer, ShownResult)
+    found = {"answer": _in_words(answer), "details": evidence_of(answer, pictures=False)}
+    return found | _field(answer.result, view)
+
+
+def _field(result: Result, view: Mapping[str, Any]) -> dict[str, Any]:
+    if not result.fields:
+        return {"field": None, "probe": None, "scene": None}
+    scene = scene_of(result)
+    return {"scene": pickle.dumps(scene), **scene_layers(scene, view)}
+
+
+def judge(draft: Draft) -> dict[str, Any]:
+    """Return the verdict on an experiment, and whether its first photograph `wants_points`."""
+    answer = answer_to(draft)
+    found = {"answer": _in_words(answer), "details": evidence_of(answer)}
+    return found | {"wants_points": any(p.wants_points for p in getattr(answer, "photos", ())[:1])}
+
+
+def sweep(draft: Draft, key: str, values: str) -> dict[str, Any]:
+    """Return a sweep in words, its chart and its table as `details`, and its `files`."""
+    answer = photofem.sweep(case_of(draft), {key: values})
+    return {**_in_words(answer), "details": evidence_of(answer), "files": files_of_answer(answer)}
+
+
+def files_of_answer(answer: Answer) -> dict[str, str]:
+    """Return the pages and the tables that an answer saves, by name."""
+    with tempfile.TemporaryDirectory() as folder:
+        answer.save(folder)
+        paths = (path for path in Path(folder).iterdir() if path.suffix in (".html", ".csv"))
+        return {path.name: path.read_bytes().decode() for path in paths}
+
+
+def report(draft: Draft) -> str:
+    """Return the draft's report."""
+    return files_of_answer(answer_to(draft))["report.html"]
