@@ -11,6 +11,7 @@ from urllib.parse import urlsplit
 
 import psutil
 import pytest
+import tomli_w
 from app_driver import BROWSER, Driver, chromium, running_app
 from photographs import Shot
 
@@ -263,3 +264,19 @@ def test_names_stay_text(user, tmp_path):
 def test_experiment(user, cli, tmp_path):
     shot = Shot.ideal("disc", factor=1.1)
     shot.save(photo := tmp_path / "photo.png")
+    (case := tmp_path / "model.toml").write_text(tomli_w.dumps(shot.case))
+    user.drop(case, photo)
+    user.press("Point out the part")
+    radius = shot.case["geometry"]["diameter"] / 2
+    for x in (-radius, radius):
+        column, row, depth = shot.homography @ [x, 0, 1]
+        user.click(x, 0, ".of-part")
+        user.click(column / depth, -row / depth, ".of-photo")
+    user.page.wait_for_selector(".details img")
+    assert "centre" in user.text(".details") and "photo.png" in user.text("aside")
+    verdict = user.answer.splitlines()[0]
+    assert float(re.search(r"(\d\.\d+) ±", verdict)[1]) == pytest.approx(1.1, abs=0.02)
+    assert "photo.png" in user.download("Download report", tmp_path).read_text(encoding="utf-8")
+    photo.unlink()
+    assert says_the_same(cli, verdict, user.download("Download case", tmp_path))
+    assert "--point=" in case.read_text(encoding="utf-8")

@@ -9,14 +9,13 @@ const FormField = {
     told: { immediate: true, handler() { if (!this.isHeld) this.take(); } },
   },
   computed: {
-    told() { return JSON.stringify(this.node.text); },
+    told() { return JSON.stringify([this.node.text, this.node.slider?.value]); },
     hasOwnUnit() { return this.node.type === "number" && /[^\d\s.,e+-]/.test(this.node.text); },
     choices() { return this.node.choices.concat(this.text && !this.node.choices.includes(this.text) ? [this.text] : []); },
   },
   methods: {
     take() {
-      this.text = JSON.parse(this.told);
-      this.position = this.node.slider?.value;
+      [this.text, this.position] = JSON.parse(this.told);
     },
     enter() { this.act("enter", this.node.key, this.node.type === "pair" ? [...this.text] : this.text); },
     slide(event) {

@@ -85,15 +85,15 @@ const paint = (() => {
     }
     const drawn = pen.getImageData(0, 0, pen.canvas.width, pen.canvas.height);
     const isInked = (x, y) => drawn.data[4 * (((ratio * y) | 0) * drawn.width + ((ratio * x) | 0)) + 3] > 0;
-    function cost({ x, y, w, h }) {
+    function cost({ x, y, w, h }, mayHide) {
       if (x < 0 || y < 0 || x + w > view.width || y + h > view.height) return Infinity;
       if (taken.some((o) => x < o.x + o.w + 3 && o.x < x + w + 3 && y < o.y + o.h + 3 && o.y < y + h + 3)) return Infinity;
       let hidden = 0;
       for (let i = 0; i < 48; i++) hidden += isInked(x + (w * (i % 12)) / 11.1, y + (h * (i / 12 | 0)) / 3.1);
-      return 8 * hidden;
+      return mayHide ? 0 : 8 * hidden;
     }
     const placed = [];
-    for (const { at, text, colour = INK, isMark, isFirst } of list) {
+    for (const { at, text, colour = INK, isMark, isFirst, isPin } of list) {
       const px = view.x(at[0]), py = view.y(at[1]), rows = text.split("\n");
       if (px < 0 || py < 0 || px > view.width || py > view.height) continue;
       const font = (pen.font = `${isFirst ? 600 : 400} 12px system-ui, sans-serif`);
@@ -104,7 +104,7 @@ const paint = (() => {
         for (let turn = 0; turn < 12; turn++) {
           const dx = Math.sin((turn * Math.PI) / 6), dy = -Math.cos((turn * Math.PI) / 6);
           const box = { x: px + dx * (gap + w / 2) - w / 2, y: py + dy * (gap + h / 2) - h / 2, w, h };
-          if ((box.cost = gap + cost(box)) < best.cost) best = box;
+          if ((box.cost = gap + cost(box, isPin)) < best.cost) best = box;
         }
       }
       if (isMark && best.w) {

@@ -5,7 +5,7 @@ const REACH = 24; // pixels within which a click picks an edge or snaps to a cor
 const PICKED = "#f08c00", GROUPS = { supports: "#1f6fb2", loads: "#c0392b" };
 
 const Stage = {
-  props: ["field", "part", "photo", "probe", "picked", "pins", "snaps"],
+  props: ["field", "part", "photo", "probe", "picked", "pins"],
   emits: ["point"],
   data: () => ({ hovered: null, isMoved: false }),
   template: `
@@ -85,9 +85,10 @@ const Stage = {
       for (const { segments, colour, width } of layers.flatMap((layer) => layer.strokes)) {
         paint.lines(pen, view, [segments], colour, width, 2);
       }
-      const pins = (this.pins ?? []).map((at, i) => ({ at, text: `Point ${i + 1}`, isMark: true, isFirst: true }));
+      const pins = (this.pins ?? []).map((at, i) => ({ at, text: `Point ${i + 1}`, isMark: true, isFirst: true, isPin: true }));
       const [worst, ...others] = marks.map((mark, i) => ({ ...mark, isMark: true, isFirst: !i }));
-      paint.labels(pen, view, [worst ?? [], pins, layers.map((layer) => layer.notes ?? []), others].flat(2));
+      const notes = this.pins ? [] : layers.flatMap((layer) => layer.notes ?? []);
+      paint.labels(pen, view, [worst ?? [], pins, notes, others].flat());
       if (this.probe) paint.ring(pen, [view.x(this.probe.at[0]), view.y(this.probe.at[1])], "#c2457a");
       // Where the origin is drawn and how large a millimetre is, for whatever drives the page.
       canvas.dataset.view = JSON.stringify([view.x(0), view.y(0), view.scale]);
@@ -138,7 +139,7 @@ const Stage = {
       this.drag = null;
       if (!isClick) return;
       let at = this.view().mm(event.offsetX, event.offsetY);
-      if (this.snaps) at = this.nearest(this.part.joints ?? [], (p) => Math.hypot(p[0] - at[0], p[1] - at[1])) ?? at;
+      if (this.pins) at = this.nearest(this.part?.joints ?? [], (p) => Math.hypot(p[0] - at[0], p[1] - at[1])) ?? at;
       const more = event.shiftKey || event.ctrlKey || event.metaKey;
       this.$emit("point", { x: at[0], y: at[1], reach: REACH / this.camera.scale, name: this.pickAt(at), more });
     },

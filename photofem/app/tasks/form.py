@@ -106,6 +106,7 @@ class Form:
     def _field(self, key: Declared, route: Route, default: Any) -> Node:
         value, number = self.draft.at(route), key.number
         node: Node = {"text": _as_typed(value, key), "unit": number.unit.replace("deg", "°")}
+        stated = default if isinstance(default, float) else None
         if value is None and self.case:
             with suppress(InputError):
                 default = self.case.value_of(dotted(route))
@@ -123,9 +124,10 @@ class Form:
             said = "" if comment.startswith("or ") else comment[:1].upper() + comment[1:]
             node["help"] = f"{said and said.rstrip('.') + '.'} {number.allowed}".strip()
             with suppress(ValueError):
-                now = start = number.read(value)
+                now = start = number.read(stated if value is None else value)
                 with suppress(ValueError):
-                    start = number.read(self.anchor.at(route))
+                    anchor = self.anchor.at(route)
+                    start = number.read(stated if anchor is None else anchor)
                 node["slider"] = {"value": now, **_span(number, start, key.type == "whole")}
         return node
 

@@ -21,6 +21,7 @@ from photofem.viewer.scene import Cut, Scene
 
 Layer = dict[str, Any]
 _MOST_MARKS = 12
+_SHARP = 0.1  # radians by which a corner turns, for the eye to find it
 _LONGEST_CARD = 3.5  # of its width: a longer part shows only its middle
 
 
@@ -95,12 +96,15 @@ def sketch_layer(sketch: Sketch) -> Layer:
     """Return the bodies with their supports and loads, and the `joints` that a click snaps to."""
     symbols = supports_and_loads(sketch)
     rings = [body.outline.rings for body in sketch.bodies]
+    corners = [corner for body in sketch.bodies for corner in body.outline.corners]
+    sharp = [corner.point for corner in corners if abs(corner.angle - np.pi) > _SHARP]
+    loaded = [load.at for body in sketch.bodies for load in body.point_loads]
     return {
         "corners": _corners([*(r[0] for r in rings), *(x.segments for x in symbols)]),
         "bodies": [list(map(_packed, body)) for body in rings],
         "strokes": _strokes(symbols),
         "notes": _notes(symbols),
-        "joints": [list(c.point) for body in sketch.bodies for c in body.outline.corners],
+        "joints": [list(map(float, point)) for point in (*sharp, *loaded)],
     }
 
 

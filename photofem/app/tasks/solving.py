@@ -19,6 +19,8 @@ from photofem.cases.base import Result
 from photofem.viewer.scene import scene_of
 
 _USUAL = "there are no [[probes]]"  # on the page that is how a part starts, and no warning
+_POINT = "The part is not found in the photograph. Point it out below."
+_POINT_AGAIN = "The part does not fit at these points. Check its size, or click them again."
 
 
 @lru_cache(2)
@@ -60,8 +62,10 @@ def _field(result: Result, view: Mapping[str, Any]) -> dict[str, Any]:
 def judge(draft: Draft) -> dict[str, Any]:
     """Return the verdict on an experiment, and whether its first photograph `wants_points`."""
     answer = answer_to(draft)
-    found = {"answer": _in_words(answer), "details": evidence_of(answer)}
-    return found | {"wants_points": any(p.wants_points for p in getattr(answer, "photos", ())[:1])}
+    words = _in_words(answer)
+    if wants_points := any(photo.wants_points for photo in getattr(answer, "photos", ())[:1]):
+        words["lines"].insert(0, _POINT_AGAIN if "point" in draft.hints else _POINT)
+    return {"answer": words, "details": evidence_of(answer), "wants_points": wants_points}
 
 
 def sweep(draft: Draft, key: str, values: str) -> dict[str, Any]:
