@@ -72,7 +72,7 @@ class Journey(ABC):
 
     def start(self, draft: Draft) -> None:
         """Go on with another case. Undo brings back the present one."""
-        self._clear()
+        self._clear(draft)
         self._revise(draft)
 
     def choose(self, is_choosing: bool) -> None:
@@ -103,7 +103,7 @@ class Journey(ABC):
         if self._history:
             earlier = self._history.pop()
             if not self._is_same_case(earlier):
-                self._clear()
+                self._clear(earlier)
             self.draft = Draft()
             self._revise(earlier)
 
@@ -119,7 +119,8 @@ class Journey(ABC):
             await asyncio.wait(list(self._running.values()))
         return not self.page["stale"]
 
-    def _clear(self) -> None:
+    def _clear(self, draft: Draft) -> None:
+        """Take away what is shown, to make room for another case."""
         self.shown, self._described, self.tab, self.is_choosing = {}, {}, "", False
 
     def _node(self, key: str) -> Node | None:
@@ -247,9 +248,9 @@ class Solving(Journey):
             self._sweep = {"key": key, "low": low, "high": high, "count": count}
             self._follow(self._run_sweep)
 
-    def _clear(self) -> None:
-        super()._clear()
-        self._view, self._picked, self._sweep = {}, [], {}
+    def _clear(self, draft: Draft) -> None:
+        super()._clear(draft)
+        self._view, self._picked, self._sweep = {"may_turn": not draft.is_drawn}, [], {}
 
     async def _answer(self) -> None:
         view = self._view

@@ -157,6 +157,14 @@ def test_a_table_gets_its_verdicts_whichever_comes_first(user, root, cli, tmp_pa
     assert user["answer"]["lines"][0] in " ".join(user.run_download(cli, tmp_path).out.split())
 
 
+def test_a_tall_part_lies_on_its_side_and_is_probed_where_it_is_drawn(user):
+    user.act("open_template", "notched-bar")
+    (left, bottom), (right, top) = user["field"]["whole"]
+    assert right - left > top - bottom
+    user.act("click", 20, 1, 0.1, None)
+    assert user["probe"]["lines"][0].startswith("At (1, 20)") and user["probe"]["at"] == [20, 1]
+
+
 def test_a_slide_is_undone_in_one_step(user):
     user.act("open_template", "disc")
     first = user.tables

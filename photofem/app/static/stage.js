@@ -15,9 +15,10 @@ const Stage = {
           @pointerdown="press" @pointermove="move" @pointerup="release" @pointerleave="hover(null)"></canvas>
         <div class="zoom">
           <button v-if="field?.marks.length" @click="closeUp">Worst spot</button>
+          <button v-if="isPartly" @click="look(fitting(field.whole))">Whole part</button>
           <button @click="zoom(1.6)" aria-label="Zoom in">+</button>
           <button @click="zoom(1 / 1.6)" aria-label="Zoom out">−</button>
-          <button @click="fit" :disabled="!isMoved">Fit</button>
+          <button @click="fit" :disabled="!isMoved">Reset</button>
         </div>
         <div v-if="probe" class="probe" role="status">
           <div v-for="line in probe.lines">{{ line }}</div>
@@ -31,6 +32,7 @@ const Stage = {
     </div>`,
   computed: {
     colours() { return paint.gradient(this.field); },
+    isPartly() { return this.field && !this.part && String(this.field.whole) !== String(this.field.corners); },
     layers() { return [this.field, this.part, this.photo, this.probe, this.picked, this.pins]; },
   },
   watch: {
@@ -52,13 +54,14 @@ const Stage = {
       cancelAnimationFrame(this.request);
       this.request = requestAnimationFrame(this.draw);
     },
+    fitting([low, high]) {
+      const { clientWidth: width, clientHeight: height } = this.$refs.frame, share = this.photo ? 1 : 0.84;
+      const scale = share * Math.min(width / (high[0] - low[0]), height / (high[1] - low[1]));
+      return { scale, cx: (low[0] + high[0]) / 2, cy: (low[1] + high[1]) / 2 };
+    },
     view() {
       const { clientWidth: width, clientHeight: height } = this.$refs.frame;
-      if (!this.isMoved) {
-        const [low, high] = (this.part ?? this.field ?? this.photo).corners, margin = this.photo ? 0 : 80;
-        const scale = Math.min((width - margin) / (high[0] - low[0]), (height - margin) / (high[1] - low[1]));
-        this.camera = { scale, cx: (low[0] + high[0]) / 2, cy: (low[1] + high[1]) / 2 };
-      }
+      if (!this.isMoved) this.camera = this.fitting((this.part ?? this.field ?? this.photo).corners);
       const { scale, cx, cy } = this.camera;
       const x = (mm) => width / 2 + scale * (mm - cx), y = (mm) => height / 2 - scale * (mm - cy);
       return { width, height, scale, x, y, mm: (px, py) => [cx + (px - width / 2) / scale, cy - (py - height / 2) / scale] };

@@ -2,7 +2,7 @@
 
 import base64
 import pickle
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,23 +22,24 @@ from photofem.viewer.scene import Cut, Scene
 Layer = dict[str, Any]
 _MOST_MARKS = 12
 _SHARP = 0.1  # radians by which a corner turns, for the eye to find it
-_LONGEST_CARD = 3.5  # of its width: a longer part shows only its middle
+# Lengths over widths: past these a part is laid on its side, or only a stretch of it is shown.
+_TALL, _SLENDER, _LONGEST_CARD = 2.5, 7, 3.5
 
 
 def _packed(values: ArrayLike, dtype: str = "<f8") -> bytes:
     return np.ascontiguousarray(values, dtype).tobytes()
 
 
-def _strokes(lines: Iterable[Lines]) -> list[Layer]:
+def _strokes(lines: Iterable[Lines], axes: Sequence[int] = (0, 1)) -> list[Layer]:
     return [
-        {"segments": _packed(x.segments[..., :2]), "colour": x.colour, "width": x.width}
+        {"segments": _packed(x.segments[..., axes]), "colour": x.colour, "width": x.width}
         for x in lines
     ]
 
 
-def _notes(lines: Iterable[Lines]) -> list[Layer]:
+def _notes(lines: Iterable[Lines], axes: Sequence[int] = (0, 1)) -> list[Layer]:
     return [
-        {"at": place[:2].tolist(), "text": text, "colour": x.colour}
+        {"at": place[..., axes].tolist(), "text": text, "colour": x.colour}
         for x in lines
         for place, text in x.labels
     ]
@@ -68,28 +69,40 @@ def scene_layers(scene: Scene, view: Mapping[str, Any]) -> dict[str, Any]:
         loads=bool(view.get("loads")),
         cut=Cut("z", float(view["depth"])) if scene.is_solid and view.get("depth") else None,
     )
-    scale, probe = scene.scale, None
+    width, height = np.ptp(scene.sampled.bounds, axis=0)
+    is_turned = bool(view.get("may_turn") and height > _TALL * width)
+    axes, scale, probe = [1, 0] if is_turned else [0, 1], scene.scale, None
     if click := view.get("probe"):
-        probed = scene.changed(probe=scene.under(np.array(click[:2]), click[2])).probed
-        at = probed and scene.moved(np.array(probed.point))[:2].tolist()
+        probed = scene.changed(probe=scene.under(np.array(click)[axes], click[2])).probed
+        at = probed and scene.moved(np.array(probed.point))[axes].tolist()
         probe = probed and {"at": at, "lines": probed.lines()}
     field = {
-        "corners": np.asarray(scene.home)[:, :2].tolist(),
-        "points": _packed(scene.points),
+        "corners": _first_view(scene)[:, axes].tolist(),
+        "whole": scene.whole[:, axes].tolist(),
+        "points": _packed(scene.points[:, axes]),
         "triangles": _packed(scene.sampled.triangles, "<u4"),
         "values": _packed(scene.values, "<f4"),
         "colours": _packed(np.round(255 * scale.colours), "u1"),
         "ticks": [float(f"{tick:.6g}") for tick in scale.ticks],
-        "strokes": _strokes(scene.lines),
-        "notes": _notes(scene.lines),
-        "marks": [{"at": at[:2].tolist(), "text": t} for at, t in scene.marks[:_MOST_MARKS]],
+        "strokes": _strokes(scene.lines, axes),
+        "notes": _notes(scene.lines, axes),
+        "marks": [{"at": at[axes].tolist(), "text": t} for at, t in scene.marks[:_MOST_MARKS]],
         "name": scene.field,
         "unit": scene.colouring.unit,
         "names": {name: colouring.label for name, colouring in fields.items()},
-        "caption": scene.flat_caption,
+        "caption": "It lies on its side: y runs to the right. " * is_turned + scene.flat_caption,
         "is_solid": scene.is_solid,
     }
     return {"field": field, "probe": probe}
+
+
+def _first_view(scene: Scene) -> Floats:
+    """Return the corners of what to show first. Of a slender part, that is round its worst peak."""
+    low, high = scene.home[:, :2]
+    size = np.minimum(high - low, _SLENDER * (high - low).min())
+    middle = scene.marks[0][0][:2] if scene.marks else (low + high) / 2
+    start = np.clip(middle - size / 2, low, high - size)
+    return np.array([start, start + size]) if (size < high - low).any() else np.array([low, high])
 
 
 def sketch_layer(sketch: Sketch) -> Layer:
