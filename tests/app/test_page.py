@@ -4,9 +4,10 @@ import http.client
 import os
 import re
 import shlex
-import socket
 import subprocess
+import tomllib
 import zipfile
+from unittest import mock
 from urllib.parse import urlsplit
 
 import psutil
@@ -16,6 +17,7 @@ from app_driver import BROWSER, Driver, chromium, running_app
 from photographs import Shot
 
 import photofem
+from photofem.api.answers.base import Answer
 from photofem.api.new import template_text
 
 pytestmark = pytest.mark.xdist_group("app")
@@ -114,14 +116,9 @@ def test_it_listens_on_loopback_and_serves_only_its_page(app):
     assert policy.startswith("default-src 'self'")
 
 
-def test_a_busy_port_and_a_missing_case_are_bad_input(tmp_path):
-    with socket.create_server(("127.0.0.1", 0)) as busy:
-        for arguments, words in [
-            (["--port", busy.getsockname()[1]], "another program uses it"),
-            ([tmp_path / "none.toml"], "no such file"),
-        ]:
-            with running_app(*arguments, stderr=subprocess.PIPE) as process:
-                assert words in process.stderr.read() and process.wait() == 2
+def test_a_busy_port_is_bad_input(app):
+    with running_app("--port", urlsplit(app.address).port, stderr=subprocess.PIPE) as second:
+        assert "another program uses it" in second.stderr.read() and second.wait() == 2
 
 
 def start_design(user, kind):
@@ -150,7 +147,8 @@ def says_the_same(cli, answer, case):
     if case.suffix == ".zip":
         zipfile.ZipFile(case).extractall(case.parent)
     line = case.with_suffix(".toml").read_text(encoding="utf-8").splitlines()[1]
-    printed = cli(*shlex.split(line)[2:]).out
+    with mock.patch.object(Answer, "save"):  # drawing the report would take longer than the rest
+        printed = cli(*shlex.split(line)[2:]).out
     return answer.splitlines()[0] in " ".join(printed.split())
 
 
@@ -232,6 +230,7 @@ def test_a_cancel_or_a_crash_costs_only_that_solve(user, app):
 def test_own_part(user, root, cli, tmp_path):
     user.drop(root / "examples/lever.dxf")
     assert user.answer.startswith("Click an edge where the part is held.")
+    user.enter("model.thickness", "8")
     user.click(10, 0, off=(-15, 0))
     assert user.text(".picked") == "hole1"
     user.press("Fixed")
@@ -240,12 +239,15 @@ def test_own_part(user, root, cli, tmp_path):
     user.press("Force")
     user.page.wait_for_function("document.activeElement.value === '-1000'")
     user.page.keyboard.type("-2 kN\n")
-    user.enter("model.thickness", "8")
-    assert user.answer.startswith(str(photofem.solve(root / "examples/lever.toml")).splitlines()[0])
+    user.settle()
+    assert user.answer.startswith("The worst stress is a tension")
     coloured(user)
     user.click(45, 11)
     assert "von Mises" in user.text(".probe")
     assert says_the_same(cli, user.answer, user.download("Download case", tmp_path))
+    tables = tomllib.loads((tmp_path / "lever.toml").read_text(encoding="utf-8"))
+    assert tables["supports"] == [{"on": "hole1", "fix": "xy"}]
+    assert tables["loads"] == [{"on": "hole3", "force": [0, "-2 kN"]}]
 
 
 def test_names_stay_text(user, tmp_path):
@@ -273,7 +275,7 @@ def test_experiment(user, cli, tmp_path):
         user.click(x, 0, ".of-part")
         user.click(column / depth, -row / depth, ".of-photo")
     user.page.wait_for_selector(".details img")
-    assert "centre" in user.text(".details") and "photo.png" in user.text("aside")
+    assert "center.fringe_order" in user.text(".details") and "photo.png" in user.text("aside")
     verdict = user.answer.splitlines()[0]
     assert float(re.search(r"(\d\.\d+) ±", verdict)[1]) == pytest.approx(1.1, abs=0.02)
     assert "photo.png" in user.download("Download report", tmp_path).read_text(encoding="utf-8")

@@ -4,6 +4,7 @@ import asyncio
 import io
 import shlex
 import zipfile
+from unittest import mock
 
 import ezdxf
 import h5py
@@ -11,6 +12,7 @@ import meshio
 import numpy as np
 import pytest
 
+from photofem.api.answers.base import Answer
 from photofem.app import lanes
 from photofem.app.session import Session
 from photofem.app.tasks.opening import from_drop
@@ -61,7 +63,8 @@ class User:
         name, content = self.wait(self.session.download("case"))
         zipfile.ZipFile(io.BytesIO(content)).extractall(folder)
         line = (folder / name).with_suffix(".toml").read_text(encoding="utf-8").splitlines()[1]
-        return cli(*shlex.split(line)[2:])
+        with mock.patch.object(Answer, "save"):
+            return cli(*shlex.split(line)[2:])
 
 
 @pytest.fixture
@@ -179,6 +182,8 @@ def test_a_case_that_is_named_at_the_start_brings_its_drawing(user, tmp_path):
     (tmp_path / "cases").mkdir()
     (tmp_path / "bar.dxf").write_text(drawing(bar()))
     (case := tmp_path / "cases/a.toml").write_text('geometry = {kind = "dxf", file = "../bar.dxf"}')
+    with pytest.raises(InputError, match="no such file"):
+        user.wait(user.session.open_named(tmp_path / "none.toml"))
     user.wait(user.session.open_named(case))
     name, content = user.wait(user.session.download("case"))
     assert (name, zipfile.ZipFile(io.BytesIO(content)).namelist()) == (

@@ -18,10 +18,11 @@ def sentences_of(answer: Answer) -> Sequence[str]:
 
 
 def evidence_of(answer: Answer, *, pictures: bool = True) -> str:
-    """Return an answer's pictures and tables as HTML, in which all text is escaped."""
+    """Return an answer's first picture, its tables and its other pictures, as escaped HTML."""
     from photofem.report.pages import page
 
-    blocks = [*(answer._pictures() if pictures else ()), *map(page.show, answer._tables())]
+    drawn = list(answer._pictures()) if pictures else []
+    blocks = [*drawn[:1], *map(page.show, answer._tables()), *drawn[1:]]
     return str(Markup("\n").join(blocks))
 
 
