@@ -15,11 +15,10 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+from jones import LAMPS, STEPS, response
 from photographed_parts import SHAPES, case_tables, part
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
-
-LAMPS = {"green": 546.1, "yellow": 589.3, "red": 632.0, "white": 546.1}
 
 # The polariser, the two quarter-wave plates and the analyser, in degrees from the bench's x axis.
 _PLANE = [(90 + a, None, None, a) for a in (0, 22.5, 45, 67.5)]
@@ -30,7 +29,6 @@ SEQUENCES = {
     "six": [(90, 135, *setting) for setting in _WANG],
 }
 _FINEST = 1500  # Pixels; a larger picture is enlarged from one of this size before it gets noise.
-_ORDERS = np.arange(0, 40, 1 / 128)
 
 
 @dataclass(frozen=True)
@@ -245,14 +243,14 @@ class Shot:
         pitch = float(np.hypot(np.diff(x[0]), np.diff(y[0])).mean())
         w, depth = self.birefringence_at(x, y)
         cover = (depth / pitch + 0.5).clip(0, 1)
-        table, lamp = self._response()
+        table, lamp = response(self, self._elements())
         on = cover > 0
         light = np.empty((*frame, 3), np.float32)
         light[:] = table[0, 0]
         order = abs(w)
         c, s = (component[on] / (order[on] + 1e-12) for component in (w.real, w.imag))
         terms = np.stack([np.ones_like(c), c, s, c * c, s * s, c * s], axis=1)
-        rows = table[np.minimum(order[on] * 128 + 0.5, len(table) - 1).astype(int)]
+        rows = table[np.minimum(order[on] * STEPS + 0.5, len(table) - 1).astype(int)]
         # A pixel averages the fringes that it cannot resolve.
         crowded = np.hypot(*np.gradient(order))[on, None]
         sharp = np.exp(-(np.minimum(crowded / 0.45, 3) ** 4))
@@ -329,49 +327,3 @@ class Shot:
         random = self._random(7, *(int(a or 0) for a in self.setting or ()))
         errors = self.misalignment * random.standard_normal(4)
         return [a if a is None else np.radians(a + e) for a, e in zip(angles, errors, strict=True)]
-
-    def _response(self):
-        """Return the light by order, term in θ and channel, and the lamp's own colour.
-
-        The part's Jones matrix is cos(δ/2) + i·sin(δ/2)·(Z·cos 2θ + X·sin 2θ), with Pauli's Z and
-        X. So the light is a sum of terms in 1, cos 2θ, sin 2θ and their three products.
-        """
-        nominal = LAMPS[self.light]
-        if self.light == "white":
-            waves = np.arange(410.0, 700, 5)
-            power = np.exp(self.warmth * (waves - 550) / 130)
-        else:
-            spread = np.linspace(-2.5, 2.5, 11)
-            waves, power = nominal + self.bandwidth * spread, np.exp(-(spread**2) / 2)
-        centres, widths = np.array([605, 538, 462]) + self.channel_shift, np.array([30, 36, 28])
-        weights = power[:, None] * (
-            np.exp(-(((waves[:, None] - centres) / widths) ** 2) / 2) + 0.02
-        )
-        weights /= weights.sum(axis=0) if self.light == "white" else weights.sum(axis=0).max()
-        ratio = nominal / waves * (1 + self.dispersion * ((nominal / waves) ** 2 - 1) / 0.473)
-
-        z, x = np.diag([1.0, -1.0]), np.array([[0.0, 1.0], [1.0, 0.0]])
-        eighth = (self.hand * np.pi / 4 * (1 + self.plate_error) * nominal / waves)[:, None, None]
-        polariser, first, second, analyser = self._elements()
-        first, second = (
-            np.eye(2) + 0 * eighth
-            if a is None
-            else np.cos(eighth) * np.eye(2)
-            + 1j * np.sin(eighth) * (z * np.cos(2 * a) + x * np.sin(2 * a))
-            for a in (first, second)
-        )
-        before = first @ [np.cos(polariser), np.sin(polariser)]
-        after = np.array([np.cos(analyser), np.sin(analyser)]) @ second
-        a, b, c = (np.einsum("wi,ij,wj->w", after, m, before) for m in (np.eye(2), 1j * z, 1j * x))
-        half = np.pi * _ORDERS[:, None] * ratio
-        cos, sin = np.cos(half), np.sin(half)
-        terms = [
-            (cos * cos, a, a),
-            (2 * cos * sin, a, b),
-            (2 * cos * sin, a, c),
-            (sin * sin, b, b),
-            (sin * sin, c, c),
-            (2 * sin * sin, b, c),
-        ]
-        table = [(size * (p.conj() * q).real) @ weights for size, p, q in terms]
-        return np.stack(table, axis=1).astype(np.float32), weights.sum(axis=0).astype(np.float32)

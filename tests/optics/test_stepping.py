@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import tomli_w
+from jones import response
 from photographs import Shot
 
 from photofem.core.errors import InputError
@@ -146,3 +147,18 @@ def test_the_command_measures_a_set(cli):
 def test_wrong_options_are_refused_before_anything_is_read(cli, options, message):
     run = cli("measure", "case.toml", *["a.png"] * 6, *options)
     assert run.code == 2 and re.search(message, " ".join(run.err.split()))
+
+
+def test_the_manual_s_settings_pass_the_light_that_it_says(root):
+    page = (root / "docs/phase-stepping.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| \d+ \| (.*) \| (.*?/2)(?:, .*)? \|$", page, re.M)
+    delta, theta = 2 * np.pi * 26 / 128, 0.3
+    c, s = np.cos(2 * theta), np.sin(2 * theta)
+    assert len(rows) == 16
+    for settings, formula in rows:
+        angles = [None if a == "none" else np.radians(float(a)) for a in settings.split(" | ")]
+        table, _ = response(RING, [np.pi / 2, 0.75 * np.pi, *angles][-4:])
+        formula = re.sub(r"(sin|cos) (\d?)([δθ])", r"np.\1(\2*\3)", formula).replace("(*", "(")
+        formula = formula.replace("sin²(δ/2)", "np.sin(δ/2)**2").replace("·", "*")
+        share = eval(formula, {"np": np, "δ": delta, "θ": theta})
+        assert table[26, :, 1] @ [1, c, s, c * c, s * s, c * s] == pytest.approx(share, abs=0.002)

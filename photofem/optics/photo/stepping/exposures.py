@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import combinations
+from operator import attrgetter
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -12,8 +13,8 @@ from photofem.optics.photo.stepping.sequences import CIRCULAR_PAIRS, StepSignals
 
 # Errors in an identity, over the fringes' amplitude.
 _SOUND = 0.06  # What plates 10% off and angles 1° off can make. Above it, a fault is sought.
-_OBEYED = 0.13  # Above it, the set is refused.
-_CLEARLY = 1.25  # By this ratio, leaving out the faulty pictures must beat leaving out others.
+_OBEYED = 0.14  # Above it, the set is refused.
+_CLEARLY = 1.2  # By this ratio, leaving out the faulty pictures must beat leaving out others.
 _FEW = 300  # Pixels on which each choice of faulty pictures is tried.
 
 # Each of `Exposures.numbers`: where the search starts, its bounds, and its usual spread.
@@ -72,10 +73,11 @@ class Exposures:
         typical = 1.4 * min(
             np.std(signals.cosine / signals.mean), np.std(signals.sine / signals.mean)
         )
-        return np.asarray(
-            signals.misses(self.contrast, np.exp(-self.numbers[6] * crowding**2))
-            / (signals.mean * typical + 1e-12)
-        )
+        misses = signals.misses(self.contrast, np.exp(-self.numbers[6] * crowding**2))
+        if not self.left_out:
+            # A broad spectrum fades the high orders, which does no harm while all pairs are whole.
+            misses[0] = np.maximum(misses[0], 0.3 * misses[0])
+        return np.asarray(misses / (signals.mean * typical + 1e-12))
 
 
 def find_exposures(values: Floats, crowding: Floats) -> Exposures:
@@ -92,9 +94,11 @@ def find_exposures(values: Floats, crowding: Floats) -> Exposures:
         trials = [
             _fitted(values[:, :_FEW], crowding[:_FEW], out, 8) for out in _dispensable(steps, count)
         ]
-        first, second = sorted(trials, key=lambda trial: trial.error)[:2]
+        likely = sorted(trials, key=attrgetter("error"))[:3]
+        fits = (_fitted(values, crowding, trial.left_out) for trial in likely)
+        first, second, _ = sorted(fits, key=attrgetter("error"))
         if _CLEARLY * first.error < min(second.error, best.error):
-            best = _fitted(values, crowding, first.left_out)
+            best = first
         if best.error < _SOUND:
             break
     if best.error < _OBEYED:
@@ -104,7 +108,8 @@ def find_exposures(values: Floats, crowding: Floats) -> Exposures:
         f"this is not a {name}-step set. Each of its pairs must add up to the same light, and the "
         f"pictures miss such identities by {whole.error:.0%} of the "
         f"fringes' amplitude, where {_OBEYED:.0%} is allowed. Check their order and the settings "
-        "against docs/phase-stepping.md, and that neither the camera nor the load moved."
+        "against docs/phase-stepping.md, that the light is of one colour, and that neither the "
+        "camera nor the load moved."
     )
 
 

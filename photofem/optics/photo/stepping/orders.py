@@ -176,7 +176,7 @@ def _whole_order(found: Unwrapped, fraction: Floats, model: Floats, halves: bool
     if not (alike and np.sort(rivals)[1] > _CLEARLY * misses[best]):
         raise InputError(
             "the unwrapped orders are too unlike the model's to settle the whole order. Check the "
-            "case, and keep a place without stress in view, such as a free corner."
+            "case and the order of the pictures, and keep a fringe of order zero in view."
         )
     return float(wholes[best])
 

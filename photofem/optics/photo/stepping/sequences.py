@@ -101,9 +101,12 @@ class StepSignals:
         return self if kept <= turned else replace(self, plane=self.plane.conj())
 
     def misses(self, contrast: float, sharpness: Floats) -> Floats:
-        """Return each identity's error, if B is `contrast` times A and blur leaves `sharpness`."""
+        """Return each identity's error, if B is `contrast` times A and blur leaves `sharpness`.
+
+        The first is that of the amplitude.
+        """
         full = contrast * self.mean
-        found = [*self.imbalance, (self.amplitude - sharpness * full) / 2]
+        found = [(self.amplitude - sharpness * full) / 2, *self.imbalance]
         if self.plane_mean is not None:
             turned = min(self._plane_misses(contrast), key=lambda miss: abs(miss).sum()) / 2
             level = self.plane_mean - self.mean + (full + self.cosine) / 2
