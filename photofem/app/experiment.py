@@ -6,29 +6,37 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from photofem.app.draft import Draft
+from photofem.app.draft import Draft, Node
 from photofem.app.journey import Journey, Lanes
 from photofem.app.uploads import role_of
 from photofem.core.worker import Failure
 
-_HINTS: dict[str, dict[str, Any]] = {
+_SWITCH = {"type": "choice", "choices": ["yes"], "default": "as it looks"}
+_OF_TABLES = {"sheet": {"label": "Sheet", "default": "the one with readings"}}
+_OF_SERIES: dict[str, Node] = {
     "loads": {"label": "Their loads", "default": "for a series: 50, 75, 100"},
-    "steps": {"label": "Phase steps", "type": "choice", "choices": ["ten"], "default": "none"},
-    "wavelength": {"label": "Lamp", "default": "as in the calibration", "unit": "nm"},
-    "sheet": {"label": "Sheet", "default": "the one with readings"},
+    "steps": {"label": "Phase steps", "type": "choice", "choices": ["six", "ten"], "default": "no"},
 }
-"""The keywords that are typed, as fields of the form."""
+_OF_PHOTOS: dict[str, Node] = {
+    "wavelength": {"label": "Lamp", "default": "as calibrated", "unit": "nm"},
+    "calibrated_at": {"label": "Calibrated at", "default": "546.1", "unit": "nm"},
+    "light_field": {"label": "Light field", **_SWITCH},
+    "white": {"label": "White light", **_SWITCH},
+    "plane": {"label": "Plane, polariser at", "default": "as it looks", "unit": "°"},
+    "region": {"label": "Region", "default": "x1, y1, x2, y2", "unit": "mm"},
+}
 
 
-def _hints_for(files: Sequence[Path]) -> list[str]:
+def _hints_for(files: Sequence[Path]) -> dict[str, Node]:
+    """Return the keywords of the comparison that suit these files, as fields of the form."""
     if not files or role_of(files[0].name) == "table":
-        return ["sheet"] * any(file.suffix.lower().startswith(".xls") for file in files)
-    return ["loads", "steps"] * (len(files) > 1) + ["wavelength"]
+        return dict(_OF_TABLES) if any(".xls" in file.suffix.lower() for file in files) else {}
+    return (_OF_SERIES if len(files) > 1 else {}) | _OF_PHOTOS
 
 
 def _in_order(file: Path) -> list[str]:
     """Sort step2 before step10: a browser hands dropped files over in any order."""
-    return [part.zfill(20) for part in re.split(r"(\d+)", file.name.casefold())]
+    return [part.zfill(20) if part.isdigit() else part.strip() for part in re.split(r"(\d+)", file.name.casefold())]
 
 
 class Judging(Journey):
@@ -48,10 +56,7 @@ class Judging(Journey):
             "evidence": [file.name for file in evidence],
             "has_photos": self._photo is not None,
             "pointed": self._photo and self._photo.name,
-            "hints": [
-                {"key": f":{key}", "text": self.draft.hints.get(key, ""), **_HINTS[key]}
-                for key in _hints_for(evidence)
-            ],
+            "hints": {"key": ":", "label": "Hints", "nodes": self._hint_fields()},
             "clicks": self._clicks,
         }
 
@@ -72,8 +77,9 @@ class Judging(Journey):
         self._with_evidence([file for file in self.draft.evidence if file.name != name])
 
     def enter(self, key: str, text: str | Sequence[str], is_sliding: bool = False) -> None:
-        if key[:1] == ":" and key[1:] in _HINTS and isinstance(text, str):
-            self._hinted(key[1:], text.strip())
+        if key[:1] == ":" and (field := _hints_for(self.draft.evidence).get(key[1:])):
+            is_switch = field.get("choices") == _SWITCH["choices"]
+            self._hinted(key[1:], bool(text) if is_switch else str(text).strip())
         else:
             super().enter(key, text, is_sliding)
 
@@ -93,6 +99,14 @@ class Judging(Journey):
     def _photo(self) -> Path | None:
         """The photograph that the points are clicked on."""
         return next((f for f in self.draft.evidence if role_of(f.name) == "photograph"), None)
+
+    def _hint_fields(self) -> list[Node]:
+        fields = []
+        for key, field in _hints_for(self.draft.evidence).items():
+            given = self.draft.hints.get(key, "")
+            text, is_folded = "yes" if given is True else given, key in _OF_PHOTOS and not given
+            fields.append({"key": f":{key}", "text": text, "folded": is_folded, **field})
+        return fields
 
     def _hinted(self, key: str, value: Any) -> None:
         if (value or None) != self.draft.hints.get(key):
@@ -124,7 +138,7 @@ class Judging(Journey):
             self.shown["photo"] = None if isinstance(found, Failure) else found
 
     async def _answer(self) -> None:
-        if not self.draft.evidence:
+        if not self.draft.evidence or not self.draft.tables:
             self.shown |= {"answer": None, "details": None}
         elif await self._ask("Measuring", "solving.judge"):
             if self.shown["wants_points"]:

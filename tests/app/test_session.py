@@ -16,6 +16,7 @@ from photofem.api.answers.base import Answer
 from photofem.app import lanes
 from photofem.app.session import Session
 from photofem.app.tasks.opening import from_drop
+from photofem.app.tasks.packing import command
 from photofem.core import limits
 from photofem.core.errors import InputError
 from photofem.core.worker import Failure
@@ -158,6 +159,16 @@ def test_a_table_gets_its_verdicts_whichever_comes_first(user, root, cli, tmp_pa
     user.drop({"disc.toml": (folder / "disc.toml").read_text().partition("[ranges]")[0]})
     assert "differs" in user["details"] and "<img" in user["details"]
     assert user["answer"]["lines"][0] in " ".join(user.run_download(cli, tmp_path).out.split())
+
+
+def test_a_series_keeps_its_order_and_its_hints_in_the_command(user):
+    user.drop({"shot10.png": "", "shot2.png": "", "shot 1.png": ""})
+    for key, text in {":loads": "1, 2, 3", ":light_field": "yes", ":plane": "", ":out": "x"}.items():
+        user.act("enter", key, text)
+    assert command(user.session.journey.draft)[2:] == [
+        *("shot 1.png", "shot2.png", "shot10.png"),
+        *("--loads=1, 2, 3", "--light-field"),
+    ]
 
 
 def test_a_tall_part_lies_on_its_side_and_is_probed_where_it_is_drawn(user):

@@ -27,7 +27,7 @@ const FormField = {
     <div class="field" :class="{ wrong: node.reason, 'own-unit': hasOwnUnit }" :data-key="node.key">
       <label :for="node.key" :title="node.help">{{ node.label }}</label>
       <select v-if="node.type === 'choice'" :id="node.key" class="wide" v-model="text" @change="enter">
-        <option v-if="!node.needed && (!text || !node.default || node.alone) || !text" value="">{{ node.default || "—" }}</option>
+        <option v-if="!node.needed && (!text || !node.choices.includes(node.default)) || !text" value="">{{ node.default || "—" }}</option>
         <option v-for="choice in choices">{{ choice }}</option>
       </select>
       <span v-else-if="node.type === 'pair'" class="wide pair">

@@ -20,7 +20,11 @@ def command(draft: Draft) -> list[str]:
     case, *names = (f"./{name}" if name.startswith("-") else name for name in (case, *names))
     if not names:
         return ["solve", case]
-    options = [f"--{key}={value}" for key, value in draft.hints.items() if key != "point"]
+    options = [
+        f"--{key.replace('_', '-')}" + f"={value}" * (value is not True)
+        for key, value in draft.hints.items()
+        if key != "point"
+    ]
     points = (f"--point={x},{y}={c},{r}" for (x, y), (c, r) in draft.hints.get("point", ()))
     verb = "compare" if role_of(names[0]) == "table" else "measure"
     return [verb, case, *names, *options, *points]
