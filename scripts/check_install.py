@@ -3,8 +3,8 @@
     python scripts/check_install.py wheel|git [--full] [--python PYTHON]
 
 `wheel` builds a wheel of the working tree, and `git` installs the last commit from its file URL.
-The quick check compares the installed files with the package's, prints every template, and writes
-the report of two studies. `--full` runs the whole of `photofem validate` instead.
+The quick check compares the installed files with the package's, prints every template, starts the
+app, and writes the report of two studies. `--full` runs the whole of `photofem validate` instead.
 """
 
 import argparse
@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -35,6 +36,12 @@ def check(source, full, python, folder):
             sys.exit(f"{file} was not installed")
     for template in (home / "kinds").glob("*/*.toml"):
         run(tools / "photofem", "new", template.stem)
+    command = [tools / "photofem", "app", ROOT / "examples" / "lever.toml", "--no-browser"]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as app:
+        try:
+            build_opener(ProxyHandler({})).open(app.stdout.readline().strip(), timeout=300).close()
+        finally:
+            app.terminate()
     run(tools / "photofem", "validate", *(() if full else ("benchmarks", "keyway-broach")))
     size = (folder / "out" / "report.html").stat().st_size
     print(

@@ -36,7 +36,10 @@ def _hints_for(files: Sequence[Path]) -> dict[str, Node]:
 
 def _in_order(file: Path) -> list[str]:
     """Sort step2 before step10: a browser hands dropped files over in any order."""
-    return [part.zfill(20) if part.isdigit() else part.strip() for part in re.split(r"(\d+)", file.name.casefold())]
+    return [
+        part.zfill(20) if part.isdigit() else part.strip()
+        for part in re.split(r"(\d+)", file.name.casefold())
+    ]
 
 
 class Judging(Journey):

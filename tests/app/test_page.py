@@ -255,7 +255,14 @@ def test_names_stay_text(user, tmp_path):
     probe = f'\n[[probes]]\nname = "{name}"\nat = [1, 1]\n'
     text = f'title = "{name}"\n{template_text("disc")}{probe}'
     user.press("Design")
-    user.drop({"name": f"{name}.toml", "mimeType": "text/plain", "buffer": text.encode()})
+    drop = """([name, text]) => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([text], name));
+        document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+    }"""
+    with user.page.expect_response("**/upload"):
+        user.page.evaluate(drop, [f"{name}.toml", text])
+    user.settle()
     user.press("Numbers")
     user.settle()
     assert "{{7_7}}" in user.text(".name") and name in user.text(".details")

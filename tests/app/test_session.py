@@ -127,6 +127,12 @@ def test_a_new_support_takes_the_edge_from_the_one_before(user):
     assert len(user.tables["supports"]) == 2
 
 
+def test_the_regions_of_a_mesh_are_offered(user, root):
+    user.drop({"plate.msh": (root / "examples/bushed-plate.msh").read_bytes()})
+    user.act("add", "regions", "bush")
+    assert user.tables["regions"] == {"bush": {"name": "steel"}} and not user["page"]["reason"]
+
+
 def test_one_of_several_bodies_is_chosen_by_a_click(user):
     user.drop({"two.dxf": drawing(bar(), bar(100, 20))})
     assert "several bodies" in user["page"]["remains"] and not user["page"]["reason"]
@@ -163,7 +169,12 @@ def test_a_table_gets_its_verdicts_whichever_comes_first(user, root, cli, tmp_pa
 
 def test_a_series_keeps_its_order_and_its_hints_in_the_command(user):
     user.drop({"shot10.png": "", "shot2.png": "", "shot 1.png": ""})
-    for key, text in {":loads": "1, 2, 3", ":light_field": "yes", ":plane": "", ":out": "x"}.items():
+    for key, text in {
+        ":loads": "1, 2, 3",
+        ":light_field": "yes",
+        ":plane": "",
+        ":out": "x",
+    }.items():
         user.act("enter", key, text)
     assert command(user.session.journey.draft)[2:] == [
         *("shot 1.png", "shot2.png", "shot10.png"),

@@ -41,6 +41,9 @@ def describe(draft: Draft, anchor: Draft, edited: str, with_outline: bool) -> di
     found["form"] = Form(draft, anchor, case).nodes()
     if found["remains"] and found["reason"].startswith(_UNFINISHED):
         found["reason"] = ""
+    for node in found["form"]:
+        if node["key"] == "regions" and "offers" in node:
+            node["offers"] = {name: {"name": "steel"} for name in found.pop("regions", ())}
     place_reasons(found["form"], found["reason"], edited)
     return found
 
@@ -61,4 +64,5 @@ def _describe_part(draft: Draft, case: Case | None, reason: str) -> dict[str, An
         "remains": _NEXT_STEPS[lacks[0]] if lacks else "",
         "notes": list(part.contents.notes),
         "under": under,
+        "regions": list(part.contents.regions),
     }
