@@ -45,4 +45,9 @@ class Specimen:
     @cached_property
     def overview(self) -> FringeMap:
         """The fringes of the whole part."""
-        return self.draw(Grid.covering(self.box[0], self.box[1], _OVERVIEW))
+        return self.within(self.box)
+
+    def within(self, corners: Floats, pixels: int = _OVERVIEW) -> FringeMap:
+        """Return the fringes in a rectangle, given by its lower left and upper right corners."""
+        low, high = np.clip(corners, *self.box)
+        return self.draw(Grid.covering(low, high, pixels))

@@ -1,0 +1,100 @@
+"""Bring a rough pose into line with the directions in a picture."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from photofem.core.arrays import Floats
+from photofem.optics.photo.search.pose import Freedom, climb, linear_part, pixels_of, project
+from photofem.optics.photo.search.pyramid import Pyramid, sample
+from photofem.optics.photo.search.sweep import CHANCE, sweep
+from photofem.optics.photo.search.target import Target, Sighting
+
+_ROUGH, _KEPT = 45, 14
+
+
+@dataclass(frozen=True)
+class Aligned:
+    """A pose, and how well the directions agree under it."""
+
+    pose: Floats
+    agreement: float
+    """Up to 1, if every edge and fringe shows."""
+    area: float
+    """Of the part in the picture, in pixels."""
+
+    @property
+    def merit(self) -> float:
+        """A small patch agrees by chance more easily than a large one."""
+        return max(self.agreement, 0) * float(self.area**0.25)
+
+
+def agreement(
+    pyramid: Pyramid, target: Target, view: Sighting, level: int, poses: Floats, *, edges_only: bool = False
+) -> Floats:
+    """Return how well the picture's directions agree with the target's, under each pose."""
+    inner = view.inner[: 0 if edges_only else None]
+    inner = inner[target.clearness[inner] > 0.1]
+    points = np.vstack([target.points[inner], target.edge[view.edge]])
+    if not len(points):
+        return np.zeros(len(poses))
+    across = np.concatenate([target.across[inner], target.normals[view.edge] @ [1, 1j]])
+    # An edge counts as a band of fringes, a fifteenth of the part's size in width.
+    band = view.length * math.sqrt(view.area) / 15 / max(len(view.edge), 1)
+    weights = np.concatenate([target.clearness[inner] * view.area / len(view.inner), np.full(len(view.edge), band)])
+    along = linear_part(poses, points.mean(axis=0)).astype(np.float32) @ np.array([-across.imag, across.real], np.float32)
+    u, v = along[:, 0], along[:, 1]
+    x, y = project((poses * [[0.5**level], [0.5**level], [1]]).astype(np.float32), points.astype(np.float32))
+    seen = sample(pyramid.directions[level], x, y)
+    one, two = seen[..., 0], seen[..., 1]
+    match = (one * (v * v - u * u) - 2 * two * u * v) / (u * u + v * v)
+    match -= CHANCE * np.sqrt(one * one + two * two)
+    return np.asarray(match @ weights / (weights.sum() * (1 - CHANCE)))
+
+
+def align(pyramid: Pyramid, target: Target, pose: Floats, cells: int, count: int) -> Aligned:
+    """Climb to the nearest peak, on pixels of which `cells` span the part."""
+    view = target.sight(pose, pyramid, count)
+    if view is None:
+        return Aligned(pose, 0.0, 0.0)
+    level = pyramid.level(math.sqrt(view.area) / cells)
+    freedom = Freedom(target.points[view.inner])
+
+    def merit(changes: Floats) -> Floats:
+        poses = freedom.moved(pose, changes)
+        return agreement(pyramid, target, view, level, poses) * freedom.plausibility(poses)
+
+    unit = math.sqrt(view.area) / cells
+    change, value = climb(merit, freedom.steps(pose) * unit, (2, 1.5, 1.5, 1, 1, 0.7))
+    return Aligned(freedom.moved(pose, change), value, view.area)
+
+
+def distinct(poses: list[Floats], target: Target, tolerance: float) -> list[int]:
+    """Return the indices of the poses that differ from all before, by a share of the size."""
+    points, kept = target.points[:30], list[int]()
+    mirrors = [np.eye(3), *target.symmetries.values()]
+    places = np.array([[pixels_of(pose @ mirror, points) for mirror in mirrors] for pose in poses])
+    for index, place in enumerate(places):
+        apart = np.square(places[kept] - place[0]).sum(axis=-1).mean(axis=-1)
+        if not (apart < tolerance**2 * 2 * place[0].var(axis=0).sum()).any():
+            kept.append(index)
+    return kept
+
+
+def candidates(pyramid: Pyramid, target: Target) -> list[Aligned]:
+    """Return the likeliest poses in the whole picture, the best first."""
+    rough = []
+    for _, pose in sweep(pyramid, target):
+        if view := target.sight(pose, pyramid, 500):
+            level = pyramid.level(math.sqrt(view.area) / 60)
+            rough.append(Aligned(pose, agreement(pyramid, target, view, level, pose[None])[0], view.area))
+    for keep, cells, count in ((_ROUGH, 60, 400), (_KEPT, 120, 900)):
+        rough = [align(pyramid, target, one.pose, cells, count) for one in best_of(rough, target)[:keep]]
+    return best_of(rough, target)
+
+
+def best_of(found: list[Aligned], target: Target) -> list[Aligned]:
+    """Return those that differ, the best first."""
+    found = sorted(found, key=lambda one: -one.merit)
+    return [found[i] for i in distinct([one.pose for one in found], target, 0.04)]

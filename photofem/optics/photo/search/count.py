@@ -1,0 +1,161 @@
+"""Count the fringes under a pose, and tell the polariscope's setting, from the picture's slopes.
+
+Slopes are blind to uneven light, and clamps have none. Each is cut to unit length, so that neither
+a camera's tone curve nor a bright scratch counts for much.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from photofem.core.arrays import Floats
+from photofem.optics.photo.search.align import agreement
+from photofem.optics.photo.search.pose import Freedom, climb, linear_part, project
+from photofem.optics.photo.search.pyramid import Pyramid, sample
+from photofem.optics.photo.search.setting import Setting
+from photofem.optics.photo.search.target import Sighting, Target
+
+_ORDERS = np.concatenate([np.geomspace(0.15, 1, 24, endpoint=False), np.arange(1, 8, 0.08), np.arange(8, 40, 0.14)])
+_CELLS = 220  # pixels across a square of the part's area
+_EDGES, _DIRECTIONS = 0.25, 0.3  # Their weights in the merit, where the fringes' match has 1.
+
+
+@dataclass(frozen=True)
+class Counted:
+    """A pose and a setting, with the order that nine tenths of the part stay under."""
+
+    pose: Floats
+    order: float
+    setting: Setting
+    match: float
+    """The correlation of the slopes."""
+    merit: float = 0.0
+    """It weighs the match, the edges, and how much of the picture they explain."""
+
+
+class Counter:
+    """Holds a picture's slopes against a target's, near one pose."""
+
+    def __init__(self, pyramid: Pyramid, target: Target, pose: Floats, view: Sighting) -> None:
+        self.pyramid, self.target, self.pose, self.view = pyramid, target, pose, view
+        self.level = pyramid.level(math.sqrt(view.area) / _CELLS, 0)
+        self.points = target.points[view.inner].astype(np.float32)
+        self.freedom = Freedom(target.points[view.inner])
+        self.phase, self.twice = 2 * math.pi * target.order[view.inner], target.twice[view.inner]
+        pixel = 2**self.level / view.zoom
+        self.slope, self.swirl = target.slope[view.inner] * pixel, target.swirl[view.inner] * pixel
+        self.density = np.abs(self.slope)
+        self.here = self._seen(pose[None])
+        highest = 0.2 / max(float(np.median(self.density)), 1e-3)
+        self.orders = _ORDERS[: max(int(np.searchsorted(_ORDERS, highest)), 1)]
+
+    def _seen(self, poses: Floats) -> Floats:
+        """Return the picture's slopes along the part's x and y, shape (poses, 2, points)."""
+        shrunk = (poses * [[0.5**self.level], [0.5**self.level], [1]]).astype(np.float32)
+        normals = sample(self.pyramid.normals(self.level), *project(shrunk, self.points))
+        linear = linear_part(poses, self.freedom.centre) / self.view.zoom
+        return np.asarray(linear.astype(np.float32).mT @ normals.mT)
+
+    def matches(self, seen: Floats, setting: Setting, orders: Floats) -> Floats:
+        """Return the correlation at each order, with one set of slopes or with one for each."""
+        orders = orders.astype(np.float32)[:, None]
+        by_order, by_angle = setting.factors(orders * self.phase, self.twice)
+        by_order *= orders / (1 + np.square(np.square(orders * (5 * self.density))))
+        x, y = by_order * self.slope.real, by_order * self.slope.imag
+        if np.ndim(by_angle):
+            x, y = x + by_angle * self.swirl.real, y + by_angle * self.swirl.imag
+        squared = x * x + y * y
+        weight = 1 / (squared + np.float32(0.015**2))
+        together = ((x * seen[:, 0] + y * seen[:, 1]) * np.sqrt(weight)).sum(axis=1)
+        sizes = np.einsum("ij,ij->i", squared, weight) * np.einsum("ijk,ijk->i", seen, seen)
+        return np.asarray(together / np.sqrt(sizes + 1e-9))
+
+    def scan(self, setting: Setting, orders: Floats) -> list[Counted]:
+        """Return the peaks of the match in either field, the best first."""
+        matches = self.matches(self.here, setting, orders)
+        found = [
+            Counted(self.pose, float(orders[i]), replace(setting, sign=sign * setting.sign), float(sign * matches[i]))
+            for sign in (1, -1)
+            for i in np.flatnonzero(sign * matches == maximum_filter1d(sign * matches, 7))
+        ]
+        return sorted(found, key=lambda one: -one.match)
+
+    def best_angle(self, setting: Setting, orders: Floats) -> Setting:
+        """Return a setting at the angle that matches best at any of the orders."""
+        period = math.pi / 2 if setting.is_plain else math.pi
+        turned = [replace(setting, angle=period * i / 8) for i in range(8)]
+        return max(turned, key=lambda one: self.matches(self.here, one, orders).max())
+
+    def count(self) -> list[Counted]:
+        """Return the two best counts, in a circular or a plane polariscope."""
+        found = self.scan(self.target.setting, self.orders)[:2]
+        best = found[0]
+        near = best.order * np.array([1.0])
+        plane = self.best_angle(Setting("plane", best.setting.sign), near)
+        other = max((plane, Setting("circular", plane.sign)), key=lambda one: self.matches(self.here, one, near)[0])
+        if other != best.setting:
+            found = self.scan(other, self.orders[self.orders < 3 * best.order])[:2]
+        return [self._weighed(one, self._support(self.pose[None])[0]) for one in found]
+
+    def _support(self, poses: Floats, *, edges_only: bool = False) -> Floats:
+        level = self.pyramid.level(2 ** (self.level + 1))
+        edges = agreement(self.pyramid, self.target, self.view, level, poses, edges_only=True)
+        if edges_only:
+            return _EDGES * edges
+        return _EDGES * edges + _DIRECTIONS * agreement(self.pyramid, self.target, self.view, level, poses)
+
+    def _weighed(self, one: Counted, support: float) -> Counted:
+        busy = self.view.area * np.square(self.here).sum() / len(self.points)
+        # Less than a fringe is a mere gradient of light, which much else can pass for.
+        countable = min(one.order / 0.6, 1) ** 0.3
+        plausible = self.freedom.plausibility(one.pose)
+        return replace(one, merit=float((one.match + support) * busy**0.25 * countable * plausible))
+
+    def sharpen(self, start: Counted) -> Counted:
+        """Move the pose, the order and the angle to the nearest peak of the match."""
+        steps = np.zeros((9, 9))
+        steps[:8, :8] = self.freedom.steps(self.pose) * math.sqrt(self.view.area) / _CELLS
+        steps[8, 8] = min(0.025 / start.order, 0.03)
+
+        def match(changes: Floats, setting: Setting) -> Floats:
+            seen = self._seen(self.freedom.moved(self.pose, changes[:, :8]))
+            return self.matches(seen, setting, start.order * np.exp(changes[:, 8]))
+
+        def merit(changes: Floats) -> Floats:
+            poses = self.freedom.moved(self.pose, changes[:, :8])
+            total = match(changes, start.setting) + self._support(poses, edges_only=True)
+            return np.asarray(total * self.freedom.plausibility(poses))
+
+        change = climb(merit, steps, (3, 2, 2, 1.5, 1, 1))[0]
+        turned = [replace(start.setting, angle=start.setting.angle + turn) for turn in (0, -0.07, 0.07, -0.14, 0.14)]
+        values = [float(match(change[None], one)[0]) for one in turned]
+        pose, order = self.freedom.moved(self.pose, change[:8]), start.order * math.exp(change[8])
+        found = Counted(pose, order, turned[int(np.argmax(values))], max(values))
+        return self._weighed(found, self._support(pose[None])[0])
+
+    def rivals(self, best: Counted) -> list[Counted]:
+        """Return the best count, sharpened, in each other kind of setting."""
+        near = self.orders[np.abs(self.orders - best.order) < 0.6 + 0.15 * best.order]
+        near = near if len(near) else np.array([best.order])
+        other = Setting()
+        if best.setting.kind == "circular":
+            other = self.best_angle(Setting("plane", best.setting.sign), np.array([best.order]))
+        settings = (best.setting, other, Setting("shifted"), self.best_angle(Setting("stepped"), near[::2]))
+        found = [one for setting in settings for one in self.scan(setting, near)]
+        kinds = {one.setting.name: one for one in sorted(found, key=lambda one: one.match)}
+        return [self.sharpen(one) if one.match > 0.5 * best.match else one for name, one in kinds.items() if name != best.setting.name]
+
+
+def counter_at(pyramid: Pyramid, target: Target, pose: Floats, points: int) -> Counter | None:
+    """Return a counter on so many points; None if the pose puts the part out of the picture."""
+    view = target.sight(pose, pyramid, points)
+    return view and Counter(pyramid, target, pose, view)
+
+
+def count(pyramid: Pyramid, target: Target, poses: list[Floats], keep: int) -> list[Counted]:
+    """Return the best counts under any of the poses, sharpened, the best first."""
+    counters = filter(None, (counter_at(pyramid, target, pose, 1200) for pose in poses))
+    found = sorted(((one, c) for c in counters for one in c.count()), key=lambda pair: -pair[0].merit)
+    return sorted((counter.sharpen(one) for one, counter in found[:keep]), key=lambda one: -one.merit)
