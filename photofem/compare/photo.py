@@ -11,7 +11,7 @@ from photofem.cases.fringes import FringeModel
 from photofem.core.arrays import Floats
 from photofem.core.errors import InputError
 from photofem.core.rounding import plus_minus
-from photofem.optics.photo.fit import FAIR_SCORE, GOOD_SCORE, PhotoFit, fit_photograph
+from photofem.optics.photo.oldfit import FAIR_SCORE, GOOD_SCORE, PhotoFit, fit_photograph
 from photofem.optics.photo.photograph import Photograph
 from photofem.optics.photo.registration import Registration
 from photofem.optics.photo.specimen import Specimen

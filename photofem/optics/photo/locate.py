@@ -1,52 +1,176 @@
 """Find the part and the optics in a photograph."""
 
+import math
 from dataclasses import replace
 
+import cv2
 import numpy as np
-from scipy.ndimage import map_coordinates
 
-from photofem.core.arrays import Floats
-from photofem.optics.photo.fit import fit_photograph
+from photofem.core.arrays import Bools, Floats
+from photofem.core.errors import InputError
+from photofem.optics.photo import judge
 from photofem.optics.photo.located import Located, PhotoHints
+from photofem.optics.photo.match import light
+from photofem.optics.photo.match.edges import find_edges
+from photofem.optics.photo.match.fit import Estimated, JointFit
+from photofem.optics.photo.match.refine import Refined, refine
+from photofem.optics.photo.match.scene import SMOOTHING, Scene
 from photofem.optics.photo.photograph import Photograph
 from photofem.optics.photo.registration import Registration, register
+from photofem.optics.photo.search.align import align, candidates
+from photofem.optics.photo.search.count import Counted, counter_at
+from photofem.optics.photo.search.find import CONVINCING, anywhere, finalists, near, twins
+from photofem.optics.photo.search.pose import linear_part
+from photofem.optics.photo.search.pyramid import Pyramid
+from photofem.optics.photo.search.target import Target
 from photofem.optics.photo.specimen import Specimen
-from photofem.optics.polariscope.fringe_map import Grid
+
+_OUTSIDE = (
+    "point: hardly any of the model falls inside the photograph. Check the point pairs; "
+    "pixels count from the top left, column first."
+)
 
 
 def locate(photograph: Photograph, specimen: Specimen, hints: PhotoHints) -> Located:
-    """Return the best match of the specimen's fringes to a photograph."""
-    start = find_outline(photograph.rgb[..., 1], photograph.binning, specimen, hints)
-    view = specimen.box if hints.region is None else hints.region
-    per_mm = start.magnifications(view.mean(axis=0)).mean() / photograph.binning
-    size = int(np.clip(per_mm * np.ptp(view, axis=0).max(), 100, 1200))
-    fringes = specimen.draw(Grid.covering(view[0], view[1], size))
-    fit = fit_photograph(photograph, start, fringes, hints.polariscope, fit_scale=True)
-    values = photograph.brightness(white=hints.polariscope.white)
-    pixels = (np.indices(values.shape)[::-1].transpose(1, 2, 0) + 0.5) * photograph.binning - 0.5
-    points = replace(start, matrix=np.linalg.inv(fit.registration.matrix))(pixels)
-    where = fringes.grid.to_pixels(points).transpose(2, 0, 1)[::-1]
+    """Return the best match of a specimen's fringes to a photograph. See its `refusal`."""
+    pyramid, target = Pyramid(photograph.rgb), Target(specimen, hints.region)
+    to_file = _to_file(photograph.binning)
+    given = _given(hints, to_file)
+    found = near(pyramid, target, given)
+    if len(hints.pairs) and not found:
+        raise InputError(_OUTSIDE)
+    if not len(hints.pairs) and not any(one.merit > CONVINCING for one in found):
+        hinted = [replace(one, merit=1.1 * one.merit) for one in found]
+        elsewhere = anywhere(pyramid, target)
+        if not hinted or (elsewhere and elsewhere[0].merit > hinted[0].merit):
+            found, given = elsewhere, []
+    fits, settings = _fits(pyramid, specimen, target, found, free=not given)
+    if not fits:
+        if len(hints.pairs):
+            raise InputError(_OUTSIDE)
+        return _nowhere(photograph, specimen, hints)
+    best, *others = fits
+    verdict = judge.judge(best, others, settings, hints)
+    registration = _registration(best.fit, best.found, to_file, hints)
+    if not verdict.matched and len(hints.pairs):
+        # A correction toward fringes that are not there means nothing.
+        registration = register(hints.pairs[:, 0], hints.pairs[:, 1])
+    scene, unknowns = best.scene, best.found.light
+    values = photograph.rgb[..., pyramid.channel]
+    gamma = 1 / float(np.clip(unknowns[light.POWER], 0.35, 1.05))
+    blur = math.sqrt(max(math.exp(2 * unknowns[light.BLUR]) - SMOOTHING**2, 0.25))
     return Located(
         photograph,
-        values**2.2,
-        map_coordinates(fringes.coverage, where, order=1) > 0.5,
-        values > 0.98,
-        fit.registration,
-        fringes,
-        hints.polariscope,
-        0.0,
-        "",
-        fit.score,
-        fit.scale,
-        fit.uncertainty,
-        blur=1.5 / per_mm,
-        gamma=2.2,
-        refusal=None if fit.determined else "the fringes do not match. Check the --point pairs.",
+        values ** np.float32(gamma),
+        _usable(best, np.linalg.inv(to_file) @ registration.matrix, values.shape),
+        values > 0.98 * scene.ceiling,
+        registration,
+        scene.fringes,
+        verdict.polariscope,
+        verdict.margin,
+        verdict.runner_up,
+        best.score,
+        verdict.scale,
+        verdict.uncertainty,
+        verdict.shared_uncertainty,
+        blur / scene.zoom,
+        gamma,
+        verdict.refusal,
+        (*verdict.warnings, *judge.stray_points(registration, hints)),
+        verdict.matched,
+        best.score_as(hints.polariscope) if hints.score_as_given else 0.0,
     )
 
 
+def _fits(
+    pyramid: Pyramid, specimen: Specimen, target: Target, found: list[Counted], *, free: bool
+) -> tuple[list[Refined], list[Counted]]:
+    """Return the fits of the likeliest counts, the best first, and its pose in other settings."""
+
+    def other_settings(one: Counted) -> list[Counted]:
+        counter = counter_at(pyramid, target, one.pose, 2000)
+        return counter.settings(one) if counter else []
+
+    def fitted(starts: list[Counted]) -> list[Refined]:
+        return [fit for one in starts if (fit := refine(pyramid, specimen, target, one))]
+
+    if not found:
+        return [], []
+    found = found + [one for one in other_settings(found[0]) if one.setting.is_plain]
+    starts = [twins(one, target)[0] if free else one for one in finalists(found, target)]
+    fits = sorted(fitted(starts), key=lambda fit: -fit.merit)
+    if not fits:
+        return [], []
+    for twin in fitted(twins(fits[0].start, target)[1:]) if free else []:
+        if 1 - twin.score < 0.9 * (1 - fits[0].score):
+            fits[0] = twin
+    best = fits[0]
+    pose = np.linalg.inv(best.scene.shrink) @ best.found.pose
+    return fits, other_settings(replace(best.start, pose=pose, order=best.found.scale * target.usual))
+
+
 def find_outline(grey: Floats, binning: int, specimen: Specimen, hints: PhotoHints) -> Registration:
-    """Return where the part lies in a grey picture, binned as a photograph is."""
-    if hints.guess is not None and not len(hints.pairs):
-        return hints.guess
-    return register(hints.pairs[:, 0], hints.pairs[:, 1])
+    """Return where the part's outline lies in a grey picture, binned as a photograph is.
+
+    The edges alone cannot tell how a round part is turned; a hint can.
+    """
+    pyramid, target, to_file = Pyramid(grey), Target(specimen, hints.region).bare(), _to_file(binning)
+    given = [align(pyramid, target, pose, 120, 900) for pose in _given(hints, to_file)[:1]]
+    for one in (given or candidates(pyramid, target))[:1]:
+        if view := target.sight(one.pose, pyramid, 1500):
+            scene = Scene(pyramid, specimen, target, one.pose, view)
+            found = Estimated(scene.shrink @ one.pose, light.USUAL, 1)
+            for reach in (scene.size / 35, scene.size / 60):
+                edges = find_edges(scene, found.pose, max(round(reach), 4))
+                fit = JointFit(scene, found, None, edges)
+                found = fit.solve(10)
+            if edges.share > 0.4:
+                return _registration(fit, found, to_file, hints)
+    raise InputError(f"The part's outline was not found in the picture. {judge.POINTS}")
+
+
+def _to_file(binning: int) -> Floats:
+    shift = (binning - 1) / 2
+    return np.array([[binning, 0, shift], [0, binning, shift], [0, 0, 1]])
+
+
+def _given(hints: PhotoHints, to_file: Floats) -> list[Floats]:
+    """Return the poses that the hints allow."""
+    if len(hints.pairs):
+        points, pixels = hints.pairs[:, 0], hints.pairs[:, 1]
+        return [np.linalg.inv(to_file) @ register(points, pixels).matrix]
+    return [] if hints.guess is None else [np.linalg.inv(to_file) @ hints.guess.matrix]
+
+
+def _registration(fit: JointFit, found: Estimated, to_file: Floats, hints: PhotoHints) -> Registration:
+    out = to_file @ np.linalg.inv(fit.scene.shrink)
+    matrix, errors = out @ found.pose, out @ fit.spread.poses
+    if len(hints.pairs):
+        return replace(register(hints.pairs[:, 0], hints.pairs[:, 1]), matrix=matrix, errors=errors)
+    misses = out[0, 0] * fit.edges.misses(found.pose)
+    mirrored = np.linalg.det(linear_part(matrix, fit.freedom.centre)) > 0
+    misfit = float(np.sqrt(np.mean(misses**2))) if len(misses) else 0.0
+    return Registration(matrix, "mirrored " * bool(mirrored) + "perspective", misfit, errors)
+
+
+def _usable(best: Refined, pose: Floats, shape: tuple[int, ...]) -> Bools:
+    scene = best.scene
+    covered = cv2.resize(best.covered.astype(np.uint8), None, fx=scene.stride, fy=scene.stride, interpolation=cv2.INTER_NEAREST)
+    coverage = scene.fringes.coverage
+    clear = coverage.astype(np.float32) * (covered[: len(coverage), : coverage.shape[1]] == 0)
+    from_map = pose @ scene.to_points @ np.diag([1 / scene.stride] * 2 + [1])
+    return np.asarray(cv2.warpPerspective(clear, from_map, shape[::-1]) > 0.5)
+
+
+def _nowhere(photograph: Photograph, specimen: Specimen, hints: PhotoHints) -> Located:
+    """Return a refusal, with the part upright across the picture."""
+    values = photograph.rgb[..., 1]
+    frame = np.array(values.shape[::-1]) * photograph.binning
+    linear = np.diag([1, -1]) * (frame / np.ptp(specimen.box, axis=0)).min()
+    matrix = np.vstack([np.column_stack([linear, frame / 2 - linear @ specimen.box.mean(axis=0)]), [0, 0, 1]])
+    nothing = np.zeros(values.shape, bool)
+    registration = Registration(matrix, "similarity", 0.0)
+    return Located(
+        photograph, values, nothing, nothing, registration, specimen.overview, hints.polariscope,
+        0.0, "", 0.0, 1.0, 1.0, refusal=judge.NOT_FOUND, matched=False,
+    )

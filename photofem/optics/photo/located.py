@@ -30,6 +30,8 @@ class PhotoHints:
     """The options given. The wavelengths are believed, and the rest is checked."""
     guess: Registration | None = None
     """Where the part lay in a like picture. It is tried first, and dropped if it fails."""
+    score_as_given: bool = False
+    """Whether to score the picture against the case and the options as they stand, too."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +53,7 @@ class Located:
     """The model's, unscaled, over what the picture shows and at about its resolution."""
     polariscope: Polariscope
     margin: float
-    """By how much its score beats that of the `runner_up`."""
+    """By how much its fringes' slopes correlate better than those of the `runner_up`."""
     runner_up: str
     score: float
     scale: float
@@ -66,11 +68,14 @@ class Located:
     refusal: str | None = None
     """Why `scale` must not be used, and what would help; None if it may."""
     warnings: tuple[str, ...] = ()
+    matched: bool = True
+    """Whether the picture shows the model's fringes. If not, all that was found is a guess."""
+    score_as_given: float = 0.0
 
     @property
     def quality(self) -> str:
         """The match in a word: good, fair or poor."""
-        return quality_of(self.score)
+        return quality_of(self.score) if self.matched else "poor"
 
     def index(self, points: Floats) -> Floats:
         """Return (row, column) in `intensity`, shape (2, ...), of the part's points (..., 2)."""

@@ -8,7 +8,7 @@ import numpy as np
 from photofem.core.arrays import Floats
 from photofem.optics.photo.search.pose import Freedom, climb, linear_part, pixels_of, project
 from photofem.optics.photo.search.pyramid import Pyramid, sample
-from photofem.optics.photo.search.sweep import CHANCE, sweep
+from photofem.optics.photo.search.sweep import ANY_SIZE, CHANCE, sweep
 from photofem.optics.photo.search.target import Target, Sighting
 
 _ROUGH, _KEPT = 45, 14
@@ -72,6 +72,8 @@ def align(pyramid: Pyramid, target: Target, pose: Floats, cells: int, count: int
 
 def distinct(poses: list[Floats], target: Target, tolerance: float) -> list[int]:
     """Return the indices of the poses that differ from all before, by a share of the size."""
+    if not poses:
+        return []
     points, kept = target.points[:30], list[int]()
     mirrors = [np.eye(3), *target.symmetries.values()]
     places = np.array([[pixels_of(pose @ mirror, points) for mirror in mirrors] for pose in poses])
@@ -82,15 +84,15 @@ def distinct(poses: list[Floats], target: Target, tolerance: float) -> list[int]
     return kept
 
 
-def candidates(pyramid: Pyramid, target: Target) -> list[Aligned]:
+def candidates(pyramid: Pyramid, target: Target, sizes: tuple[float, float] = ANY_SIZE, effort: float = 1.0) -> list[Aligned]:
     """Return the likeliest poses in the whole picture, the best first."""
     rough = []
-    for _, pose in sweep(pyramid, target):
+    for _, pose in sweep(pyramid, target, sizes):
         if view := target.sight(pose, pyramid, 500):
             level = pyramid.level(math.sqrt(view.area) / 60)
             rough.append(Aligned(pose, agreement(pyramid, target, view, level, pose[None])[0], view.area))
     for keep, cells, count in ((_ROUGH, 60, 400), (_KEPT, 120, 900)):
-        rough = [align(pyramid, target, one.pose, cells, count) for one in best_of(rough, target)[:keep]]
+        rough = [align(pyramid, target, one.pose, cells, count) for one in best_of(rough, target)[: round(effort * keep)]]
     return best_of(rough, target)
 
 

@@ -108,6 +108,7 @@ class Counter:
 
     def _weighed(self, one: Counted, support: float) -> Counted:
         busy = self.view.area * np.square(self.here).sum() / len(self.points)
+        busy /= self.pyramid.activity(self.level)
         # Less than a fringe is a mere gradient of light, which much else can pass for.
         countable = min(one.order / 0.6, 1) ** 0.3
         plausible = self.freedom.plausibility(one.pose)
@@ -135,17 +136,18 @@ class Counter:
         found = Counted(pose, order, turned[int(np.argmax(values))], max(values))
         return self._weighed(found, self._support(pose[None])[0])
 
-    def rivals(self, best: Counted) -> list[Counted]:
-        """Return the best count, sharpened, in each other kind of setting."""
-        near = self.orders[np.abs(self.orders - best.order) < 0.6 + 0.15 * best.order]
-        near = near if len(near) else np.array([best.order])
-        other = Setting()
-        if best.setting.kind == "circular":
-            other = self.best_angle(Setting("plane", best.setting.sign), np.array([best.order]))
-        settings = (best.setting, other, Setting("shifted"), self.best_angle(Setting("stepped"), near[::2]))
-        found = [one for setting in settings for one in self.scan(setting, near)]
-        kinds = {one.setting.name: one for one in sorted(found, key=lambda one: one.match)}
-        return [self.sharpen(one) if one.match > 0.5 * best.match else one for name, one in kinds.items() if name != best.setting.name]
+    def settings(self, best: Counted) -> list[Counted]:
+        """Return the best count near a given one in each kind of setting and field."""
+        near = self.orders[np.abs(self.orders - best.order) < 0.6 + 0.1 * best.order]
+        near = np.sort(np.append(near, best.order))
+        plane = self.best_angle(Setting("plane", best.setting.sign), np.array([best.order]))
+        stepped = self.best_angle(Setting("stepped"), near[np.abs(near - best.order) < 0.5])
+        found = [one for setting in (Setting(), plane, Setting("shifted"), stepped) for one in self.scan(setting, near)]
+        kinds = {
+            (one.setting.kind, one.setting.name): one for one in sorted(found, key=lambda one: one.match)
+        }
+        top = max(one.match for one in found)
+        return [self.sharpen(one) if one.match > 0.5 * top else one for one in kinds.values()]
 
 
 def counter_at(pyramid: Pyramid, target: Target, pose: Floats, points: int) -> Counter | None:

@@ -101,6 +101,10 @@ class Pyramid:
             found[level] = total[..., :2] / (total[..., 2:] + 0.3)
         return found
 
+    def activity(self, level: int) -> float:
+        """Return the area, in the picture's pixels, that has a clear slope at a level."""
+        return float(np.square(self.normals(level)[::2, ::2]).sum()) * 4.0 ** (level + 1) + 1e-9
+
     def normals(self, level: int) -> Floats:
         """Return the slope of the fringes' channel, cut to unit length where it is clear."""
         if level not in self._normals:

@@ -14,20 +14,20 @@ _CELLS = 34  # across a square of the part's area
 _RADIUS = 40  # The most cells from the part's centre to its end,
 _FRAME = 150  # and along the picture.
 _SLACK = 2.6  # Cells by which the part's end moves from one trial to the next.
-_SMALLEST = 0.012  # The part's area over the picture's.
-_LARGEST = 3.5  # The part's length over the picture's.
+ANY_SIZE, LARGE = (0.012, 3.5), (0.06, 1.8)
+"""Sizes to try: the part's least area over the picture's, and its greatest length likewise."""
 CHANCE = 0.3
 """What a direction must agree by to count in favour: cos 2Δφ."""
 
 
-def sweep(pyramid: Pyramid, target: Target) -> list[tuple[float, Floats]]:
+def sweep(pyramid: Pyramid, target: Target, sizes: tuple[float, float]) -> list[tuple[float, Floats]]:
     """Return the best few poses of each size, each after its score."""
     longest = max(pyramid.rows, pyramid.columns)
-    per_mm = math.sqrt(_SMALLEST * pyramid.rows * pyramid.columns / target.area)
+    per_mm = math.sqrt(sizes[0] * pyramid.rows * pyramid.columns / target.area)
     per_mm = min(per_mm, longest / (4 * target.radius))
     finest = max(math.sqrt(target.area) / _CELLS, target.radius / _RADIUS)
     template, found = target.template(finest), []
-    while 2 * target.radius * per_mm < _LARGEST * longest:
+    while 2 * target.radius * per_mm < sizes[1] * longest:
         cell = max(finest, longest / _FRAME / per_mm)
         found += _at_size(pyramid, target, per_mm, cell, template if cell == finest else target.template(cell))
         per_mm *= 1 + min(_SLACK * max(cell / target.radius, 2 * cell * per_mm / longest), 0.15)
@@ -48,7 +48,7 @@ def _at_size(
     reach = min(side, math.hypot(rows, columns)) / 2
     angles = np.linspace(0, math.pi, 2 * math.ceil(math.pi / 2 * reach / _SLACK), endpoint=False)
     turned = np.stack([_turned(template, angle) for angle in angles])
-    spectra = fft.rfft2(turned, shape).conj()
+    spectra = fft.ifft(fft.rfft(turned, shape[1]).conj(), shape[0], axis=-2, norm="forward")
     # The picture is flipped in place of the template: once for a mirror image, twice for 180°.
     flips = [(1, 1)] + [(-1, -1)] * ((-1, -1) not in target.symmetries)
     if not {(-1, 1), (1, -1)} & target.symmetries.keys():

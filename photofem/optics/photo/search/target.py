@@ -40,7 +40,8 @@ class Target:
 
     def __init__(self, specimen: Specimen, region: Floats | None) -> None:
         fringes = specimen.overview if region is None else specimen.within(region)
-        low, high = specimen.box if region is None else region
+        self.box = specimen.box if region is None else region
+        low, high = self.box
         kept = ((specimen.edge >= low) & (specimen.edge <= high)).all(axis=1)
         order = np.random.default_rng(0).permutation(np.flatnonzero(kept))
         self.edge, self.normals = specimen.edge[order], specimen.normals[order]
@@ -67,8 +68,7 @@ class Target:
         self.radius = float(np.hypot(*(everything - self.centre).T).max())
         self.setting = Setting()
         self._aim(self._direction(self.slope))
-        self.symmetries = self._symmetries()
-        """The reflections in x, in y and in both that nearly leave the target as it is."""
+        self._find_symmetries()
 
     def _direction(self, slope: Complexes) -> Complexes:
         return np.asarray(slope**2 / (np.abs(slope) ** 2 + _FLAT**2 / self.area))
@@ -83,7 +83,7 @@ class Target:
         """Return the target without its fringes."""
         other = copy.copy(self)
         other._aim(0 * self.slope)
-        other.symmetries = other._symmetries()
+        other._find_symmetries()
         return other
 
     def with_isoclinics(self, angle: float) -> "Target":
@@ -117,13 +117,17 @@ class Target:
         layers = cv2.GaussianBlur(layers, (0, 0), 1.5)
         return np.asarray(cv2.resize(layers, (side, side), interpolation=cv2.INTER_AREA))
 
-    def _symmetries(self) -> dict[tuple[int, int], Floats]:
-        plain, found = self.template(self.radius / 40)[..., :2], {}
+    def _find_symmetries(self) -> None:
+        self.symmetries: dict[tuple[int, int], Floats] = {}
+        """The reflections in x, in y and in both that nearly leave the target as it is."""
+        self.is_exactly_symmetric = True
+        plain = self.template(self.radius / 40)[..., :2]
         for x, y in ((-1, -1), (-1, 1), (1, -1)):
-            if np.sum(plain[::y, ::x] * [1, x * y] * plain) > 0.95 * np.sum(plain**2):
+            likeness = np.sum(plain[::y, ::x] * [1, x * y] * plain) / (np.sum(plain**2) + 1e-9)
+            if likeness > 0.95:
                 shift = self.centre * [1 - x, 1 - y]
-                found[x, y] = np.array([[x, 0, shift[0]], [0, y, shift[1]], [0, 0, 1]])
-        return found
+                self.symmetries[x, y] = np.array([[x, 0, shift[0]], [0, y, shift[1]], [0, 0, 1]])
+                self.is_exactly_symmetric &= bool(likeness > 0.996)
 
     def sight(self, pose: Floats, pyramid: Pyramid, count: int) -> Sighting | None:
         """Return up to `count` points in the picture, and half as many of edge; None if too few."""

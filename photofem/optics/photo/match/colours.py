@@ -1,0 +1,35 @@
+"""Tell white light from one colour: under white light each channel has fringes of its own."""
+
+import math
+
+import numpy as np
+
+from photofem.core.arrays import Floats
+from photofem.optics.photo.match import light
+from photofem.optics.photo.match.fit import Estimated
+from photofem.optics.photo.match.scene import SMOOTHING, Samples, Scene
+from photofem.optics.photo.search.pose import project
+from photofem.optics.photo.search.pyramid import sample, smooth
+
+_RATIOS = np.exp(0.02 * np.arange(-12, 19))
+
+
+def channel_orders(scene: Scene, found: Estimated, samples: Samples) -> Floats:
+    """Return the orders in red, green and blue over those fitted; NaN where there are none."""
+    seen = sample(smooth(scene.colours, SMOOTHING), *project(found.pose, samples.points)).reshape(-1, 3).T
+    trials = np.tile(found.light, (len(_RATIOS), 1))
+    trials[:, light.SCALE] += np.log(_RATIOS)
+    patterns = np.array([light.recorded(one, samples, found.sign, scene) for one in trials])
+    basis = np.linalg.qr(samples.smooth.T)[0]
+    seen, patterns = (values - values @ basis @ basis.T for values in (seen, patterns))
+    contrast = np.linalg.norm(seen, axis=1) + 1e-9
+    match = seen @ patterns.T / np.outer(contrast, np.linalg.norm(patterns, axis=1) + 1e-9)
+    best = match.max(axis=1)
+    shows = (best > 0.5 * best.max()) & (contrast > 0.2 * contrast.max())
+    return np.where(shows, _RATIOS[match.argmax(axis=1)], math.nan)
+
+
+def is_white(orders: Floats) -> bool:
+    """Say whether the orders rise from red through green to blue."""
+    red, green, blue = orders
+    return bool(red < 0.97 * green and blue > 1.05 * green)

@@ -1,0 +1,107 @@
+"""One channel of a picture at a workable size, with the model's fringes on what it shows."""
+
+import math
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.polynomial.legendre import legvander
+
+from photofem.core.arrays import Bools, Floats
+from photofem.optics.photo.search.pose import pixels_of, project
+from photofem.optics.photo.search.pyramid import Pyramid, sample, slopes, smooth
+from photofem.optics.photo.search.target import Sighting, Target
+from photofem.optics.photo.specimen import Specimen
+
+SMOOTHING = 1.0
+"""The Gaussian blur, in working pixels, that the picture gets against its noise."""
+
+_SIZE = 450  # working pixels across a square of the part's area, within a factor of √2
+_LARGEST = 1200  # pixels across the map
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Points of the model, with what the light at them depends on."""
+
+    points: Floats
+    order: Floats
+    density: Floats
+    """Of the order, per working pixel."""
+    axes: Floats
+    """cos 4θ and sin 4θ."""
+    smooth: Floats
+    """The ten smoothest polynomials over the part, the smoothest first."""
+
+
+class Scene:
+    """Poses here end in working pixels; `shrink` takes the picture's pixels to those."""
+
+    def __init__(self, pyramid: Pyramid, specimen: Specimen, target: Target, pose: Floats, view: Sighting) -> None:
+        self.level = pyramid.level(math.sqrt(view.area) / _SIZE, 0)
+        self.shrink = np.diag([0.5**self.level] * 2 + [1.0])
+        self.channel = pyramid.channel
+        self.target, self.colours = target, pyramid.levels[self.level]
+        self.zoom, self.size = view.zoom / 2**self.level, math.sqrt(view.area) / 2**self.level
+        self.picture = smooth(self.colours[..., pyramid.channel], SMOOTHING)
+        self.with_slopes = np.dstack([self.picture, *slopes(self.picture)])
+        everything = np.vstack([target.points, target.edge])
+        seen = everything[pyramid.holds(pixels_of(pose, everything))]
+        margin = 0.03 * np.ptp(seen, axis=0).max()
+        box = np.clip([seen.min(axis=0) - margin, seen.max(axis=0) + margin], *target.box)
+        pixels = np.clip(view.zoom * np.ptp(box, axis=0).max(), 100, _LARGEST)
+        self.fringes = specimen.within(box, int(pixels))
+        # The fit takes every `stride`th pixel of the map, which makes about one for each of its own.
+        self.stride = max(round(1 / (self.fringes.grid.pitch * self.zoom)), 1)
+        self.cell = self.stride * self.fringes.grid.pitch * self.zoom
+        every = np.s_[:: self.stride, :: self.stride]
+        self._w, self._crowding = self.fringes.w[every], self.fringes.crowding[every]
+        self.part = self.fringes.coverage[every] > 0.5
+        self.depth = self.cell * cv2.distanceTransform(np.pad(self.part, 1).astype(np.uint8), cv2.DIST_L2, 3)[1:-1, 1:-1]
+        grid, step = self.fringes.grid, self.stride * self.fringes.grid.pitch
+        left, top = grid.to_points(np.zeros(2))
+        self.to_points = np.array([[step, 0, left], [0, -step, top], [0, 0, 1]])
+        """From the (column, row) of a cell to mm."""
+        self._middle, self._half = (seen.min(axis=0) + seen.max(axis=0)) / 2, np.ptp(seen, axis=0) / 2 + step
+        waves = sorted(np.ndindex(6, 6), key=lambda ij: (sum(ij) > 1, ij @ self._half**-0.4))
+        self._degrees = waves[:10]
+        values = self.values(self.shrink @ pose, target.points[view.inner])
+        self.low, self.high = np.quantile(values, [0.02, 0.99]).tolist()
+        self.span = max(self.high - self.low, 1e-3)
+        clipped = np.mean(values > 0.985 * self.high) > 0.06
+        self.ceiling = max(self.high, 1e-3) if clipped else 1.0
+        """The value at which the camera saturates."""
+
+    def values(self, pose: Floats, points: Floats) -> Floats:
+        """Return the picture at the model's points."""
+        return sample(self.picture, *project(pose, points), cv2.BORDER_REPLICATE)
+
+    def rectified(self, picture: Floats, pose: Floats, border: int = cv2.BORDER_REPLICATE) -> Floats:
+        """Return a picture of working pixels on the cells."""
+        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        return np.asarray(cv2.warpPerspective(picture, pose @ self.to_points, self.part.shape[::-1], flags=flags, borderMode=border))
+
+    def framed(self, pose: Floats) -> Bools:
+        """Mark the cells of the part that are in the picture."""
+        frame = np.zeros_like(self.picture)
+        frame[3:-3, 3:-3] = 1
+        return self.part & (self.rectified(frame, pose, cv2.BORDER_CONSTANT) > 0.5)
+
+    def inner(self, pose: Floats) -> Bools:
+        """Mark those of them that are clear of the edge, where shadows lie."""
+        clear = min(max(4.0, 0.022 * self.size), 0.4 * float(self.depth.max()))
+        return self.framed(pose) & (self.depth > clear)
+
+    def samples(self, cells: Bools, count: int | None = None) -> Samples:
+        """Return the marked cells in order, or `count` of them at random."""
+        chosen = np.flatnonzero(cells)
+        if count is not None:
+            chosen = np.random.default_rng(0).choice(chosen, min(count, len(chosen)), replace=False)
+        rows, columns = np.divmod(chosen, cells.shape[1])
+        points = pixels_of(self.to_points, np.column_stack([columns, rows]) + 0.0)
+        w, kind = self._w[rows, columns], np.float32 if count is None else float
+        x, y = ((points - self._middle) / self._half).T.astype(kind)
+        across, up, four = legvander(x, 5).T, legvander(y, 5).T, 2 * np.angle(w)
+        terms = [across[i] * up[j] for i, j in self._degrees]
+        density = np.nan_to_num(self._crowding[rows, columns]) * (self.stride / self.cell)
+        return Samples(points, np.abs(w).astype(kind), density.astype(kind), np.array([np.cos(four), np.sin(four)]), np.array(terms))
