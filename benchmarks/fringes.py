@@ -1,4 +1,4 @@
-"""Time, memory and accuracy of a 2000 × 2000 fringe picture, and the photograph fit's accuracy.
+"""Time, memory and accuracy of a 2000 × 2000 fringe picture.
 
 The time runs from a solved case to the bytes of a labelled PNG, so it includes the refinement
 under the loads. Each picture is drawn in a fresh process, whose peak memory is reported.
@@ -68,26 +68,6 @@ def pixel_accuracy():
     )
 
 
-def photograph_accuracy(count=30):
-    result, random = photofem.solve(disc(0)), np.random.default_rng(0)
-    ends, rows = np.array([[0, 25], [0, -25]]), []
-    for seed in range(count):
-        force = np.exp(random.uniform(np.log(120), np.log(2800)))
-        noise, blur, gamma = random.uniform([0.01, 0.5, 1], [0.15, 3, 2.2])
-        grey, to_pixels = exact.photograph(force, seed, noise=noise, blur=blur, gamma=gamma)
-        registration = register(ends, to_pixels(ends) + random.normal(0, 1.5, (2, 2)))
-        photograph = Photograph(np.dstack([grey] * 3))
-        fit = compare_photo(result, photograph, registration, Polariscope(), "load").fitted
-        if fit.value is not None:
-            rows.append((abs(fit.value / force - 1), fit.uncertainty / force))
-    errors, uncertainties = np.transpose(rows)
-    print(
-        f"Load from {count} synthetic photographs (0.5 to 12 fringes at the centre, noise to 15%, "
-        f"blur to 3 pixels, uneven light): {len(rows)} fitted, worst error {errors.max():.2%}, "
-        f"{np.sum(errors < 2 * uncertainties)} within 2u."
-    )
-
-
 if __name__ == "__main__":
     print(
         "| picture | pixels | refine, s | draw, s | CPU in all, s | peak MB |"
@@ -99,4 +79,3 @@ if __name__ == "__main__":
         print(*pool.map(picture, PICTURES), sep="\n")
     with threadpool_limits(1):
         pixel_accuracy()
-        photograph_accuracy()

@@ -66,7 +66,7 @@ def fringes(
         size: The picture's longer side, in pixels.
         region: Only this rectangle: (x1, y1, x2, y2) in mm.
         photo: A photograph to compare with.
-        point: Two or more points with their pixels in it, each as ((x, y), (column, row)).
+        point: If the part is not found, two or more points as ((x, y), (column, row)) in it.
         fit: The unknown to find from the photograph.
         line: Where to plot the photograph's intensity: (x1, y1, x2, y2) in mm.
         set: Keys to replace first, as in `{"geometry.depth": 10}`.
@@ -96,7 +96,6 @@ def fringes(
         if trajectories or plain:
             raise InputError("--trajectories and --plain do not go with --photo. Leave them out.")
         photograph = read_photograph(file_name("photo", photo))
-        registration = register(pairs[:, 0], pairs[:, 1])
     opened, path = open_case(case, set), _destination(image, out, photo)
     result = opened.solved()
     answer: Fringes | PhotoMatch
@@ -107,9 +106,10 @@ def fringes(
         else:
             from photofem.compare.photo import compare_photo
 
-            found = compare_photo(result, photograph, registration, polariscope, fit, view, ends)
-            note = f"Registered by {registration.kind}, within {registration.misfit:.1f} pixels."
-            answer = PhotoMatch(result, polariscope, path, found, size, note * (len(pairs) > 2))
+            found = compare_photo(result, photograph, hints, fit, ends)
+            given = found.located.registration
+            note = f"Registered by {given.kind}, within {given.misfit:.1f} pixels."
+            answer = PhotoMatch(result, found.polariscope, path, found, size, note * (len(pairs) > 2))
     answer.deliver(path)
     return answer
 
@@ -132,6 +132,8 @@ def photo_hints(
         MERCURY_GREEN if calibrated_at is None else number("--calibrated-at", calibrated_at, "nm"),
     )
     pairs = np.reshape([_two_points("--point", pair, _PAIR) for pair in several(point)], (-1, 2, 2))
+    if len(pairs):
+        register(pairs[:, 0], pairs[:, 1])  # Impossible pairs are refused before any solve.
     return PhotoHints(pairs, None if region is None else _region(region), polariscope)
 
 

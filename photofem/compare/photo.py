@@ -11,15 +11,15 @@ from photofem.cases.fringes import FringeModel
 from photofem.core.arrays import Floats
 from photofem.core.errors import InputError
 from photofem.core.rounding import plus_minus
-from photofem.optics.photo.oldfit import FAIR_SCORE, GOOD_SCORE, PhotoFit, fit_photograph
+from photofem.optics.photo.judge import contradictions
+from photofem.optics.photo.locate import locate
+from photofem.optics.photo.located import FAIR_SCORE, GOOD_SCORE, Located, PhotoHints, quality_of
 from photofem.optics.photo.photograph import Photograph
-from photofem.optics.photo.registration import Registration
 from photofem.optics.photo.specimen import Specimen
 from photofem.optics.polariscope.bench import Polariscope
 from photofem.optics.polariscope.fringe_map import FringeMap, Grid
 from photofem.optics.polariscope.sampling import bounds
 
-_LARGEST = 1200  # pixels across the working picture
 _STATIONS = 400
 
 
@@ -46,44 +46,53 @@ class IntensityLine:
 
 @dataclass(frozen=True)
 class PhotoComparison:
-    """The computed fringes at the best scale, and the photograph on the same grid of pixels."""
+    """The computed fringes, and the photograph on the same grid of pixels.
+
+    With an unknown to fit, the fringes are at the scale and in the optics found. Without one they
+    are the case's, in the optics given.
+    """
 
     polariscope: Polariscope
     fringes: FringeMap
     rectified: Floats
-    fit: PhotoFit
+    located: Located
     fitted: Fitted | None
     line: IntensityLine
     notes: tuple[str, ...]
 
     @property
+    def score(self) -> float:
+        """The correlation of the two patterns."""
+        return self.located.score if self.fitted else self.located.score_as_given
+
+    @property
+    def quality(self) -> str:
+        """The match in a word."""
+        return quality_of(self.score) if self.located.matched else "poor"
+
+    @property
     def conclusions(self) -> list[str]:
         """What was found, in sentences."""
-        fit, fitted = self.fit, self.fitted
-        lines = [
-            f"The fit is {fit.quality}: the score is {fit.score:.2f}, where {FAIR_SCORE} is fair "
-            f"and {GOOD_SCORE} is good."
-        ]
-        if fit.quality == "poor":
-            advice = "" if fitted else " If the load or the fringe value is in doubt, use --fit."
+        found, fitted = self.located, self.fitted
+        steps = f"the score is {self.score:.2f}, where {FAIR_SCORE} is fair and {GOOD_SCORE} is good"
+        though = ":" if self.quality == quality_of(self.score) else ", though"
+        lines = [f"The fit is {self.quality}{though} {steps}."]
+        if found.refusal and (fitted or not found.matched):
+            lines.append(found.refusal)
+        elif not fitted and not found.refusal and found.score > self.score + 0.05:
             lines.append(
-                "The photograph does not show the model's fringes. Check the point pairs and the "
-                f"polariscope's options; look for locked-in stress or uneven loading.{advice}"
+                f"The score is {found.score:.2f} with {found.scale:.3g} times the case's orders, "
+                "in the optics that the picture shows. To find the load or the fringe value, use "
+                "--fit."
             )
-        elif fit.quality == "fair":
+        elif self.quality != "good":
             lines.append("Part of the pattern differs: see where in the overlay.")
-        if fitted and fitted.value is not None:
+        if fitted:
+            name = fitted.name.replace("_", " ")
+            if fitted.value is None:
+                return [*lines, f"No {name} is given."]
             number = f"{plus_minus(fitted.value, fitted.uncertainty)} {fitted.unit}".rstrip()
-            lines.append(
-                f"Fitted {fitted.name.replace('_', ' ')}: {number} (standard uncertainty)."
-            )
-        elif fitted:
-            why = "The best match cannot be trusted"
-            if not fit.countable:
-                why = "There is not one whole fringe to count"
-            elif fit.quality != "poor" and fit.rival:
-                why = f"Orders {fit.scale:.3g} and {fit.rival:.3g} times the case's match alike"
-            lines.append(f"{why}, so no {fitted.name.replace('_', ' ')} is given.")
+            lines.append(f"Fitted {name}: {number} (standard uncertainty).")
         return lines
 
 
@@ -97,15 +106,12 @@ def specimen_of(result: Result, region: Floats | None = None) -> tuple[FringeMod
 def compare_photo(
     result: Result,
     photograph: Photograph,
-    registration: Registration,
-    polariscope: Polariscope,
+    hints: PhotoHints,
     unknown: str | None = None,
-    view: Floats | None = None,
     line: Floats | None = None,
 ) -> PhotoComparison:
-    """Score a photograph within `view` (two corners), and fit "load" or "fringe-value" if asked."""
-    view = _photographed(result, photograph, registration) if view is None else view
-    model = FringeModel.of(result, view)
+    """Score a photograph, and fit "load" or "fringe-value" if asked."""
+    model, specimen = specimen_of(result, hints.region)
     if model.stand_in and (unknown != "fringe-value" or result.case.model.state == "axisymmetric"):
         raise InputError(
             "material.fringe_value: a photograph needs a flat model with a fringe value. Give one, "
@@ -116,51 +122,37 @@ def compare_photo(
             "fit: with contact, the stress is not proportional to the load. Try loads with --set "
             "and compare their scores, or use --fit fringe-value."
         )
-    per_mm = registration.magnifications(view.mean(axis=0)).mean() / photograph.binning
-    grid = Grid.covering(
-        view[0], view[1], int(np.clip(per_mm * np.ptp(view, axis=0).max(), 100, _LARGEST))
+    found = locate(photograph, specimen, replace(hints, score_as_given=not unknown))
+    fringes, polariscope = found.fringes, hints.polariscope
+    if hints.region is not None:
+        low, high = hints.region
+        fringes = specimen.draw(Grid.covering(low, high, max(fringes.w.shape)))
+    if unknown and found.matched:
+        fringes, polariscope = fringes.scaled(found.scale), found.polariscope
+    grid = fringes.grid
+    centres = grid.centres()
+    per_mm = found.registration.magnifications(centres.mean(axis=(0, 1))).mean()
+    where, shrink = found.index(centres), per_mm * grid.pitch / photograph.binning
+    smooth = gaussian_filter(photograph.rgb, (*[np.clip(shrink - 1, 0, 20) / 2] * 2, 0))
+    *colours, brightness = (
+        map_coordinates(picture, where, order=1, cval=np.nan)
+        for picture in (*np.moveaxis(smooth, -1, 0), found.intensity)
     )
-    model = model.refined(grid)
-    fringes = model.map(grid)
-    fit = fit_photograph(photograph, registration, fringes, polariscope, fit_scale=bool(unknown))
-    if fit.quality == "poor":  # A correction toward fringes that are not there means nothing.
-        fit = replace(fit, registration=registration)
-    fringes = fringes.scaled(fit.scale)
-    where = photograph.index(fit.registration(grid.centres()))
-    smooth = gaussian_filter(photograph.rgb, (*[max(per_mm * grid.pitch - 1, 0) / 2] * 2, 0))
-    rectified = np.dstack(
-        [map_coordinates(smooth[..., i], where, order=1, cval=np.nan) for i in range(3)]
-    )
-    brightness = map_coordinates(
-        photograph.brightness(white=polariscope.white), where, order=1, cval=np.nan
-    )
+    notes = [*found.warnings, *([] if model.stand_in else model.notes(grid))]
+    if found.matched:
+        notes += contradictions(hints.polariscope, found.polariscope, defaults=True)
     return PhotoComparison(
         polariscope,
         fringes,
-        rectified,
-        fit,
-        _fitted(model, fit, unknown) if unknown else None,
+        np.dstack(colours),
+        found,
+        _fitted(model, found, unknown) if unknown else None,
         _along(line, fringes, brightness, polariscope),
-        () if model.stand_in else tuple(model.notes(grid)),
+        tuple(dict.fromkeys(notes)),
     )
 
 
-def _photographed(result: Result, photograph: Photograph, registration: Registration) -> Floats:
-    """Return the corners of as much of the part as the photograph shows."""
-    low, high = bounds(result.fields)
-    low, high = low - 0.02 * (high - low).max(), high + 0.02 * (high - low).max()
-    rows, columns = np.array(photograph.rgb.shape[:2]) * photograph.binning
-    frame = np.array([[0, 0, 1], [columns, 0, 1], [0, rows, 1], [columns, rows, 1]])
-    corners = frame @ np.linalg.inv(registration.matrix).T
-    if np.ptp(np.sign(corners[:, 2])) == 0:  # The horizon is not in the frame.
-        seen = corners[:, :2] / corners[:, 2:]
-        inner = np.array([np.maximum(low, seen.min(axis=0)), np.minimum(high, seen.max(axis=0))])
-        if (inner[0] < inner[1]).all():
-            return inner
-    return np.array([low, high])
-
-
-def _fitted(model: FringeModel, fit: PhotoFit, unknown: str) -> Fitted:
+def _fitted(model: FringeModel, fit: Located, unknown: str) -> Fitted:
     case = model.case
     if unknown == "fringe-value":
         name, value, unit = (
@@ -172,7 +164,7 @@ def _fitted(model: FringeModel, fit: PhotoFit, unknown: str) -> Fitted:
         name, value, unit = "force", float(np.ravel(force)[0]) * fit.scale, "N"
     else:
         name, value, unit = "load_factor", fit.scale, ""
-    if not fit.determined:
+    if fit.refusal:
         return Fitted(name, None, None, unit)
     relative = math.hypot(fit.uncertainty / fit.scale, case.model.tolerance / math.sqrt(3))
     return Fitted(name, value, abs(value) * relative, unit)

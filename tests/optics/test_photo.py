@@ -128,7 +128,6 @@ def test_sixteen_bits_large_sizes_and_a_cameras_orientation_are_read(tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["--photo", "photo.jpg"], "X,Y=COLUMN,ROW"),
         (["--photo", "disc.toml", "--point=0,0=0,0", "--point=1,0=50,0"], "not a picture"),
         (["--photo", "photo.jpg", "--point=0,0=9,9", "--point=0,0=90,90"], "one place"),
         (["--photo", "photo.jpg", "--point=0,0=5000,0", "--point=9,0=5090,0"], "hardly any"),

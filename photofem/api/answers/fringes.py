@@ -157,12 +157,12 @@ class PhotoMatch(_Pattern):
     @property
     def score(self) -> float:
         """The correlation of the measured and the computed fringes."""
-        return self.comparison.fit.score
+        return self.comparison.score
 
     @property
     def quality(self) -> str:
         """The score in a word: good, fair or poor."""
-        return self.comparison.fit.quality
+        return self.comparison.quality
 
     @property
     def fit(self) -> "Fitted | None":

@@ -67,7 +67,8 @@ def command(
         _option(
             "--point",
             _PAIR,
-            "A point in mm, and its pixel in the photograph from the top left. Give two or more.",
+            "A point in mm, and its pixel from the top left. Give two or more if the part is not "
+            "found.",
         ),
     ] = None,
     fit: Annotated[

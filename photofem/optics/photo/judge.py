@@ -11,6 +11,7 @@ from photofem.optics.photo.match.colours import channel_orders, is_white
 from photofem.optics.photo.match.refine import Refined
 from photofem.optics.photo.registration import Registration
 from photofem.optics.photo.search.count import Counted
+from photofem.optics.photo.search.find import CONVINCING
 from photofem.optics.polariscope.bench import Polariscope
 
 POINTS = (
@@ -29,7 +30,7 @@ _LOOSEST = 0.1
 # Standard uncertainties that no scatter in one picture shows. First, shares of the scale:
 _ONE_COLOUR = 0.003  # The lamp's centre is known to 2 nm or so.
 _BROAD = 0.022  # Lamp, camera and dispersion put a broad band's centre within some 20 nm.
-# Then fringes added to all orders: by the wave plates and the tone curve, and by what is unexplained.
+# Then fringes added to all orders, by the wave plates and the tone curve, and by the misfit.
 _PHASE, _PER_MISFIT = 0.003, 0.08
 
 
@@ -48,7 +49,9 @@ class PhotoVerdict:
     warnings: list[str]
 
 
-def judge(best: Refined, others: list[Refined], settings: list[Counted], hints: PhotoHints) -> PhotoVerdict:
+def judge(
+    best: Refined, others: list[Refined], settings: list[Counted], hints: PhotoHints
+) -> PhotoVerdict:
     """Judge the best fit, beside the next best and beside its pose's count in each setting."""
     found, stated = best.found, hints.polariscope
     orders = channel_orders(best.scene, found, best.samples)
@@ -61,10 +64,16 @@ def judge(best: Refined, others: list[Refined], settings: list[Counted], hints: 
         white=white,
         wavelength=None if white else stated.wavelength,
     )
-    scale = found.scale * (float(orders[1]) if white and not grey and best.scene.channel != 1 else 1) / polariscope.order_ratio
+    scale = (
+        found.scale
+        * (float(orders[1]) if white and not grey and best.scene.channel != 1 else 1)
+        / polariscope.order_ratio
+    )
     broad = white or np.nanmax(np.append(orders, 1)) > 1.03 * np.nanmin(np.append(orders, 1))
     shared, spread = _BROAD if broad else _ONE_COLOUR, best.fit.spread
-    phase = math.hypot(_PHASE, _PER_MISFIT * (1 - best.score**2), 0.5 * min(abs(spread.offset), 0.1))
+    phase = math.hypot(
+        _PHASE, _PER_MISFIT * (1 - best.score**2), 0.5 * min(abs(spread.offset), 0.1)
+    )
     relative = math.hypot(spread.scale, shared, phase * spread.per_offset)
 
     kind = "circular" if polariscope.plane_angle is None else "plane"
@@ -96,15 +105,16 @@ def judge(best: Refined, others: list[Refined], settings: list[Counted], hints: 
         )
     elif not matched:
         refusal = NOT_FOUND
-        if hinted:
-            refusal = f"The photograph does not show the model's fringes. Check the point pairs. {_CAUSES}"
+        if hinted or best.fit.edges.share > 0.7 or best.start.merit > CONVINCING:
+            advice = "Check the point pairs. " * hinted + _CAUSES
+            refusal = f"The photograph does not show the model's fringes. {advice}"
     elif found.scale * np.quantile(best.samples.order, 0.995) < _COUNTABLE:
         refusal = "There is not one whole fringe to count. Raise the load."
     elif alike:
         refusal = f"Orders {scale:.3g} and {alike[0]:.3g} times the case's match alike. "
         refusal += "Show more of the part." if hinted else POINTS
     elif relative > _LOOSEST:
-        refusal = f"The fringes fix the orders only to {relative:.0%}. Raise the load, or show more of the part."
+        refusal = f"The fringes fix the orders only to {relative:.0%}. Raise the load."
     return PhotoVerdict(
         polariscope,
         match - runner_up.match if runner_up else 0.0,
@@ -119,7 +129,7 @@ def judge(best: Refined, others: list[Refined], settings: list[Counted], hints: 
 
 
 def contradictions(stated: Polariscope, found: Polariscope, *, defaults: bool) -> list[str]:
-    """Return a warning for each option that a picture contradicts; for those left out too, if asked."""
+    """Warn of each option that a picture contradicts; with `defaults`, of those left out too."""
     notes = []
     if stated.light_field and not found.light_field:
         notes.append("a dark field, not a light field. Leave out --light-field.")
@@ -132,7 +142,10 @@ def contradictions(stated: Polariscope, found: Polariscope, *, defaults: bool) -
         if defaults:
             notes.append(f"a plane polariscope. Add --plane {found.plane_angle:g}.")
     elif abs((stated.plane_angle - found.plane_angle + 45) % 90 - 45) > 6:
-        notes.append(f"the polariser at {found.plane_angle:g}° from the model's x axis, not at --plane {stated.plane_angle:g}.")
+        notes.append(
+            f"the polariser at {found.plane_angle:g}° from the model's x axis, "
+            f"not at --plane {stated.plane_angle:g}."
+        )
     if stated.white and not found.white:
         notes.append("light of one colour, not white light. Leave out --white.")
     elif found.white and stated.wavelength is not None:
@@ -150,4 +163,7 @@ def stray_points(registration: Registration, hints: PhotoHints) -> list[str]:
     miss = float(np.hypot(*(registration(points) - pixels).T).max())
     if miss < 0.03 * float(np.hypot(*np.ptp(pixels, axis=0))):
         return []
-    return [f"the part lies up to {miss:.0f} pixels from the given points. Check them, and the case's dimensions."]
+    return [
+        f"the part lies up to {miss:.0f} pixels from the given points. "
+        "Check them, and the case's dimensions."
+    ]

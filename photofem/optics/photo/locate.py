@@ -106,7 +106,9 @@ def _fits(
             fits[0] = twin
     best = fits[0]
     pose = np.linalg.inv(best.scene.shrink) @ best.found.pose
-    return fits, other_settings(replace(best.start, pose=pose, order=best.found.scale * target.usual))
+    return fits, other_settings(
+        replace(best.start, pose=pose, order=best.found.scale * target.usual)
+    )
 
 
 def find_outline(grey: Floats, binning: int, specimen: Specimen, hints: PhotoHints) -> Registration:
@@ -114,7 +116,11 @@ def find_outline(grey: Floats, binning: int, specimen: Specimen, hints: PhotoHin
 
     The edges alone cannot tell how a round part is turned; a hint can.
     """
-    pyramid, target, to_file = Pyramid(grey), Target(specimen, hints.region).bare(), _to_file(binning)
+    pyramid, target, to_file = (
+        Pyramid(grey),
+        Target(specimen, hints.region).bare(),
+        _to_file(binning),
+    )
     given = [align(pyramid, target, pose, 120, 900) for pose in _given(hints, to_file)[:1]]
     for one in (given or candidates(pyramid, target))[:1]:
         if view := target.sight(one.pose, pyramid, 1500):
@@ -142,7 +148,9 @@ def _given(hints: PhotoHints, to_file: Floats) -> list[Floats]:
     return [] if hints.guess is None else [np.linalg.inv(to_file) @ hints.guess.matrix]
 
 
-def _registration(fit: JointFit, found: Estimated, to_file: Floats, hints: PhotoHints) -> Registration:
+def _registration(
+    fit: JointFit, found: Estimated, to_file: Floats, hints: PhotoHints
+) -> Registration:
     out = to_file @ np.linalg.inv(fit.scene.shrink)
     matrix, errors = out @ found.pose, out @ fit.spread.poses
     if len(hints.pairs):
@@ -155,7 +163,13 @@ def _registration(fit: JointFit, found: Estimated, to_file: Floats, hints: Photo
 
 def _usable(best: Refined, pose: Floats, shape: tuple[int, ...]) -> Bools:
     scene = best.scene
-    covered = cv2.resize(best.covered.astype(np.uint8), None, fx=scene.stride, fy=scene.stride, interpolation=cv2.INTER_NEAREST)
+    covered = cv2.resize(
+        best.covered.astype(np.uint8),
+        None,
+        fx=scene.stride,
+        fy=scene.stride,
+        interpolation=cv2.INTER_NEAREST,
+    )
     coverage = scene.fringes.coverage
     clear = coverage.astype(np.float32) * (covered[: len(coverage), : coverage.shape[1]] == 0)
     from_map = pose @ scene.to_points @ np.diag([1 / scene.stride] * 2 + [1])
@@ -167,10 +181,24 @@ def _nowhere(photograph: Photograph, specimen: Specimen, hints: PhotoHints) -> L
     values = photograph.rgb[..., 1]
     frame = np.array(values.shape[::-1]) * photograph.binning
     linear = np.diag([1, -1]) * (frame / np.ptp(specimen.box, axis=0)).min()
-    matrix = np.vstack([np.column_stack([linear, frame / 2 - linear @ specimen.box.mean(axis=0)]), [0, 0, 1]])
+    matrix = np.vstack(
+        [np.column_stack([linear, frame / 2 - linear @ specimen.box.mean(axis=0)]), [0, 0, 1]]
+    )
     nothing = np.zeros(values.shape, bool)
     registration = Registration(matrix, "similarity", 0.0)
     return Located(
-        photograph, values, nothing, nothing, registration, specimen.overview, hints.polariscope,
-        0.0, "", 0.0, 1.0, 1.0, refusal=judge.NOT_FOUND, matched=False,
+        photograph,
+        values,
+        nothing,
+        nothing,
+        registration,
+        specimen.overview,
+        hints.polariscope,
+        0.0,
+        "",
+        0.0,
+        1.0,
+        1.0,
+        refusal=judge.NOT_FOUND,
+        matched=False,
     )

@@ -4,6 +4,7 @@ import io
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +13,10 @@ from photofem.core.errors import InputError
 from photofem.core.files import read_bytes
 from photofem.core.limits import PHOTO_BYTES, PHOTO_PIXELS
 
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+_BITS, _PHOTOMETRIC, _WHITE_IS_ZERO = 258, 262, 0  # Two TIFF tags, and a value of the second.
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "WEBP", "GIF", "PPM")
 _LONGEST_SIDE = 3000  # Larger photographs are averaged down as they are read.
 
@@ -22,14 +27,6 @@ class Photograph:
 
     rgb: Floats
     binning: int = 1
-
-    def brightness(self, *, white: bool) -> Floats:
-        """Return one value a pixel: green under white light, else the lamp's own colour."""
-        if white:
-            return self.rgb[..., 1]
-        lamp = self.rgb[::4, ::4].mean(axis=(0, 1)) + np.float32(1e-9)
-        values: Floats = self.rgb @ (lamp / lamp.sum())
-        return values
 
     def index(self, pixels: Floats) -> Floats:
         """Return (row, column) in `rgb`, shape (2, ...), of the file's pixels (column, row)."""
@@ -48,10 +45,13 @@ def read_photograph(path: Path) -> Photograph:
             opened = Image.open(io.BytesIO(data), formats=_FORMATS)
             if opened.width * opened.height > PHOTO_PIXELS:
                 raise Image.DecompressionBombError
-            image = ImageOps.exif_transpose(opened)
-            deep = image.mode.startswith(("I", "F"))
-            binning = -(-max(image.size) // _LONGEST_SIDE)
-            values = np.asarray(image.convert("F" if deep else "RGB").reduce(binning), np.float32)
+            tags = getattr(opened, "tag_v2", {})
+            # Pillow keeps only eight bits of a colour picture.
+            colours = opened.mode.startswith("RGB") and ";16" in str(opened.tile)
+            deep = colours or opened.mode.startswith(("I", "F"))
+            binning = -(-max(opened.size) // _LONGEST_SIDE)
+            planes = _deep_colours(data) if colours else [ImageOps.exif_transpose(opened)]
+            values = np.dstack([plane.convert("F" if deep else "RGB").reduce(binning) for plane in planes])
     except Image.DecompressionBombError:
         raise InputError(too_large) from None
     except (OSError, ValueError, SyntaxError, EOFError):
@@ -59,6 +59,20 @@ def read_photograph(path: Path) -> Photograph:
             f"{path}: this is not a picture, or it is damaged. Save it as PNG, JPEG or TIFF."
         ) from None
     if not deep:
-        return Photograph(values / 255, binning)
+        return Photograph(values / np.float32(255), binning)
     values = np.nan_to_num(values, posinf=0, neginf=0).clip(0)
-    return Photograph(np.dstack([values / (values.max() or 1)] * 3), binning)
+    if tags.get(_PHOTOMETRIC) == _WHITE_IS_ZERO:  # Pillow turns only eight-bit pictures round.
+        values = max(values.max(), 0 if opened.mode == "F" else 2 ** np.max(tags[_BITS]) - 1) - values
+    values = (values / (values.max() or 1)).astype(np.float32)
+    return Photograph(np.repeat(values, 3 // values.shape[2], axis=2), binning)
+
+
+def _deep_colours(data: bytes) -> "list[Image]":
+    """Return the red, green and blue of a picture with 16 bits to each."""
+    import cv2
+    from PIL import Image
+
+    decoded = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_COLOR | cv2.IMREAD_ANYDEPTH)
+    if decoded is None:
+        raise ValueError("undecodable")
+    return [Image.fromarray(decoded[..., channel].copy()) for channel in (2, 1, 0)]

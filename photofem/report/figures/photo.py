@@ -13,13 +13,23 @@ _MOST_CONTOURS = 20
 
 def photo_record(comparison: PhotoComparison) -> dict[str, Any]:
     """Return the comparison for JSON."""
+    found = comparison.located
     return {
-        "score": comparison.fit.score,
-        "quality": comparison.fit.quality,
+        "score": comparison.score,
+        "quality": comparison.quality,
         "fit": comparison.fitted and vars(comparison.fitted),
         "registration": {
-            key: getattr(comparison.fit.registration, key) for key in ("matrix", "kind", "misfit")
+            key: getattr(found.registration, key) for key in ("matrix", "kind", "misfit")
         },
+        "setup": {
+            "light_field": found.polariscope.light_field,
+            "plane": found.polariscope.plane_angle,
+            "white": found.polariscope.white,
+            "margin": found.margin,
+            "runner_up": found.runner_up,
+        }
+        if found.matched
+        else None,
         "conclusions": comparison.conclusions,
         "line": vars(comparison.line),
     }
@@ -41,7 +51,8 @@ def draw_photo(comparison: PhotoComparison, size: int) -> bytes:
     # A dim photograph is brightened for the eye; the score is blind to exposure.
     white = max(float(np.nanquantile(comparison.rectified.max(axis=2), 0.995)), 1e-3)
     photograph = np.nan_to_num(comparison.rectified / white, nan=1.0).clip(0, 1)
-    scaled = f", orders × {comparison.fit.scale:.3g}" if comparison.fitted else ""
+    scaled = f", orders × {comparison.located.scale:.3g}" 
+    scaled *= comparison.fitted is not None and comparison.located.matched
     for key, title, pixels in (
         ("m", "Measured", photograph),
         ("c", f"Computed{scaled}", fringes.picture(polariscope)),

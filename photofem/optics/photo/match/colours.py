@@ -16,7 +16,11 @@ _RATIOS = np.exp(0.02 * np.arange(-12, 19))
 
 def channel_orders(scene: Scene, found: Estimated, samples: Samples) -> Floats:
     """Return the orders in red, green and blue over those fitted; NaN where there are none."""
-    seen = sample(smooth(scene.colours, SMOOTHING), *project(found.pose, samples.points)).reshape(-1, 3).T
+    seen = (
+        sample(smooth(scene.colours, SMOOTHING), *project(found.pose, samples.points))
+        .reshape(-1, 3)
+        .T
+    )
     trials = np.tile(found.light, (len(_RATIOS), 1))
     trials[:, light.SCALE] += np.log(_RATIOS)
     patterns = np.array([light.recorded(one, samples, found.sign, scene) for one in trials])

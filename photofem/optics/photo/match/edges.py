@@ -47,32 +47,48 @@ def find_edges(scene: Scene, pose: Floats, reach: int, hidden: Bools | None = No
     tangents = pixels_of(pose, points + small * outward[:, ::-1] * [-1, 1]) - pixels
     tangents /= np.hypot(*tangents.T)[:, None]
     normals = tangents[:, ::-1] * [1, -1]
-    normals *= np.sign(((pixels_of(pose, points + small * outward) - pixels) * normals).sum(axis=1))[:, None]
+    normals *= np.sign(
+        ((pixels_of(pose, points + small * outward) - pixels) * normals).sum(axis=1)
+    )[:, None]
 
     along = np.arange(-reach - 4, reach + _BEYOND + 1)
     rays = pixels[:, None] + along[:, None] * normals[:, None]
-    profile = sum(
-        sample(scene.picture, *np.moveaxis(rays + side * tangents[:, None], -1, 0), cv2.BORDER_REPLICATE)
-        for side in (-2, 0, 2)
-    )
-    slope = np.gradient(profile / 3, axis=1)
+    strip = np.stack([rays + side * tangents[:, None] for side in (-2, 0, 2)]).reshape(-1, len(along), 2)
+    profiles = sample(scene.picture, strip[..., 0], strip[..., 1], cv2.BORDER_REPLICATE)
+    slope = np.gradient(profiles.reshape(3, -1, len(along)).mean(axis=0), axis=1)
     steep = np.abs(slope)
     # A fringe's flank is not as sharp as an edge, and has further fringes outside it.
     sharp = np.sign(slope) * (slope - (np.roll(slope, 4, axis=1) + np.roll(slope, -4, axis=1)) / 2)
     outside = np.roll(maximum_filter1d(steep, _BEYOND - 3, axis=1), -(_BEYOND // 2 + 2), axis=1)
     least = max(0.008 * scene.span, 0.5 * noise_of(scene.colours[..., scene.colours.shape[2] // 2]))
     peak = (steep >= np.roll(steep, 1, axis=1)) & (steep > np.roll(steep, -1, axis=1))
-    good = peak & (np.abs(along) <= reach) & (steep > least) & (sharp > 0.5 * steep) & (outside < 0.35 * steep)
+    good = (
+        peak
+        & (np.abs(along) <= reach)
+        & (steep > least)
+        & (sharp > 0.5 * steep)
+        & (outside < 0.35 * steep)
+    )
     good &= ((rays > 1) & (rays < last - 1)).all(axis=2)
     at, each = np.argmax(good * steep / (1 + (along / reach) ** 2), axis=1), np.arange(len(kept))
     before, top, after = (steep[each, at + i] for i in (-1, 0, 1))
     offset = along[at] + (after - before) / np.maximum(2 * (2 * top - before - after), 1e-9)
 
     # Across a narrow gap the ray would meet the edge opposite.
-    ahead = points[:, None] + np.linspace(0.3, 1, 4)[:, None] * outward[:, None] * (reach + 3) / scene.zoom
-    open_ground = sample(target.coverage, *np.moveaxis(target.grid.to_pixels(ahead), -1, 0)).max(axis=1) < 0.5
+    ahead = (
+        points[:, None]
+        + np.linspace(0.3, 1, 4)[:, None] * outward[:, None] * (reach + 3) / scene.zoom
+    )
+    open_ground = (
+        sample(target.coverage, *np.moveaxis(target.grid.to_pixels(ahead), -1, 0)).max(axis=1) < 0.5
+    )
     if hidden is not None:
         cells = pixels_of(np.linalg.inv(scene.to_points), points - 2 * outward / scene.zoom)
         open_ground &= sample(hidden.astype(np.float32), *cells.T) < 0.5
     found = good.any(axis=1) & open_ground
-    return EdgeMarks(points[found], (pixels + offset[:, None] * normals)[found], normals[found], float(found.mean()))
+    return EdgeMarks(
+        points[found],
+        (pixels + offset[:, None] * normals)[found],
+        normals[found],
+        float(found.mean()),
+    )

@@ -59,12 +59,20 @@ class Spread:
 class JointFit:
     """The least-squares problem of one picture. Without samples it rests on the edges alone."""
 
-    def __init__(self, scene: Scene, start: Estimated, samples: Samples | None, edges: EdgeMarks) -> None:
+    def __init__(
+        self, scene: Scene, start: Estimated, samples: Samples | None, edges: EdgeMarks
+    ) -> None:
         self.scene, self.start, self.samples, self.edges = scene, start, samples, edges
-        self.freedom = Freedom(scene.samples(scene.framed(start.pose), 500).points if samples is None else samples.points)
+        self.freedom = Freedom(
+            scene.samples(scene.framed(start.pose), 500).points
+            if samples is None
+            else samples.points
+        )
         inset = 0.6 + 0.002 * scene.size
         self._spread = np.concatenate([[_DRIFT] * 4 + [_OBLIQUE] * 4, [inset], light.SPREAD])
-        self._usual = np.concatenate([np.zeros(4), -self.freedom.obliqueness(start.pose), [0], light.USUAL])
+        self._usual = np.concatenate(
+            [np.zeros(4), -self.freedom.obliqueness(start.pose), [0], light.USUAL]
+        )
         self._usual[_SCALE] = start.light[light.SCALE]
         self.x = np.concatenate([np.zeros(8), [start.inset], start.light])
 
@@ -74,10 +82,16 @@ class JointFit:
         self._usual[held], self._spread[held] = self.x[held], 1e-6
 
     def _state(self, x: Floats) -> Estimated:
-        return replace(self.start, pose=self.freedom.moved(self.start.pose, x[:8]), light=x[_LIGHT:], inset=float(x[_INSET]))
+        return replace(
+            self.start,
+            pose=self.freedom.moved(self.start.pose, x[:8]),
+            light=x[_LIGHT:],
+            inset=float(x[_INSET]),
+        )
 
     def _residuals(self, x: Floats) -> tuple[Floats, Floats]:
-        now, fringes = self._state(x), np.empty(0)
+        now = self._state(x)
+        fringes: Floats = np.empty(0)
         if self.samples is not None:
             fringes = light.recorded(now.light, self.samples, now.sign, self.scene)
             fringes = fringes - self.scene.values(now.pose, self.samples.points)
@@ -85,7 +99,13 @@ class JointFit:
 
     def _jacobian(self, x: Floats) -> Floats:
         now, count = self._state(x), len(self.edges.points)
-        edges = np.vstack([self.edges.derivatives(self.freedom, now.pose), -np.ones(count), np.zeros((len(now.light), count))])
+        edges = np.vstack(
+            [
+                self.edges.derivatives(self.freedom, now.pose),
+                -np.ones(count),
+                np.zeros((len(now.light), count)),
+            ]
+        )
         if self.samples is None:
             return edges
         points = self.samples.points
@@ -102,7 +122,9 @@ class JointFit:
         miss = 1.5 * float(np.median(np.abs(edges))) if len(edges) else 0.0
         counts = [len(fringes), len(edges)]
         shares = _READINGS * np.array([1, min(2 * self.edges.share, 1)]) / np.maximum(counts, 1)
-        return np.repeat([max(scatter, 0.015 * self.scene.span), max(miss, 0.35)], counts), np.repeat(shares, counts)
+        return np.repeat(
+            [max(scatter, 0.015 * self.scene.span), max(miss, 0.35)], counts
+        ), np.repeat(shares, counts)
 
     def _weights(self, residuals: Floats, sizes: Floats, shares: Floats) -> Floats:
         return np.asarray(shares / (sizes**2 + (residuals / 2) ** 2))  # Cauchy's
@@ -110,12 +132,17 @@ class JointFit:
     def solve(self, rounds: int) -> Estimated:
         """Take Levenberg-Marquardt steps, and return where they end."""
         x, damping, prior = self.x, 1e-3, self._spread**-2.0
-        low, high = (np.concatenate([[side * np.inf] * _LIGHT, bound]) for side, bound in ((-1, light.LOWEST), (1, light.HIGHEST)))
+        low, high = (
+            np.concatenate([[side * np.inf] * _LIGHT, bound])
+            for side, bound in ((-1, light.LOWEST), (1, light.HIGHEST))
+        )
         parts = self._residuals(x)
         for _ in range(rounds):
             residuals, (sizes, shares) = np.concatenate(parts), self._scales(*parts)
 
-            def cost(x: Floats, residuals: Floats, sizes: Floats = sizes, shares: Floats = shares) -> float:
+            def cost(
+                x: Floats, residuals: Floats, sizes: Floats = sizes, shares: Floats = shares
+            ) -> float:
                 misfit = 4 * shares @ np.log1p((residuals / (2 * sizes)) ** 2)
                 return float(misfit + prior @ (x - self._usual) ** 2)
 
@@ -126,7 +153,9 @@ class JointFit:
             free = ~(((x <= low) & (slope > 0)) | ((x >= high) & (slope < 0)))
             normal, step = normal[np.ix_(free, free)], np.zeros_like(x)
             for _ in range(6):
-                step[free] = np.linalg.solve(normal + damping * np.diag(np.diag(normal)), -slope[free])
+                step[free] = np.linalg.solve(
+                    normal + damping * np.diag(np.diag(normal)), -slope[free]
+                )
                 # Reweighting and a rough picture both make the step too short.
                 trials = [np.clip(x + stretch * step, low, high) for stretch in (1, 2.2)]
                 tried = [(one, self._residuals(one)) for one in trials]
@@ -147,7 +176,11 @@ class JointFit:
         residuals, (sizes, shares) = np.concatenate(parts), self._scales(*parts)
         weighted, prior = jacobian * self._weights(residuals, sizes, shares), self._spread**-2.0
         normal = weighted @ jacobian.T + np.diag(prior)
-        points = self.edges.points if self.samples is None else np.vstack([self.samples.points, self.edges.points])
+        points = (
+            self.edges.points
+            if self.samples is None
+            else np.vstack([self.samples.points, self.edges.points])
+        )
         side = self.scene.size / self.scene.zoom / math.sqrt(_TILES)
         tiles = np.floor((points - self.freedom.centre) / side + 0.25) @ [1000, 1]
         shifts = np.zeros((0, len(self.x)))
@@ -164,7 +197,12 @@ class JointFit:
         normal[_OFFSET, _OFFSET] += 0.2**-2 - prior[_OFFSET]
         response = np.linalg.inv(normal)[_OFFSET]
         offset = -2 * response[_OFFSET] * (weighted[_OFFSET] @ residuals)
-        return Spread(math.sqrt(covariance[_SCALE, _SCALE]), float(response[_SCALE] / response[_OFFSET]), float(offset), poses)
+        return Spread(
+            math.sqrt(covariance[_SCALE, _SCALE]),
+            float(response[_SCALE] / response[_OFFSET]),
+            float(offset),
+            poses,
+        )
 
 
 def score(scene: Scene, found: Estimated, samples: Samples) -> float:
@@ -172,6 +210,11 @@ def score(scene: Scene, found: Estimated, samples: Samples) -> float:
     terms = np.vstack([samples.smooth, samples.smooth[:6] * light.isoclinics(found.light, samples)])
     if light.plane_angle(found.light) is None:
         terms = samples.smooth
-    both = np.array([scene.values(found.pose, samples.points), light.recorded(found.light, samples, found.sign, scene)])
+    both = np.array(
+        [
+            scene.values(found.pose, samples.points),
+            light.recorded(found.light, samples, found.sign, scene),
+        ]
+    )
     seen, fitted = both - np.linalg.lstsq(terms.T, both.T, rcond=1e-6)[0].T @ terms
     return max(float(seen @ fitted / (np.linalg.norm(seen) * np.linalg.norm(fitted) + 1e-9)), 0.0)

@@ -43,10 +43,13 @@ USUAL, SPREAD, LOWEST, HIGHEST = np.array(
 
 def first_guess(scene: Scene, scale: float, setting: Setting) -> Floats:
     """Return the unknowns to start from."""
-    unknowns = USUAL.copy()
+    unknowns: Floats = USUAL.copy()
     unknowns[SCALE] = math.log(scale)
     if setting.kind == "plane":
-        unknowns[[PLANE_COS, PLANE_SIN]] = 0.9 * math.cos(4 * setting.angle), 0.9 * math.sin(4 * setting.angle)
+        unknowns[[PLANE_COS, PLANE_SIN]] = (
+            0.9 * math.cos(4 * setting.angle),
+            0.9 * math.sin(4 * setting.angle),
+        )
     unknowns[GAIN.start] = math.log(max(scene.high, 1e-3) / scene.ceiling)
     return unknowns
 
@@ -54,7 +57,9 @@ def first_guess(scene: Scene, scale: float, setting: Setting) -> Floats:
 def plane_angle(unknowns: Floats) -> float | None:
     """Return α to a tenth of a degree, from 0 up to 90; None in a circular polariscope."""
     p, q = unknowns[[PLANE_COS, PLANE_SIN]].tolist()
-    return round(math.degrees(math.atan2(q, p)) / 4 % 90, 1) % 90 if math.hypot(p, q) > 0.75 else None
+    return (
+        round(math.degrees(math.atan2(q, p)) / 4 % 90, 1) % 90 if math.hypot(p, q) > 0.75 else None
+    )
 
 
 def isoclinics(unknowns: Floats, samples: Samples) -> Floats:
@@ -70,19 +75,29 @@ def _exposure(unknowns: Floats, samples: Samples, sign: int) -> Floats:
     scale = math.exp(log_scale)
     order = scale * samples.order + offset
     fading = 2 * (math.pi * math.exp(log_blur) * scale * samples.density) ** 2 + band * order**2
-    passed = (0.5 - 0.5 * np.exp(-np.minimum(fading, 30)) * np.cos(2 * math.pi * order)) * isoclinics(unknowns, samples)
+    passed = (
+        0.5 - 0.5 * np.exp(-np.minimum(fading, 30)) * np.cos(2 * math.pi * order)
+    ) * isoclinics(unknowns, samples)
     return np.asarray(power * np.log((passed if sign > 0 else 1 - passed) + math.exp(stray)))
 
 
 def _clipped(exposure: Floats, knee: float) -> Floats:
-    return np.asarray(np.exp(np.minimum(exposure, 0) - knee * np.log1p(np.exp(-np.minimum(np.abs(exposure) / knee, 30)))))
+    return np.asarray(
+        np.exp(
+            np.minimum(exposure, 0)
+            - knee * np.log1p(np.exp(-np.minimum(np.abs(exposure) / knee, 30)))
+        )
+    )
 
 
 def recorded(unknowns: Floats, samples: Samples, sign: int, scene: Scene) -> Floats:
     """Return the value at each sample."""
     gain, lift = (unknowns[part].astype(samples.smooth.dtype) for part in (GAIN, LIFT))
     exposure = _exposure(unknowns, samples, sign) + gain @ samples.smooth
-    return np.asarray(scene.ceiling * _clipped(exposure, float(unknowns[KNEE])) + scene.span * (lift @ samples.smooth[:3]))
+    return np.asarray(
+        scene.ceiling * _clipped(exposure, float(unknowns[KNEE]))
+        + scene.span * (lift @ samples.smooth[:3])
+    )
 
 
 def derivatives(unknowns: Floats, samples: Samples, sign: int, scene: Scene) -> Floats:

@@ -35,7 +35,9 @@ def _clamps(scene: Scene, framed: Bools, seen: Floats, fitted: Floats) -> Bools:
     """A clamp is blank where the model is not, and reaches in from outside."""
     radius = max(scene.size / 55 / scene.cell, 2)
     calm = smooth(seen, max(radius / 5, 1))
-    blank = (_morph(calm, cv2.MORPH_GRADIENT, radius) < 0.07 * scene.span) & (calm < 0.93 * scene.ceiling)
+    blank = (_morph(calm, cv2.MORPH_GRADIENT, radius) < 0.07 * scene.span) & (
+        calm < 0.93 * scene.ceiling
+    )
     wrong = cv2.blur(np.abs(seen - fitted), (int(radius) | 1,) * 2) > 0.25 * scene.span
     # The window that found them blank stops `radius` short of their borders.
     grown = _morph(blank & wrong & framed, cv2.MORPH_DILATE, 2 * radius) > 0
@@ -50,7 +52,9 @@ def _marks(scene: Scene, found: Estimated, fitted: Floats) -> Bools:
     radius = max(scene.size / 110 / scene.cell, 2)
 
     def thin(picture: Floats) -> Floats:
-        return np.maximum(*(_morph(picture, op, radius) for op in (cv2.MORPH_TOPHAT, cv2.MORPH_BLACKHAT)))
+        return np.maximum(
+            *(_morph(picture, op, radius) for op in (cv2.MORPH_TOPHAT, cv2.MORPH_BLACKHAT))
+        )
 
     inside = scene.depth > (radius + 2) * scene.cell
     colours = np.atleast_3d(scene.rectified(smooth(scene.colours, 0.7), found.pose))

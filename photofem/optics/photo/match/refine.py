@@ -69,7 +69,9 @@ def refine(pyramid: Pyramid, specimen: Specimen, target: Target, start: Counted)
         if cells.sum() < _FEWEST:
             return None
         samples = scene.samples(cells, points)
-        fit = JointFit(scene, found, samples, find_edges(scene, found.pose, max(round(reach), 4), clamps))
+        fit = JointFit(
+            scene, found, samples, find_edges(scene, found.pose, max(round(reach), 4), clamps)
+        )
         found = fit.solve(15 if last else 10)
         if not last:
             clamps, marks = masks(scene, found)

@@ -37,7 +37,9 @@ class Samples:
 class Scene:
     """Poses here end in working pixels; `shrink` takes the picture's pixels to those."""
 
-    def __init__(self, pyramid: Pyramid, specimen: Specimen, target: Target, pose: Floats, view: Sighting) -> None:
+    def __init__(
+        self, pyramid: Pyramid, specimen: Specimen, target: Target, pose: Floats, view: Sighting
+    ) -> None:
         self.level = pyramid.level(math.sqrt(view.area) / _SIZE, 0)
         self.shrink = np.diag([0.5**self.level] * 2 + [1.0])
         self.channel = pyramid.channel
@@ -51,18 +53,26 @@ class Scene:
         box = np.clip([seen.min(axis=0) - margin, seen.max(axis=0) + margin], *target.box)
         pixels = np.clip(view.zoom * np.ptp(box, axis=0).max(), 100, _LARGEST)
         self.fringes = specimen.within(box, int(pixels))
-        # The fit takes every `stride`th pixel of the map, which makes about one for each of its own.
+        # A cell is every `stride`th pixel of the map, and about a working pixel in size.
         self.stride = max(round(1 / (self.fringes.grid.pitch * self.zoom)), 1)
         self.cell = self.stride * self.fringes.grid.pitch * self.zoom
         every = np.s_[:: self.stride, :: self.stride]
         self._w, self._crowding = self.fringes.w[every], self.fringes.crowding[every]
         self.part = self.fringes.coverage[every] > 0.5
-        self.depth = self.cell * cv2.distanceTransform(np.pad(self.part, 1).astype(np.uint8), cv2.DIST_L2, 3)[1:-1, 1:-1]
+        self.depth = (
+            self.cell
+            * cv2.distanceTransform(np.pad(self.part, 1).astype(np.uint8), cv2.DIST_L2, 3)[
+                1:-1, 1:-1
+            ]
+        )
         grid, step = self.fringes.grid, self.stride * self.fringes.grid.pitch
         left, top = grid.to_points(np.zeros(2))
         self.to_points = np.array([[step, 0, left], [0, -step, top], [0, 0, 1]])
         """From the (column, row) of a cell to mm."""
-        self._middle, self._half = (seen.min(axis=0) + seen.max(axis=0)) / 2, np.ptp(seen, axis=0) / 2 + step
+        self._middle, self._half = (
+            (seen.min(axis=0) + seen.max(axis=0)) / 2,
+            np.ptp(seen, axis=0) / 2 + step,
+        )
         waves = sorted(np.ndindex(6, 6), key=lambda ij: (sum(ij) > 1, ij @ self._half**-0.4))
         self._degrees = waves[:10]
         values = self.values(self.shrink @ pose, target.points[view.inner])
@@ -76,16 +86,26 @@ class Scene:
         """Return the picture at the model's points."""
         return sample(self.picture, *project(pose, points), cv2.BORDER_REPLICATE)
 
-    def rectified(self, picture: Floats, pose: Floats, border: int = cv2.BORDER_REPLICATE) -> Floats:
+    def rectified(
+        self, picture: Floats, pose: Floats, border: int = cv2.BORDER_REPLICATE
+    ) -> Floats:
         """Return a picture of working pixels on the cells."""
         flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-        return np.asarray(cv2.warpPerspective(picture, pose @ self.to_points, self.part.shape[::-1], flags=flags, borderMode=border))
+        return np.asarray(
+            cv2.warpPerspective(
+                picture,
+                pose @ self.to_points,
+                self.part.shape[::-1],
+                flags=flags,
+                borderMode=border,
+            )
+        )
 
     def framed(self, pose: Floats) -> Bools:
         """Mark the cells of the part that are in the picture."""
         frame = np.zeros_like(self.picture)
         frame[3:-3, 3:-3] = 1
-        return self.part & (self.rectified(frame, pose, cv2.BORDER_CONSTANT) > 0.5)
+        return np.asarray(self.part & (self.rectified(frame, pose, cv2.BORDER_CONSTANT) > 0.5))
 
     def inner(self, pose: Floats) -> Bools:
         """Mark those of them that are clear of the edge, where shadows lie."""
@@ -104,4 +124,10 @@ class Scene:
         across, up, four = legvander(x, 5).T, legvander(y, 5).T, 2 * np.angle(w)
         terms = [across[i] * up[j] for i, j in self._degrees]
         density = np.nan_to_num(self._crowding[rows, columns]) * (self.stride / self.cell)
-        return Samples(points, np.abs(w).astype(kind), density.astype(kind), np.array([np.cos(four), np.sin(four)]), np.array(terms))
+        return Samples(
+            points,
+            np.abs(w).astype(kind),
+            density.astype(kind),
+            np.array([np.cos(four), np.sin(four)]),
+            np.array(terms),
+        )

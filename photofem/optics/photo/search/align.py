@@ -9,7 +9,7 @@ from photofem.core.arrays import Floats
 from photofem.optics.photo.search.pose import Freedom, climb, linear_part, pixels_of, project
 from photofem.optics.photo.search.pyramid import Pyramid, sample
 from photofem.optics.photo.search.sweep import ANY_SIZE, CHANCE, sweep
-from photofem.optics.photo.search.target import Target, Sighting
+from photofem.optics.photo.search.target import Sighting, Target
 
 _ROUGH, _KEPT = 45, 14
 
@@ -31,7 +31,13 @@ class Aligned:
 
 
 def agreement(
-    pyramid: Pyramid, target: Target, view: Sighting, level: int, poses: Floats, *, edges_only: bool = False
+    pyramid: Pyramid,
+    target: Target,
+    view: Sighting,
+    level: int,
+    poses: Floats,
+    *,
+    edges_only: bool = False,
 ) -> Floats:
     """Return how well the picture's directions agree with the target's, under each pose."""
     inner = view.inner[: 0 if edges_only else None]
@@ -42,10 +48,16 @@ def agreement(
     across = np.concatenate([target.across[inner], target.normals[view.edge] @ [1, 1j]])
     # An edge counts as a band of fringes, a fifteenth of the part's size in width.
     band = view.length * math.sqrt(view.area) / 15 / max(len(view.edge), 1)
-    weights = np.concatenate([target.clearness[inner] * view.area / len(view.inner), np.full(len(view.edge), band)])
-    along = linear_part(poses, points.mean(axis=0)).astype(np.float32) @ np.array([-across.imag, across.real], np.float32)
+    weights = np.concatenate(
+        [target.clearness[inner] * view.area / len(view.inner), np.full(len(view.edge), band)]
+    )
+    along = linear_part(poses, points.mean(axis=0)).astype(np.float32) @ np.array(
+        [-across.imag, across.real], np.float32
+    )
     u, v = along[:, 0], along[:, 1]
-    x, y = project((poses * [[0.5**level], [0.5**level], [1]]).astype(np.float32), points.astype(np.float32))
+    x, y = project(
+        (poses * [[0.5**level], [0.5**level], [1]]).astype(np.float32), points.astype(np.float32)
+    )
     seen = sample(pyramid.directions[level], x, y)
     one, two = seen[..., 0], seen[..., 1]
     match = (one * (v * v - u * u) - 2 * two * u * v) / (u * u + v * v)
@@ -84,15 +96,22 @@ def distinct(poses: list[Floats], target: Target, tolerance: float) -> list[int]
     return kept
 
 
-def candidates(pyramid: Pyramid, target: Target, sizes: tuple[float, float] = ANY_SIZE, effort: float = 1.0) -> list[Aligned]:
+def candidates(
+    pyramid: Pyramid, target: Target, sizes: tuple[float, float] = ANY_SIZE, effort: float = 1.0
+) -> list[Aligned]:
     """Return the likeliest poses in the whole picture, the best first."""
     rough = []
     for _, pose in sweep(pyramid, target, sizes):
         if view := target.sight(pose, pyramid, 500):
             level = pyramid.level(math.sqrt(view.area) / 60)
-            rough.append(Aligned(pose, agreement(pyramid, target, view, level, pose[None])[0], view.area))
+            rough.append(
+                Aligned(pose, agreement(pyramid, target, view, level, pose[None])[0], view.area)
+            )
     for keep, cells, count in ((_ROUGH, 60, 400), (_KEPT, 120, 900)):
-        rough = [align(pyramid, target, one.pose, cells, count) for one in best_of(rough, target)[: round(effort * keep)]]
+        rough = [
+            align(pyramid, target, one.pose, cells, count)
+            for one in best_of(rough, target)[: round(effort * keep)]
+        ]
     return best_of(rough, target)
 
 

@@ -17,7 +17,9 @@ from photofem.optics.photo.search.pyramid import Pyramid, sample
 from photofem.optics.photo.search.setting import Setting
 from photofem.optics.photo.search.target import Sighting, Target
 
-_ORDERS = np.concatenate([np.geomspace(0.15, 1, 24, endpoint=False), np.arange(1, 8, 0.08), np.arange(8, 40, 0.14)])
+_ORDERS = np.concatenate(
+    [np.geomspace(0.15, 1, 24, endpoint=False), np.arange(1, 8, 0.08), np.arange(8, 40, 0.14)]
+)
 _CELLS = 220  # pixels across a square of the part's area
 _EDGES, _DIRECTIONS = 0.25, 0.3  # Their weights in the merit, where the fringes' match has 1.
 
@@ -76,7 +78,12 @@ class Counter:
         """Return the peaks of the match in either field, the best first."""
         matches = self.matches(self.here, setting, orders)
         found = [
-            Counted(self.pose, float(orders[i]), replace(setting, sign=sign * setting.sign), float(sign * matches[i]))
+            Counted(
+                self.pose,
+                float(orders[i]),
+                replace(setting, sign=sign * setting.sign),
+                float(sign * matches[i]),
+            )
             for sign in (1, -1)
             for i in np.flatnonzero(sign * matches == maximum_filter1d(sign * matches, 7))
         ]
@@ -94,7 +101,10 @@ class Counter:
         best = found[0]
         near = best.order * np.array([1.0])
         plane = self.best_angle(Setting("plane", best.setting.sign), near)
-        other = max((plane, Setting("circular", plane.sign)), key=lambda one: self.matches(self.here, one, near)[0])
+        other = max(
+            (plane, Setting("circular", plane.sign)),
+            key=lambda one: self.matches(self.here, one, near)[0],
+        )
         if other != best.setting:
             found = self.scan(other, self.orders[self.orders < 3 * best.order])[:2]
         return [self._weighed(one, self._support(self.pose[None])[0]) for one in found]
@@ -104,7 +114,9 @@ class Counter:
         edges = agreement(self.pyramid, self.target, self.view, level, poses, edges_only=True)
         if edges_only:
             return _EDGES * edges
-        return _EDGES * edges + _DIRECTIONS * agreement(self.pyramid, self.target, self.view, level, poses)
+        return _EDGES * edges + _DIRECTIONS * agreement(
+            self.pyramid, self.target, self.view, level, poses
+        )
 
     def _weighed(self, one: Counted, support: float) -> Counted:
         busy = self.view.area * np.square(self.here).sum() / len(self.points)
@@ -130,7 +142,10 @@ class Counter:
             return np.asarray(total * self.freedom.plausibility(poses))
 
         change = climb(merit, steps, (3, 2, 2, 1.5, 1, 1))[0]
-        turned = [replace(start.setting, angle=start.setting.angle + turn) for turn in (0, -0.07, 0.07, -0.14, 0.14)]
+        turned = [
+            replace(start.setting, angle=start.setting.angle + turn)
+            for turn in (0, -0.07, 0.07, -0.14, 0.14)
+        ]
         values = [float(match(change[None], one)[0]) for one in turned]
         pose, order = self.freedom.moved(self.pose, change[:8]), start.order * math.exp(change[8])
         found = Counted(pose, order, turned[int(np.argmax(values))], max(values))
@@ -142,9 +157,14 @@ class Counter:
         near = np.sort(np.append(near, best.order))
         plane = self.best_angle(Setting("plane", best.setting.sign), np.array([best.order]))
         stepped = self.best_angle(Setting("stepped"), near[np.abs(near - best.order) < 0.5])
-        found = [one for setting in (Setting(), plane, Setting("shifted"), stepped) for one in self.scan(setting, near)]
+        found = [
+            one
+            for setting in (Setting(), plane, Setting("shifted"), stepped)
+            for one in self.scan(setting, near)
+        ]
         kinds = {
-            (one.setting.kind, one.setting.name): one for one in sorted(found, key=lambda one: one.match)
+            (one.setting.kind, one.setting.name): one
+            for one in sorted(found, key=lambda one: one.match)
         }
         top = max(one.match for one in found)
         return [self.sharpen(one) if one.match > 0.5 * top else one for one in kinds.values()]
@@ -153,11 +173,15 @@ class Counter:
 def counter_at(pyramid: Pyramid, target: Target, pose: Floats, points: int) -> Counter | None:
     """Return a counter on so many points; None if the pose puts the part out of the picture."""
     view = target.sight(pose, pyramid, points)
-    return view and Counter(pyramid, target, pose, view)
+    return None if view is None else Counter(pyramid, target, pose, view)
 
 
 def count(pyramid: Pyramid, target: Target, poses: list[Floats], keep: int) -> list[Counted]:
     """Return the best counts under any of the poses, sharpened, the best first."""
     counters = filter(None, (counter_at(pyramid, target, pose, 1200) for pose in poses))
-    found = sorted(((one, c) for c in counters for one in c.count()), key=lambda pair: -pair[0].merit)
-    return sorted((counter.sharpen(one) for one, counter in found[:keep]), key=lambda one: -one.merit)
+    found = sorted(
+        ((one, c) for c in counters for one in c.count()), key=lambda pair: -pair[0].merit
+    )
+    return sorted(
+        (counter.sharpen(one) for one, counter in found[:keep]), key=lambda one: -one.merit
+    )

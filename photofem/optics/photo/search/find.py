@@ -31,7 +31,9 @@ def anywhere(pyramid: Pyramid, target: Target) -> list[Counted]:
         if any(one.merit > CONVINCING for one in found):
             break
         plane = target.with_isoclinics(math.radians(degrees))
-        found += count(pyramid, plane, [one.pose for one in candidates(pyramid, plane, LARGE, 0.4)], 2)
+        found += count(
+            pyramid, plane, [one.pose for one in candidates(pyramid, plane, LARGE, 0.4)], 2
+        )
     return sorted(found, key=lambda one: -one.merit)
 
 

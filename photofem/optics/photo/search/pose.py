@@ -28,7 +28,9 @@ def linear_part(poses: Floats, at: Floats) -> Floats:
     """Return the derivative (..., 2, 2) of the pixel by the point, at one point."""
     mapped = poses[..., :2] @ at + poses[..., 2]
     depth = mapped[..., 2, None, None]
-    return np.asarray((poses[..., :2, :2] - mapped[..., :2, None] * poses[..., 2:, :2] / depth) / depth)
+    return np.asarray(
+        (poses[..., :2, :2] - mapped[..., :2, None] * poses[..., 2:, :2] / depth) / depth
+    )
 
 
 def zoom(pose: Floats, at: Floats) -> float:
@@ -42,7 +44,9 @@ class Freedom:
     def __init__(self, points: Floats) -> None:
         self.points, self.centre = points, points.mean(axis=0)
         self.radius = float(np.sqrt(2 * points.var(axis=0).sum()))
-        out = np.array([[self.radius, 0, self.centre[0]], [0, self.radius, self.centre[1]], [0, 0, 1]])
+        out = np.array(
+            [[self.radius, 0, self.centre[0]], [0, self.radius, self.centre[1]], [0, 0, 1]]
+        )
         self._moves = out @ _MOVES @ np.linalg.inv(out)
 
     def moved(self, pose: Floats, by: Floats) -> Floats:
@@ -66,7 +70,9 @@ class Freedom:
 
     def plausibility(self, poses: Floats) -> Floats:
         """Return 1 for a view along the axis, and less for an oblique one."""
-        return np.asarray(np.exp(-np.square(self.obliqueness(poses) / [0.2, 0.2, 0.35, 0.35]).sum(-1)))
+        return np.asarray(
+            np.exp(-np.square(self.obliqueness(poses) / [0.2, 0.2, 0.35, 0.35]).sum(-1))
+        )
 
     def steps(self, pose: Floats) -> Floats:
         """Return eight changes, as rows, that are independent and move the points one pixel."""

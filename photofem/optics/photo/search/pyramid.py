@@ -27,8 +27,9 @@ def smooth(picture: Floats, sigma: float) -> Floats:
 
 def slopes(picture: Floats) -> tuple[Floats, Floats]:
     """Return the change per pixel along the rows and down the columns."""
+    scale, border = 1 / 32, cv2.BORDER_REPLICATE
     across, down = (
-        np.asarray(cv2.Scharr(picture, -1, dx, 1 - dx, scale=1 / 32, borderType=cv2.BORDER_REPLICATE))
+        np.asarray(cv2.Scharr(picture, -1, dx, 1 - dx, scale=scale, borderType=border), np.float32)
         for dx in (1, 0)
     )
     return across, down
@@ -66,7 +67,9 @@ class Pyramid:
     def span(self) -> float:
         """The range of the picture's values, but for a few."""
         small = self.levels[self.level(max(self.rows, self.columns) / 300)]
-        return max(float(np.ptp(np.quantile(small, [0.002, 0.998], axis=(0, 1)), axis=0).max()), 1e-6)
+        return max(
+            float(np.ptp(np.quantile(small, [0.002, 0.998], axis=(0, 1)), axis=0).max()), 1e-6
+        )
 
     @cached_property
     def channel(self) -> int:
@@ -83,7 +86,7 @@ class Pyramid:
 
     def _floor(self, level: int, faint: float) -> float:
         """Return the square of the least slope that counts."""
-        return (faint * self.span) ** 2 + (0.6 * self._noise / 2 ** (level - self.finest)) ** 2
+        return (faint * self.span) ** 2 + (0.6 * self._noise * math.pow(2, self.finest - level)) ** 2
 
     @cached_property
     def directions(self) -> dict[int, Floats]:

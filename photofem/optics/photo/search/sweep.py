@@ -20,7 +20,9 @@ CHANCE = 0.3
 """What a direction must agree by to count in favour: cos 2Δφ."""
 
 
-def sweep(pyramid: Pyramid, target: Target, sizes: tuple[float, float]) -> list[tuple[float, Floats]]:
+def sweep(
+    pyramid: Pyramid, target: Target, sizes: tuple[float, float]
+) -> list[tuple[float, Floats]]:
     """Return the best few poses of each size, each after its score."""
     longest = max(pyramid.rows, pyramid.columns)
     per_mm = math.sqrt(sizes[0] * pyramid.rows * pyramid.columns / target.area)
@@ -29,7 +31,9 @@ def sweep(pyramid: Pyramid, target: Target, sizes: tuple[float, float]) -> list[
     template, found = target.template(finest), []
     while 2 * target.radius * per_mm < sizes[1] * longest:
         cell = max(finest, longest / _FRAME / per_mm)
-        found += _at_size(pyramid, target, per_mm, cell, template if cell == finest else target.template(cell))
+        found += _at_size(
+            pyramid, target, per_mm, cell, template if cell == finest else target.template(cell)
+        )
         per_mm *= 1 + min(_SLACK * max(cell / target.radius, 2 * cell * per_mm / longest), 0.15)
     return found
 
@@ -40,11 +44,14 @@ def _at_size(
     pixel = per_mm * cell
     level = pyramid.level(pixel / 2.5)
     step = pixel / 2**level
-    field = smooth(pyramid.directions[level], 0.4 * step)
+    finer = smooth(pyramid.directions[level], 0.4 * step)
     columns, rows = (math.ceil(side / pixel) for side in (pyramid.columns, pyramid.rows))
-    field = cv2.warpAffine(field, step * np.eye(2, 3), (columns, rows), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
+    field = cv2.warpAffine(finer, step * np.eye(2, 3), (columns, rows), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    )
     side = len(template)
-    shape = [fft.next_fast_len(max(n, side) + min(n, side) // 2, real=True) for n in (rows, columns)]
+    shape = [
+        fft.next_fast_len(max(n, side) + min(n, side) // 2, real=True) for n in (rows, columns)
+    ]
     reach = min(side, math.hypot(rows, columns)) / 2
     angles = np.linspace(0, math.pi, 2 * math.ceil(math.pi / 2 * reach / _SLACK), endpoint=False)
     turned = np.stack([_turned(template, angle) for angle in angles])
@@ -57,7 +64,9 @@ def _at_size(
     for x, y in flips:
         one, two = np.moveaxis(field[::y, ::x], -1, 0)
         picture = fft.rfft2(np.stack([one, x * y * two, -CHANCE * np.hypot(one, two)]), shape)
-        product = spectra[:, 0] * picture[0] + spectra[:, 1] * picture[1] + spectra[:, 2] * picture[2]
+        product = (
+            spectra[:, 0] * picture[0] + spectra[:, 1] * picture[1] + spectra[:, 2] * picture[2]
+        )
         scores = fft.irfft2(product, shape).reshape(len(angles), -1)
         places = scores.argmax(axis=1)
         best = scores[np.arange(len(angles)), places]
@@ -66,11 +75,15 @@ def _at_size(
             # The correlation is cyclic: take the place nearest to the picture's middle.
             middle = np.array([rows, columns]) / 2
             place = np.array(divmod(places[index], shape[1])) + side // 2
-            row, column = (place - middle + np.divide(shape, 2)) % shape - np.divide(shape, 2) + middle
+            row, column = (
+                (place - middle + np.divide(shape, 2)) % shape - np.divide(shape, 2) + middle
+            )
             centre = np.where([x < 0, y < 0], [columns - 1 - column, rows - 1 - row], [column, row])
             c, s = math.cos(angles[index]), math.sin(angles[index])
             linear = per_mm * np.array([[x * c, x * s], [y * s, -y * c]])
-            pose = np.vstack([np.column_stack([linear, centre * pixel - linear @ target.centre]), [0, 0, 1]])
+            pose = np.vstack(
+                [np.column_stack([linear, centre * pixel - linear @ target.centre]), [0, 0, 1]]
+            )
             found.append((float(best[index]), pose))
     return sorted(found, key=lambda one: -one[0])[:3]
 

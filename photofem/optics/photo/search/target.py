@@ -51,7 +51,9 @@ class Target:
         inside = cv2.erode(whole, np.ones((3, 3), np.uint8), borderValue=0)
         if inside.sum() < 100:
             raise InputError("region: hardly any of the part is in it. Choose a larger one.")
-        self._cells = np.divmod(np.random.default_rng(0).permutation(np.flatnonzero(inside)), self.grid.columns)
+        self._cells = np.divmod(
+            np.random.default_rng(0).permutation(np.flatnonzero(inside)), self.grid.columns
+        )
         rows, columns = self._cells
         self.points = self.grid.to_points(np.column_stack([columns, rows])[:_POINTS] + 0.0)
         w = fringes.w[rows, columns]
@@ -62,7 +64,10 @@ class Target:
         per_step = w.conj() / (np.abs(w) ** 2 + (1e-3 * self.usual) ** 2) / (2 * self.grid.pitch)
         by_x = (fringes.w[rows, columns + 1] - fringes.w[rows, columns - 1]) * per_step
         by_y = (fringes.w[rows - 1, columns] - fringes.w[rows + 1, columns]) * per_step
-        self.slope, self.swirl = self.order * (by_x.real + 1j * by_y.real), by_x.imag + 1j * by_y.imag
+        self.slope, self.swirl = (
+            self.order * (by_x.real + 1j * by_y.real),
+            by_x.imag + 1j * by_y.imag,
+        )
         everything = np.vstack([self.points, self.edge])
         self.centre = (everything.min(axis=0) + everything.max(axis=0)) / 2
         self.radius = float(np.hypot(*(everything - self.centre).T).max())
@@ -77,7 +82,9 @@ class Target:
         self.clearness = np.abs(directions[:_POINTS])
         self.across = np.sqrt(directions[:_POINTS])
         self._layers = np.zeros((self.grid.rows, self.grid.columns, 3), np.float32)
-        self._layers[self._cells] = np.column_stack([directions.real, -directions.imag, np.abs(directions)])
+        self._layers[self._cells] = np.column_stack(
+            [directions.real, -directions.imag, np.abs(directions)]
+        )
 
     def bare(self) -> "Target":
         """Return the target without its fringes."""
