@@ -16,9 +16,6 @@ from threadpoolctl import threadpool_limits
 
 import photofem
 from photofem.cases.fringes import framed
-from photofem.compare.photo import compare_photo
-from photofem.optics.photo.photograph import Photograph
-from photofem.optics.photo.registration import register
 from photofem.optics.polariscope.bench import Polariscope
 from photofem.report.figures.fringes import draw_fringes
 

@@ -109,7 +109,9 @@ def fringes(
             found = compare_photo(result, photograph, hints, fit, ends)
             given = found.located.registration
             note = f"Registered by {given.kind}, within {given.misfit:.1f} pixels."
-            answer = PhotoMatch(result, found.polariscope, path, found, size, note * (len(pairs) > 2))
+            answer = PhotoMatch(
+                result, found.polariscope, path, found, size, note * (len(pairs) > 2)
+            )
     answer.deliver(path)
     return answer
 

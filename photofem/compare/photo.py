@@ -74,7 +74,9 @@ class PhotoComparison:
     def conclusions(self) -> list[str]:
         """What was found, in sentences."""
         found, fitted = self.located, self.fitted
-        steps = f"the score is {self.score:.2f}, where {FAIR_SCORE} is fair and {GOOD_SCORE} is good"
+        steps = (
+            f"the score is {self.score:.2f}, where {FAIR_SCORE} is fair and {GOOD_SCORE} is good"
+        )
         though = ":" if self.quality == quality_of(self.score) else ", though"
         lines = [f"The fit is {self.quality}{though} {steps}."]
         if found.refusal and (fitted or not found.matched):

@@ -51,7 +51,9 @@ def read_photograph(path: Path) -> Photograph:
             deep = colours or opened.mode.startswith(("I", "F"))
             binning = -(-max(opened.size) // _LONGEST_SIDE)
             planes = _deep_colours(data) if colours else [ImageOps.exif_transpose(opened)]
-            values = np.dstack([plane.convert("F" if deep else "RGB").reduce(binning) for plane in planes])
+            values = np.dstack(
+                [plane.convert("F" if deep else "RGB").reduce(binning) for plane in planes]
+            )
     except Image.DecompressionBombError:
         raise InputError(too_large) from None
     except (OSError, ValueError, SyntaxError, EOFError):
@@ -62,7 +64,9 @@ def read_photograph(path: Path) -> Photograph:
         return Photograph(values / np.float32(255), binning)
     values = np.nan_to_num(values, posinf=0, neginf=0).clip(0)
     if tags.get(_PHOTOMETRIC) == _WHITE_IS_ZERO:  # Pillow turns only eight-bit pictures round.
-        values = max(values.max(), 0 if opened.mode == "F" else 2 ** np.max(tags[_BITS]) - 1) - values
+        values = (
+            max(values.max(), 0 if opened.mode == "F" else 2 ** np.max(tags[_BITS]) - 1) - values
+        )
     values = (values / (values.max() or 1)).astype(np.float32)
     return Photograph(np.repeat(values, 3 // values.shape[2], axis=2), binning)
 

@@ -51,7 +51,7 @@ def draw_photo(comparison: PhotoComparison, size: int) -> bytes:
     # A dim photograph is brightened for the eye; the score is blind to exposure.
     white = max(float(np.nanquantile(comparison.rectified.max(axis=2), 0.995)), 1e-3)
     photograph = np.nan_to_num(comparison.rectified / white, nan=1.0).clip(0, 1)
-    scaled = f", orders × {comparison.located.scale:.3g}" 
+    scaled = f", orders × {comparison.located.scale:.3g}"
     scaled *= comparison.fitted is not None and comparison.located.matched
     for key, title, pixels in (
         ("m", "Measured", photograph),

@@ -53,7 +53,9 @@ def find_edges(scene: Scene, pose: Floats, reach: int, hidden: Bools | None = No
 
     along = np.arange(-reach - 4, reach + _BEYOND + 1)
     rays = pixels[:, None] + along[:, None] * normals[:, None]
-    strip = np.stack([rays + side * tangents[:, None] for side in (-2, 0, 2)]).reshape(-1, len(along), 2)
+    strip = np.stack([rays + side * tangents[:, None] for side in (-2, 0, 2)]).reshape(
+        -1, len(along), 2
+    )
     profiles = sample(scene.picture, strip[..., 0], strip[..., 1], cv2.BORDER_REPLICATE)
     slope = np.gradient(profiles.reshape(3, -1, len(along)).mean(axis=0), axis=1)
     steep = np.abs(slope)

@@ -86,7 +86,9 @@ class Pyramid:
 
     def _floor(self, level: int, faint: float) -> float:
         """Return the square of the least slope that counts."""
-        return (faint * self.span) ** 2 + (0.6 * self._noise * math.pow(2, self.finest - level)) ** 2
+        return (faint * self.span) ** 2 + (
+            0.6 * self._noise * math.pow(2, self.finest - level)
+        ) ** 2
 
     @cached_property
     def directions(self) -> dict[int, Floats]:

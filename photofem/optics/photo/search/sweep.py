@@ -46,7 +46,8 @@ def _at_size(
     step = pixel / 2**level
     finer = smooth(pyramid.directions[level], 0.4 * step)
     columns, rows = (math.ceil(side / pixel) for side in (pyramid.columns, pyramid.rows))
-    field = cv2.warpAffine(finer, step * np.eye(2, 3), (columns, rows), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    field = cv2.warpAffine(
+        finer, step * np.eye(2, 3), (columns, rows), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
     )
     side = len(template)
     shape = [
