@@ -52,7 +52,7 @@ def read_photograph(path: Path) -> Photograph:
             binning = -(-max(opened.size) // _LONGEST_SIDE)
             planes = _deep_colours(data) if colours else [ImageOps.exif_transpose(opened)]
             values = np.dstack(
-                [plane.convert("F" if deep else "RGB").reduce(binning) for plane in planes]
+                [np.asarray(one.convert("F" if deep else "RGB").reduce(binning)) for one in planes]
             )
     except Image.DecompressionBombError:
         raise InputError(too_large) from None

@@ -110,7 +110,7 @@ class Scene:
     def inner(self, pose: Floats) -> Bools:
         """Mark those of them that are clear of the edge, where shadows lie."""
         clear = min(max(4.0, 0.022 * self.size), 0.4 * float(self.depth.max()))
-        return self.framed(pose) & (self.depth > clear)
+        return np.asarray(self.framed(pose) & (self.depth > clear))
 
     def samples(self, cells: Bools, count: int | None = None) -> Samples:
         """Return the marked cells in order, or `count` of them at random."""
