@@ -55,7 +55,9 @@ def solid_stress(problem, mesh, order):
         return 2 * shear * ng.Sym(ng.Grad(u)) + lame * ng.div(u) * ng.Id(3)
 
     held = {
-        f"dirichlet{axis}": "|".join(_named(problem, s.on) for s in problem.supports if axis in s.fix)
+        f"dirichlet{axis}": "|".join(
+            _named(problem, s.on) for s in problem.supports if axis in s.fix
+        )
         for axis in "xy"
     }
     space = ng.VectorH1(mesh, order=order, dirichletz="middle", **held)

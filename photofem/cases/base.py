@@ -282,7 +282,8 @@ class Result(Mapping[str, Quantity], Tabular):
 
         Args:
             points: x and y in mm, on the last axis: one point, a list of them, or a grid.
-                A DataFrame gives its columns `x` and `y`.
+                A DataFrame gives its columns `x` and `y`. In a solid they give the mean through
+                the thickness, unless z, from the mid-plane, follows them.
 
         Example:
             >>> import photofem

@@ -32,6 +32,12 @@ class SeatedCase(StaticCase):
         super().check()
         if not contacts_of(self.problem):
             return
+        if self.model.state == "solid":
+            raise InputError(
+                "model.state = 'solid': contact is solved only in the plane. Use 'plane-stress' or "
+                "'plane-strain'; or put a bearing load in place of a pin, and hold the edge in "
+                "place of a contact support (on a broach, load.guide = 'held')."
+            )
         if self.model.state not in ("plane-stress", "plane-strain"):
             raise InputError(
                 f"model.state = {self.model.state!r}: a pin or a contact support needs "

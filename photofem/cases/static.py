@@ -20,6 +20,7 @@ from photofem.cases.first_lines import (
 )
 from photofem.cases.judging import judged
 from photofem.cases.sections.material import MaterialSection
+from photofem.cases.sections.model import ModelSection
 from photofem.cases.sections.probes import Probe
 from photofem.cases.solid import beside_plane_stress, through_the_thickness
 from photofem.cases.worst import STATIC_SAFETY, TENSION
@@ -181,17 +182,17 @@ class StaticCase(Case):
         )
         if self.model.state != "solid":
             return result
-        flat = self.twin(model=self.model.model_copy(update={"state": "plane-stress"}))
-        return replace(result, quantities=beside_plane_stress(result, flat.peaks_of(self)))
+        flat = self.peaks_in(self.model.model_copy(update={"state": "plane-stress"}))
+        return replace(result, quantities=beside_plane_stress(result, flat))
 
     def twin(self, **tables: Any) -> Self:
         """Return an unchecked copy with some tables replaced, which remembers no solve."""
         keys = {key: getattr(self, key) for key in type(self).model_fields}
         return cast(Self, type(self).model_construct(self.model_fields_set, **keys | tables))
 
-    def peaks_of(self, other: Self) -> Mapping[str, Quantity]:
-        """Solve for the peaks that a case in another state has read, under the same names."""
-        return self.solution().quantities
+    def peaks_in(self, model: ModelSection) -> Mapping[str, Quantity]:
+        """Solve for the same peaks, under the same names, with another [model]."""
+        return self.twin(model=model).solution().quantities
 
     def searches_everywhere(self) -> bool:
         """Say whether the peaks are sought over the whole part, rather than at chosen places."""

@@ -13,6 +13,7 @@ from photofem.core.limits import LARGEST_NUMBER, SMALLEST_FEATURE
 from photofem.core.plain_data.frames import Rows, Tabular
 from photofem.fem.plane.corners import unbounded_points
 from photofem.fem.plane.field import Field
+from photofem.fem.solid.field import SolidField, SolidStress
 from photofem.fem.stress import Stress
 from photofem.geometry.curves import norm
 from photofem.optics.polariscope.sampling import sensitivity
@@ -57,20 +58,34 @@ class PointStresses(Tabular):
         return (dict(zip(names, row, strict=True)) for row in numbered)
 
 
+@dataclass(frozen=True, eq=False)
+class SolidPointStresses(PointStresses):
+    """The same at heights `z` above a solid's mid-plane.
+
+    `s1` and `s2` are the largest and the least of the three principal stresses. `fringe_order` is
+    that of the whole thickness.
+    """
+
+    z: Floats
+    sxz: Floats
+    syz: Floats
+    uz: Floats
+
+
 def stresses_at(bodies: Sequence[Field], given: ArrayLike) -> PointStresses:
-    """Evaluate at points (..., 2). Where two bodies touch, the first one counts."""
-    points = _checked(given)
-    flat = points.reshape(-1, 2)
-    values = np.full((len(flat), 8), np.nan)
+    """Evaluate at points (..., 2), or (..., 3) in a solid. Of touching bodies, the first counts."""
+    points = _checked(given, is_solid=any(isinstance(body, SolidField) for body in bodies))
+    flat = points.reshape(-1, points.shape[-1])
+    values = np.full((len(flat), 11), np.nan)
     for field in bodies:
         missing = np.flatnonzero(np.isnan(values[:, 0]))
         for start in range(0, len(missing), _BATCH):
             batch = missing[start : start + _BATCH]
             values[batch] = _evaluate(field, flat[batch])
-    values = values.reshape(*points.shape[:-1], 8)
-    ux, uy, error, per_mpa = (values[..., column] for column in range(4))
-    stress = Stress(values[..., 4:])
-    return PointStresses(
+    values = values.reshape(*points.shape[:-1], 11)
+    ux, uy, uz, error, order = (values[..., column] for column in range(5))
+    stress = (Stress if points.shape[-1] == 2 else SolidStress)(values[..., 5:])
+    plane = PointStresses(
         x=points[..., 0],
         y=points[..., 1],
         sxx=stress.xx,
@@ -79,40 +94,52 @@ def stresses_at(bodies: Sequence[Field], given: ArrayLike) -> PointStresses:
         szz=stress.zz,
         s1=stress.first,
         s2=stress.second,
-        max_shear=stress.difference / 2,
+        max_shear=(stress.first - stress.second) / 2,
         von_mises=stress.von_mises,
         error=error,
-        fringe_order=stress.difference * per_mpa,
+        fringe_order=order,
         ux=ux,
         uy=uy,
     )
+    if points.shape[-1] == 2:
+        return plane
+    sxz, syz = values[..., 9], values[..., 10]
+    return SolidPointStresses(**vars(plane), z=points[..., 2], sxz=sxz, syz=syz, uz=uz)
 
 
-def _checked(given: ArrayLike) -> Floats:
+def _checked(given: ArrayLike, *, is_solid: bool) -> Floats:
     if (columns := getattr(given, "columns", None)) is not None:
         if not {"x", "y"} <= set(columns):
             raise InputError("points: a DataFrame needs the columns x and y.")
-        given = np.column_stack([cast(Any, given)[name] for name in "xy"])
+        axes = "xyz" if is_solid and "z" in columns else "xy"
+        given = np.column_stack([cast(Any, given)[name] for name in axes])
     try:
         points = np.array(given, dtype=float)
     except (TypeError, ValueError):
         points = np.empty(1)
     points = points.reshape(0, 2) if points.shape == (0,) else points
-    if points.shape[-1:] != (2,) or not (np.abs(points) <= LARGEST_NUMBER).all():
+    if (
+        points.shape[-1:] not in ((2,), (2 + is_solid,))
+        or not (np.abs(points) <= LARGEST_NUMBER).all()
+    ):
         raise InputError("points: give finite x and y in mm, as in [[10, 20], [12, 20]].")
     return points
 
 
 def _evaluate(field: Field, points: Floats) -> Floats:
-    """Return rows of ux, uy, the error, the fringes per MPa and the stress components."""
-    cells, local = field.locator.locate(points)
+    """Return rows of three displacements, the error, the fringe order and six stresses."""
+    cells, local = field.locator.locate(points[:, :2])
     found = field.in_cells(cells, local[:, None])[:, 0]
-    per_mpa = sensitivity(field)[cells]
-    error = JUMPS * field.roughness[cells]
-    rows = np.column_stack(
-        [found.displacement, error, np.where(per_mpa, per_mpa, np.nan), found.stress.components]
-    )
-    rows[_singular_cells(field)[cells], 2:] = np.nan
+    per_mpa, rows = sensitivity(field)[cells], np.zeros((len(points), 11))
+    rows[:, :2], rows[:, 5:9] = found.displacement, found.stress.components
+    rows[:, 3] = JUMPS * field.roughness[cells]
+    rows[:, 4] = np.where(per_mpa, per_mpa, np.nan) * found.stress.difference
+    if isinstance(field, SolidField) and points.shape[1] == 3:
+        heights = np.clip(points[:, 2], -field.terms.half, field.terms.half)
+        rows[:, :3], rows[:, 5:], last = field.at_heights(cells, local, heights)
+        rows[:, 3] += last
+        rows[np.abs(points[:, 2]) > (1 + 1e-9) * field.terms.half] = np.nan
+    rows[_singular_cells(field)[cells], 3:] = np.nan
     rows[cells < 0] = np.nan
     return rows
 

@@ -1,5 +1,6 @@
 """A solved prism. It reads as a plane field, the mean through its thickness; so does each layer."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -10,6 +11,8 @@ from photofem.core.arrays import Floats, Ints
 from photofem.fem.plane.element import side_shapes
 from photofem.fem.plane.field import Field, Samples
 from photofem.fem.plane.space import Sides
+from photofem.fem.problem import Support
+from photofem.fem.solid.face_lines import face_lines
 from photofem.fem.solid.thickness import Terms
 from photofem.fem.stress import Stress
 from photofem.geometry.curves import cross, dot, right_of
@@ -86,15 +89,26 @@ class SolidField(StretchedField):
 
     terms: Terms = field(kw_only=True)
     amplitudes: Floats = field(kw_only=True)
+    supports: tuple[Support, ...] = field(kw_only=True)
 
     @classmethod
-    def of(cls, plane: Field, terms: Terms, amplitudes: Floats) -> "SolidField":
+    def of(
+        cls, plane: Field, terms: Terms, amplitudes: Floats, supports: tuple[Support, ...]
+    ) -> "SolidField":
         """Return a solid with the elements, the law and the loading of a plane field."""
         keys = _plane_keys(plane, displacement=amplitudes[:2, 0].T.copy())
-        return cls(**keys, stretch=amplitudes[2, 0], terms=terms, amplitudes=amplitudes)
+        return cls(
+            **keys, stretch=amplitudes[2, 0], terms=terms, amplitudes=amplitudes, supports=supports
+        )
 
     def times(self, factor: float) -> "SolidField":
-        return self.of(super().times(factor), self.terms, factor * self.amplitudes)
+        return self.of(super().times(factor), self.terms, factor * self.amplitudes, self.supports)
+
+    @cached_property
+    def face_lines(self) -> Ints:
+        """The vertices at which the stress has no limit on the faces, but has one between them."""
+        on_face = self.terms.at(np.array([self.terms.half]))[2, 0] @ self.amplitudes[2]
+        return face_lines(self.space, self.elasticity, self.supports, on_face, self.typical_stress)
 
     @cached_property
     def mean(self) -> StretchedField:
@@ -117,6 +131,27 @@ class SolidField(StretchedField):
         Returns x and y, (cells, points, 2); the displacement, (heights, cells, points, 3); and the
         stress, (heights, cells, points).
         """
+        functions = self.terms.at(z)
+        return self._summed(cells, local, lambda i, parts: np.tensordot(functions[i], parts, 1))
+
+    def at_heights(self, cells: Ints, local: Floats, z: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the displacement and the stress at one point of each cell, each at its own height.
+
+        The last array estimates the error through the thickness, by the last term at its largest.
+        """
+        functions = np.repeat(self.terms.at(z)[:, None], 2, axis=1)
+        functions[:, 1] = 0
+        functions[0, 1, :, -1] = self.terms.at(np.array([self.terms.half]))[0, 0, -1]
+        _, moved, stress = self._summed(
+            cells, local[:, None], lambda i, parts: np.einsum("lck,kcpn->lcpn", functions[i], parts)
+        )
+        values, last = stress.components[:, :, 0]
+        return moved[0, :, 0], values, np.abs(last).max(axis=-1)
+
+    def _summed(
+        self, cells: Ints, local: Floats, over_terms: Callable[[int, Floats], Floats]
+    ) -> tuple[Floats, Floats, SolidStress]:
+        """`over_terms` sums arrays of (terms, cells, points, n), times f (0), f' (1) or g (2)."""
         shapes = self.space.element.shapes(local.reshape(-1, 2))
         shapes = shapes.reshape(*local.shape[:-2], -1, shapes.shape[-1])
         nodes, count = self.space.cells[cells], self.terms.count
@@ -131,13 +166,13 @@ class SolidField(StretchedField):
             np.moveaxis(each[..., 2:], -1, 0).reshape(3, count, *area.shape[:2])
             for each in (values, by_x, by_y)
         )
-        (f, slope, g), (lame, shear) = self.terms.at(z), self._lame[:, cells, None]
+        (f, slope, g), (lame, shear) = range(3), self._lame[:, cells, None]
         swelling = lame * (u_x + v_y + w)
         direct = [swelling + 2 * shear * strain for strain in (u_x, v_y, w)]
         direct.insert(2, shear * (u_y + v_x))
 
-        def summed(functions: Floats, *parts: Floats) -> Floats:
-            return np.tensordot(functions, np.stack(parts, axis=-1), 1)
+        def summed(function: int, *parts: Floats) -> Floats:
+            return over_terms(function, np.stack(parts, axis=-1))
 
         across = (summed(slope, u, v) + summed(g, w_x, w_y)) * shear[..., None]
         stress = np.concatenate([summed(f, *direct), across], axis=-1)
@@ -147,9 +182,15 @@ class SolidField(StretchedField):
     def along_through(
         self, chosen: Ints, s: Floats, z: Floats
     ) -> tuple[Floats, Floats, SolidStress]:
-        """The same at fractions `s` of some of `space.sides`, where a known traction is met."""
+        """The same at fractions `s` of some of `space.sides`, where a known traction is met.
+
+        A side that touches one of the `face_lines` is read at mid-thickness, whatever the height.
+        """
         sides = self.space.sides[chosen]
-        points, moved, stress = self.through(sides.cells, sides.local(s), z)
+        points, moved, stress = self.through(sides.cells, local := sides.local(s), z)
+        if (lined := np.isin(sides.nodes[:, [0, -1]], self.face_lines).any(axis=1)).any():
+            middle = self.through(sides.cells[lined], local[lined], np.zeros(1))[2]
+            stress.components[:, lined] = middle.components
         if self.loading is None:
             return points, moved, stress
         # Change the strains across the edge until it carries its load, as it truly does.

@@ -10,6 +10,7 @@ from photofem.core.arrays import Bools, Floats, Ints, Point
 from photofem.fem.estimate import Estimate, Estimates
 from photofem.fem.plane.corners import corners_of
 from photofem.fem.plane.field import Field
+from photofem.fem.solid.face_lines import FACE_LINES
 from photofem.fem.solid.field import SolidField, SolidStress
 from photofem.fem.stress import Measure
 from photofem.geometry.curves import norm
@@ -22,6 +23,10 @@ _STEPS = np.linspace(0, 1, 17)
 _LATTICE = np.array([(i, j) for i in range(7) for j in range(7 - i)]) / 6
 _MOST_CELLS = 60
 _MINOR = 2.0  # of an estimate's scale, which is a tenth of the largest stress nearby
+_ON_THE_FACES = (
+    f"the stress grows without limit {FACE_LINES}. Read the peak of the mean through the "
+    "thickness, or an edge that stops short of it."
+)
 
 Circle = tuple[Point, float]
 
@@ -45,6 +50,11 @@ class DeepEstimate(Estimate):
     mean: Estimate = field(kw_only=True)
     depth: Estimate = field(kw_only=True)
 
+    @property
+    def of_the_mean(self) -> Estimate:
+        """The peak of the mean, which need be no more accurate than this one."""
+        return replace(self.mean, within=self.within, governs=self.governs)
+
     def times(self, factor: float, unit: str) -> "DeepEstimate":
         scaled: Any = super().times(factor, unit)
         deep: DeepEstimate = replace(scaled, mean=self.mean.times(factor, unit))
@@ -67,10 +77,9 @@ def with_means(estimates: Estimates) -> Estimates:
     for name, estimate in estimates.items():
         found[name], ending = estimate, name.rpartition(".")[2]
         if isinstance(estimate, DeepEstimate) and ending == "fringe_order":
-            found[name] = estimate.mean
+            found[name] = estimate.of_the_mean
         elif isinstance(estimate, DeepEstimate) and ending in PEAKS:
-            within = max(estimate.within, estimate.mean.within)
-            found[mean_name(name)] = replace(estimate.mean, within=within)
+            found[mean_name(name)] = estimate.of_the_mean
             if not estimate.singular:
                 found[f"{name}_depth"] = estimate.depth
     return found
@@ -92,8 +101,24 @@ def deepest_on_edges(
         sizes = space.mesh.sizes[space.sides.cells[chosen]]
         chosen = chosen[gaps <= max(within[1], gaps.min()) + sizes / 4]
     points, _, stress = solid.along_through(chosen, _STEPS, solid.terms.height(_LEVELS))
-    usable = _usable(solid, points, space.sides.nodes[chosen][:, [0, -1]], within)
-    return _deepest(solid, search, measure, stress[:, usable])
+    ends = space.sides.nodes[chosen][:, [0, -1]]
+    usable, lined = (
+        _usable(solid, points, ends, within),
+        np.isin(ends, solid.face_lines).any(axis=1),
+    )
+    found = _deepest(solid, search, measure, stress[:, usable])
+    if within is None and lined.any():  # only a search round a hot spot sets the face lines aside
+        return _beside_a_line(found, singular=_ON_THE_FACES)
+    highest = np.where(usable, measure(stress[0]), -np.inf).max(axis=1).argmax()
+    return _beside_a_line(found) if np.isin(ends[highest], solid.face_lines).any() else found
+
+
+def _beside_a_line(found: Summit, singular: str = "") -> Summit:
+    """Loosen the tolerance of a peak on a face line, which settles slowly at any depth."""
+    peak: Any = found
+    singular = peak.stress.singular or singular
+    loose: Summit = replace(peak, stress=replace(peak.stress, governs=False, singular=singular))
+    return loose
 
 
 def deepest_inside(
@@ -108,14 +133,17 @@ def deepest_inside(
     gaps = norm(space.cell_nodes - within[0]).min(axis=1)
     gaps = np.where(space.mesh.made_of(material), gaps, np.inf)
     cells = np.flatnonzero(gaps <= max(within[1], gaps.min()))
+    if lined := np.isin(space.cells[cells, :3], solid.face_lines).any():
+        heights = 0 * heights
     if len(cells) > _MOST_CELLS:
         points, _, stress = solid.through(cells, _LATTICE, heights[::10])
         usable = _usable(solid, points, space.cells[cells, :3], within)
         highest = np.where(usable, measure(stress), -np.inf).max(axis=(0, 2))
         cells = cells[np.argsort(-highest)[:_MOST_CELLS]]
     points, _, stress = solid.through(cells, _LATTICE, heights)
-    usable = _usable(solid, points, space.cells[cells, :3], within)
-    return _deepest(solid, search, measure, stress[:, usable])
+    sampled = stress[:, _usable(solid, points, space.cells[cells, :3], within)]
+    found = _deepest(solid, search, measure, sampled)
+    return _beside_a_line(found) if lined else found
 
 
 def _usable(solid: SolidField, points: Floats, vertices: Ints, within: Circle | None) -> Bools:

@@ -19,7 +19,7 @@ from photofem.fem.problem import Problem
 from photofem.fem.singularities import Singularity
 from photofem.fem.solid.field import SolidField
 from photofem.fem.solid.peaks import with_means
-from photofem.fem.solid.system import solve_body
+from photofem.fem.solid.system import ITERATION_ERROR, solve_body
 from photofem.fem.solid.thickness import Prism
 from photofem.fem.threads import one_thread
 from photofem.geometry.meshing.mesh import Mesh
@@ -71,6 +71,8 @@ class _SolidRefiner:
 
     def solve(self, order: int) -> tuple[Field, int, Estimates]:
         field, _, estimates = self._plane.solve(order)
+        share = ITERATION_ERROR * self._prism.tolerance
+        estimates = {n: replace(e, floor=e.floor + share * e.size) for n, e in estimates.items()}
         return field, cast(SolidField, field).amplitudes.size, estimates
 
     def refine(self, last: Field, misses: Sequence[Miss]) -> bool:

@@ -4,13 +4,11 @@ A support holds only the directions in the plane that it names, and holds them t
 thickness. A point support holds the mean through the thickness, so its force is spread evenly.
 """
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, gmres
 
 from photofem.core.arrays import Floats
 from photofem.core.errors import InputError
@@ -24,15 +22,16 @@ from photofem.fem.problem import Problem
 from photofem.fem.singularities import Singularity
 from photofem.fem.solid.blocks import Block, Freedom
 from photofem.fem.solid.field import SolidField
+from photofem.fem.solid.iteration import Operator, conjugate_gradients, conjugate_residuals
 from photofem.fem.solid.stiffness import Stiffness
 from photofem.fem.solid.thickness import Prism, in_plane_stress
 from photofem.geometry.curves import as_point
 from photofem.geometry.meshing.mesh import Mesh
 
-Operator = Callable[[Floats], Floats]
 _BATCH = 32  # elements whose matrices are built at a time
-_RESIDUAL = 0.005  # of the tolerance: the share of the first residual at which iteration stops
-_MOST_STEPS = 400
+_RESIDUAL = 0.2  # of the tolerance: the change of ε_zz, over the strain there, that is negligible
+ITERATION_ERROR = 0.05
+"""The share of the tolerance by which a result may be off when the iteration stops."""
 _STALLED = (
     "the equations of the solid did not settle. The part may be too slender, or Poisson's ratio "
     "too near 0.5."
@@ -93,9 +92,7 @@ class SolidSystem:
         space, stiffness, restraint = plane.space, self._stiffness, self._restraint
         forces = -stiffness.beyond_plane_stress(plane.displacement)
         inverse = self._with_shapes(shapes) if shapes else self._preconditioned
-        iterate = _gmres if any(any(s.drag) for s in self._prism.supports) else _conjugate_gradients
-        residual = max(_RESIDUAL * self._prism.tolerance, 1e-11)
-        added, settled = iterate(stiffness, inverse, forces, residual)
+        added, settled = self._iterated(plane, inverse, forces)
         # The mean forces are balanced to round-off, so that the reactions add up to the loads.
         added[:, 0] += self._blocks[0].solve((forces - stiffness(added))[:, 0])
         if len(motions := restraint.free_motions):
@@ -118,7 +115,22 @@ class SolidSystem:
             stress_doubt=plane.stress_doubt or doubt,
             displacement_doubt=plane.displacement_doubt or doubt,
         )
-        return SolidField.of(plane, self._terms, added)
+        return SolidField.of(plane, self._terms, added, self._prism.supports)
+
+    def _iterated(self, plane: Field, inverse: Operator, forces: Floats) -> tuple[Floats, bool]:
+        mesh = plane.space.mesh
+        lame, shear = self._prism.elasticity.lame(mesh)
+        # The less compressible the material, the more stress an error in the strain makes.
+        share = _RESIDUAL * self._prism.tolerance * np.sqrt(min((shear / (lame + shear)).min(), 1))
+        share, strain = max(share, 1e-9), plane.typical_stress / (2 * shear.max())
+
+        def is_small(step: Floats, moved: Floats) -> bool:
+            return bool((np.abs(step[2]) <= share * (np.abs(moved[2, 0]) + strain)).all())
+
+        if not any(any(support.drag) for support in self._prism.supports):
+            return conjugate_gradients(self._stiffness, inverse, forces, is_small)
+        weights = np.array([1, 1, mesh.extent])[:, None, None]  # W is a strain, U and V are lengths
+        return conjugate_residuals(self._stiffness, inverse, forces, is_small, weights=weights)
 
     def _with_shapes(self, shapes: Sequence[Floats]) -> Operator:
         """Return the preconditioner with some plane displacements as further unknowns."""
@@ -131,41 +143,6 @@ class SolidSystem:
         return lambda forces: (
             self._preconditioned(forces) + np.tensordot(mixing @ rows @ forces.ravel(), lifted, 1)
         )
-
-
-def _conjugate_gradients(
-    stiffness: Operator, inverse: Operator, forces: Floats, share: float
-) -> tuple[Floats, bool]:
-    """Return the displacement, and whether the residual's energy norm fell to its `share`."""
-    moved, direction, residual = np.zeros_like(forces), np.zeros_like(forces), forces.copy()
-    enough, last = None, math.inf
-    for _ in range(_MOST_STEPS):
-        step = inverse(residual)
-        energy = float(np.vdot(residual, step))
-        enough = share**2 * abs(energy) if enough is None else enough
-        if abs(energy) <= enough:
-            return moved, True
-        direction, last = step + energy / last * direction, energy
-        answer = stiffness(direction)
-        length = energy / float(np.vdot(direction, answer))
-        moved += length * direction
-        residual -= length * answer
-    return moved, False
-
-
-def _gmres(
-    stiffness: Operator, inverse: Operator, forces: Floats, share: float
-) -> tuple[Floats, bool]:
-    """The same, for the unsymmetric equations of a support with friction."""
-    matrix = LinearOperator(
-        (forces.size,) * 2,
-        lambda x: inverse(stiffness(x.reshape(forces.shape))).ravel(),
-        dtype=float,
-    )
-    moved, failed = gmres(
-        matrix, inverse(forces).ravel(), rtol=share / 10, restart=40, maxiter=_MOST_STEPS // 40
-    )
-    return moved.reshape(forces.shape), not failed
 
 
 def solve_body(

@@ -13,6 +13,7 @@ from photofem.cases.base import Result
 from photofem.cases.first_lines import FATIGUE_SAFETY
 from photofem.cases.schema import Number, OneOrMore, Section
 from photofem.cases.seated import SeatedCase
+from photofem.cases.sections.model import ModelSection
 from photofem.core.errors import InputError, naming
 from photofem.core.plain_data.marks import Callout, Dimension
 from photofem.core.quantity import Quantity
@@ -241,8 +242,10 @@ class BroachCase(SeatedCase):
             failure = unsolved(error, [self.problem])
             return Result(self, failure.quantities, failure.fields)
 
-    def peaks_of(self, other: Self) -> Mapping[str, Quantity]:
-        return super().peaks_of(other) if self.cut is None else self.twin(fatigue=None).solve()
+    def peaks_in(self, model: ModelSection) -> Mapping[str, Quantity]:
+        if self.cut is None:
+            return super().peaks_in(model)
+        return self.twin(model=model, fatigue=None).solve()
 
     def assessed(self, result: Result) -> Result:
         result = self._with_tool_and_life(result)

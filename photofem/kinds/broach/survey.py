@@ -123,7 +123,7 @@ class _Superposed:
             )
             if solids := [field for field in fields if isinstance(field, SolidField)]:
                 amplitudes = np.sum([solid.amplitudes for solid in solids], axis=0)
-                summed = SolidField.of(summed, solids[0].terms, amplitudes)
+                summed = SolidField.of(summed, solids[0].terms, amplitudes, solids[0].supports)
             yield summed
 
     def stresses(

@@ -2,15 +2,15 @@
 
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import accumulate
-from typing import Annotated, Self, cast
+from typing import Annotated, Any, Self, cast
 
 from pydantic import Field as Limits
 
-from photofem.cases.base import Sketch
+from photofem.cases.base import Result, Sketch
 from photofem.cases.fields.hot_spot_search import HotSpotSearch
 from photofem.cases.fields.hot_spots import Brief, Survey, fine_places
 from photofem.cases.seated import SeatedCase
@@ -19,12 +19,13 @@ from photofem.cases.sections.pins import whole_hole
 from photofem.cases.sections.supports import SupportSection, check_displacements, strain_the_part
 from photofem.core.errors import InputError, listed, show_point
 from photofem.core.limits import PROBES
-from photofem.core.quantity import Quantity
 from photofem.fem.estimate import Estimates
 from photofem.fem.plane.field import Field
 from photofem.fem.plane.refinement import ORDERS, Solution, Spot, first_field
 from photofem.fem.problem import EdgeLoad, Problem
 from photofem.fem.singularities import Singularity
+from photofem.fem.solid.face_lines import FACE_LINES
+from photofem.fem.solid.field import SolidField
 from photofem.fem.solid.thickness import in_plane_stress
 from photofem.geometry.meshing.mesh import Mesh
 from photofem.geometry.outline import Edge, Outline
@@ -104,9 +105,10 @@ class OwnShapeCase(SeatedCase):
     def solution(self) -> Solution:
         return self.hot_spots.settle(super().solution) if self.hot_spots else super().solution()
 
-    def peaks_of(self, other: Self) -> Mapping[str, Quantity]:
-        vars(self)["hot_spots"] = other.hot_spots
-        return super().peaks_of(other)
+    def twin(self, **tables: Any) -> Self:
+        """The copy reads this case's hot spots."""
+        vars(copy := super().twin(**tables))["hot_spots"] = self.hot_spots
+        return copy
 
     def caveats(self) -> tuple[str, ...]:
         if self.hot_spots is None or not (aside := self.hot_spots.survey.set_aside):
@@ -118,6 +120,15 @@ class OwnShapeCase(SeatedCase):
             f"at {listed(points, 4)}, {place}" for place, points in places.items()
         )
         return (f"a larger stress is set aside. It has no limit {where}.",)
+
+    def assessed(self, result: Result) -> Result:
+        field = result.fields[0]
+        if self.hot_spots and isinstance(field, SolidField) and len(field.face_lines):
+            caveats = (f"the stress has no limit {FACE_LINES}. There it is read at mid-thickness.",)
+            result = replace(
+                result, caveats=(*result.caveats, *caveats), warnings=(*caveats, *result.warnings)
+            )
+        return super().assessed(result)
 
     def warnings(self) -> tuple[str, ...]:
         note = "there are no [[probes]], so the hot spots are listed."

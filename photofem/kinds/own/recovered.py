@@ -2,13 +2,15 @@
 
 import re
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from photofem.cases.base import Result
+from photofem.cases.sections.model import ModelSection
 from photofem.core.errors import InputError, listed
+from photofem.core.quantity import Quantity
 from photofem.geometry.recovery.fitting import Span
 from photofem.kinds.own.case import OwnShapeCase
 from photofem.kinds.own.shape_error import Blur, widened
@@ -71,14 +73,19 @@ class RecoveredShapeCase(OwnShapeCase):
                 )
         return wide
 
+    def twin(self, **tables: Any) -> Self:
+        """The copy shares what was read from the file."""
+        copy = super().twin(**self.keys_on_part | tables)
+        vars(copy).update({k: v for k, v in vars(self).items() if k in ("drawing", "body")})
+        return copy
+
+    def peaks_in(self, model: ModelSection) -> Mapping[str, Quantity]:
+        return {} if self.copied_as else self.twin(model=model, fatigue=None).solve()
+
     def _solve_copy(self, purpose: Literal["rival", "finer"], share: float = 1) -> Result | None:
         """Solve a copy to a `share` of the tolerance, at the case's own hot spots."""
         model = self.model.model_copy(update={"tolerance": share * self.model.tolerance})
-        copy = type(self).model_construct(
-            self.model_fields_set, **{**self.keys_on_part, "model": model}
-        )
-        shared = {name: value for name, value in vars(self).items() if name in ("drawing", "body")}
-        vars(copy).update(shared, hot_spots=self.hot_spots, copied_as=purpose)
+        vars(copy := self.twin(model=model))["copied_as"] = purpose
         try:
             return copy.solve()
         except InputError:

@@ -61,11 +61,12 @@ def widened(result: Result, rival: Result | None, blur: Blur) -> Result:
     """Add twice the change that a cruder shape makes. With no `rival`, nothing can be relied on."""
     scale = 0.1 * result.fields[0].typical_stress
     # A compression far below the highest stress is not refined for, and need not be known so well.
-    highest = max((abs(q.value or 0) for n, q in result.items() if ".peak_" in n), default=0.0)
+    peaks = {n: q for n, q in result.items() if ".peak_" in n and q.unit == "MPa"}
+    highest = max((abs(q.value or 0) for q in peaks.values()), default=0.0)
     quantities = {}
     for name, own in result.items():
         size = max(abs(own.number), scale) if name.endswith(".peak_stress") else highest
-        allowed = result.case.model.tolerance * max(size, scale) if ".peak_" in name else np.inf
+        allowed = result.case.model.tolerance * max(size, scale) if name in peaks else np.inf
         other = None if rival is None else rival.get(name, own)
         quantities[name] = _quantity(own, other, blur.error(name, own), allowed)
     profiles = {

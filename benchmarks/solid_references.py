@@ -1,0 +1,67 @@
+"""Makes the references of tests/fem/solid/ngsolve.toml, and holds photofem's bars against them.
+
+    python benchmarks/solid_references.py [NUMBER ...]
+
+Exits 1 if a bar misses NGSolve's value, or a stored value does, by more than its doubt.
+"""
+
+import runpy
+import sys
+from pathlib import Path
+
+import ngsolve
+import numpy as np
+from solid_rival import solid_mesh, solid_stress
+from threadpoolctl import threadpool_limits
+
+SOLIDS = runpy.run_path(str(Path(__file__).resolve().parents[1] / "tests/helpers/solids.py"))
+NAMES = {"peak": "notch.peak_stress", "mean": "notch.mean_peak_stress"}
+INSIDE = 2e-6  # mm: how far below the edge the stress is read
+
+
+def layers(half):
+    """Return shares of the half thickness. Every notch has a radius of 1 mm."""
+    depths = [depth for depth in (9, 3, 1, 0.25) if depth < 0.6 * half] or [0.3 * half]
+    return [1 - depth / half for depth in depths]
+
+
+def peaks(problem, mesh, order):
+    """Return the largest principal stress on the notch, and the peak of the mean."""
+    half, [edge] = problem.elasticity.thickness / 2, problem.outline.named("notch")
+    borders = half * np.array([0, *layers(half), 1])
+    nodes, weights = np.polynomial.legendre.leggauss(24)
+    z = (borders[:-1, None] + np.outer(np.diff(borders), (nodes + 1) / 2)).ravel()
+    shares = np.outer(np.diff(borders), weights / 2).ravel() / half
+    t = np.linspace(1e-5, 1 - 1e-5, 241)
+    x, y = (edge.curve.points(t) + INSIDE * edge.curve.tangents(t) @ [[0, 1], [-1, 0]]).T
+    places = mesh(*(a.ravel() for a in np.broadcast_arrays(x[:, None], y[:, None], z)))
+    stress = solid_stress(problem, mesh, order)[0](places).reshape(len(t), len(z), 3, 3)
+    mean = np.tensordot(stress, shares, (1, 0))[:, :2, :2]
+    return np.array([np.linalg.eigvalsh(each).max() for each in (stress, mean)])
+
+
+def main():
+    ngsolve.SetNumThreads(1)
+    rows, holds = SOLIDS["STORED"]["cases"], []
+    print("| Shape | t | ν | Stress | NGSolve | Doubt | photofem | Bar | Off by |")
+    print("|---" * 9 + "|")
+    for row in [rows[int(number) - 1] for number in sys.argv[1:]] or rows:
+        case = SOLIDS["stored_case"](row)
+        size = case.problem.outline.size
+        mesh = solid_mesh(case.problem, "notch", 0.4, size / 3, layers(row["thickness"] / 2))
+        mesh.Curve(6)
+        rough, fine = (peaks(case.problem, mesh, order) for order in (5, 6))
+        result, doubt = case.solve(), 2 * np.abs(fine - rough).max()
+        for (key, name), value in zip(NAMES.items(), fine, strict=True):
+            own = result[name]
+            holds += [abs(own.value - value) <= own.error + doubt]
+            holds += [abs(row.get(key, np.nan) - value) <= doubt]
+            cells = [row["shape"], row["thickness"], row["poisson_ratio"], key, f"{value:.5f}"]
+            cells += [f"{doubt:.5f}", f"{own.value:.5f}", f"{own.error:.5f}"]
+            print("|", " | ".join(map(str, cells)), f"| {own.value / value - 1:+.3%} |", flush=True)
+    return 0 if all(holds) else 1
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        sys.exit(main())
