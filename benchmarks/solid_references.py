@@ -33,9 +33,15 @@ def peaks(problem, mesh, order):
     z = (borders[:-1, None] + np.outer(np.diff(borders), (nodes + 1) / 2)).ravel()
     shares = np.outer(np.diff(borders), weights / 2).ravel() / half
     t = np.linspace(1e-5, 1 - 1e-5, 241)
-    x, y = (edge.curve.points(t) + INSIDE * edge.curve.tangents(t) @ [[0, 1], [-1, 0]]).T
+    inwards = edge.curve.tangents(t) @ [[0, 1, 0], [-1, 0, 0]]
+    x, y = (edge.curve.points(t) + INSIDE * inwards[:, :2]).T
     places = mesh(*(a.ravel() for a in np.broadcast_arrays(x[:, None], y[:, None], z)))
     stress = solid_stress(problem, mesh, order)[0](places).reshape(len(t), len(z), 3, 3)
+    # The notch is free, so its stress follows from the strains along it, which are more accurate.
+    across = np.einsum("ti,tj->tij", inwards, inwards)[:, None]
+    along, ratio = np.eye(3) - across, problem.elasticity.materials[0].poisson_ratio
+    excess = (stress * across).sum(axis=(2, 3), keepdims=True)
+    stress = along @ stress @ along - ratio / (1 - ratio) * excess * along
     mean = np.tensordot(stress, shares, (1, 0))[:, :2, :2]
     return np.array([np.linalg.eigvalsh(each).max() for each in (stress, mean)])
 
@@ -48,7 +54,7 @@ def main():
     for row in [rows[int(number) - 1] for number in sys.argv[1:]] or rows:
         case = SOLIDS["stored_case"](row)
         size = case.problem.outline.size
-        mesh = solid_mesh(case.problem, "notch", 0.4, size / 3, layers(row["thickness"] / 2))
+        mesh = solid_mesh(case.problem, "notch", 0.27, size / 4, layers(row["thickness"] / 2))
         mesh.Curve(6)
         rough, fine = (peaks(case.problem, mesh, order) for order in (5, 6))
         result, doubt = case.solve(), 2 * np.abs(fine - rough).max()

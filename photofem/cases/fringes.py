@@ -93,6 +93,8 @@ class FringeModel:
             lambda r: mesh_outline(case.problem.outline, r, case.problem.points)
         )
         refinement, limit = Refinement(), min(_UNKNOWNS, case.model.max_unknowns)
+        if case.model.state == "solid":  # each unknown in the plane stands for many
+            limit //= 3
         for _ in range(_MESHES):
             field, rough = model.fields[0], model._rough(grid, _SEAM)[0]
             mesh, order = field.space.mesh, field.space.order

@@ -37,6 +37,7 @@ from photofem.fem.problem import Problem
 from photofem.fem.singularities import Singularity
 from photofem.fem.solid.refinement import converge_body
 from photofem.fem.solid.system import solve_body
+from photofem.fem.solid.thickness import Prism
 from photofem.geometry.meshing.mesh import Mesh
 
 
@@ -70,6 +71,8 @@ class StaticCase(Case):
         self, problem: Problem, mesh: Mesh, order: int, singularities: tuple[Singularity, ...]
     ) -> Field:
         """Return the field on one mesh at one order."""
+        if problem.elasticity.state == "solid":
+            problem = Prism.of(problem, self.model.tolerance)
         return solve_body(problem, mesh, order, singularities)
 
     def warnings(self) -> tuple[str, ...]:

@@ -102,15 +102,12 @@ def deepest_on_edges(
         chosen = chosen[gaps <= max(within[1], gaps.min()) + sizes / 4]
     points, _, stress = solid.along_through(chosen, _STEPS, solid.terms.height(_LEVELS))
     ends = space.sides.nodes[chosen][:, [0, -1]]
-    usable, lined = (
-        _usable(solid, points, ends, within),
-        np.isin(ends, solid.face_lines).any(axis=1),
-    )
+    usable, lined = _usable(solid, points, ends, within), np.isin(ends, solid.face_lines)
     found = _deepest(solid, search, measure, stress[:, usable])
     if within is None and lined.any():  # only a search round a hot spot sets the face lines aside
         return _beside_a_line(found, singular=_ON_THE_FACES)
     highest = np.where(usable, measure(stress[0]), -np.inf).max(axis=1).argmax()
-    return _beside_a_line(found) if np.isin(ends[highest], solid.face_lines).any() else found
+    return _beside_a_line(found) if lined[highest].any() else found
 
 
 def _beside_a_line(found: Summit, singular: str = "") -> Summit:

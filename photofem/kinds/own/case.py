@@ -79,7 +79,8 @@ class OwnShapeCase(SeatedCase):
     def solve_field(
         self, problem: Problem, mesh: Mesh, order: int, singularities: tuple[Singularity, ...]
     ) -> Field:
-        search = vars(self).get("hot_spots") if problem is self.problem else None
+        is_own = problem.loads is self.problem.loads and problem.supports is self.problem.supports
+        search = vars(self).get("hot_spots") if is_own else None
         known: Field | None = search and search.already_solved(mesh, order)
         return known or super().solve_field(problem, mesh, order, singularities)
 
