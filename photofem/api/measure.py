@@ -76,11 +76,10 @@ def measure(
 
     Example:
         >>> import tempfile, photofem
-        >>> case = photofem.template("disc").with_values({"geometry.diameter": 8})
+        >>> case = photofem.template("disc")
         >>> with tempfile.TemporaryDirectory() as out:
         ...     picture = photofem.fringes(case, plain=True, size=300).save(f"{out}/disc.png")
-        ...     ends = [((-4, 0), (13, 149.5)), ((4, 0), (286, 149.5))]
-        ...     found = photofem.measure(case, picture, point=ends)
+        ...     found = photofem.measure(case, picture)
         >>> round(found.photos[0].factor.value, 1), found.setup["polariscope"]
         (1.0, 'circular-dark')
     """

@@ -15,6 +15,7 @@ from photofem.compare.measurement.loads import LoadSeries
 from photofem.compare.measurement.photos import MeasuredPhoto
 from photofem.core.plain_data.frames import Rows
 from photofem.core.plain_data.tables import Block, Table
+from photofem.report.exports.records import joint_record
 from photofem.report.results import advice
 
 _DRAWN = 3  # Photographs that a notebook shows.
@@ -156,7 +157,7 @@ def _photo_record(photo: MeasuredPhoto) -> dict[str, Any]:
         "quality": photo.quality,
         "factor": photo.factor and vars(photo.factor),
         "quantities": {name: vars(peak) for name, peak in photo.peaks.items()},
-        "joint": photo.joint and asdict(photo.joint),
+        "joint": photo.joint and joint_record(photo.joint),
         "load": photo.load,
         "refusal": photo.refusal or None,
         "setup": bench and sentences.bench_of(photo) | more,

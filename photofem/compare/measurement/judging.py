@@ -9,7 +9,7 @@ import numpy as np
 from photofem.cases.base import Result
 from photofem.compare.checks import ORDER_SCALE, Verdict, validate
 from photofem.compare.joint.shared import SharedError, shared_ranges
-from photofem.compare.joint.verdicts import Joint, judge
+from photofem.compare.joint.verdicts import JointVerdict, judge
 from photofem.compare.measurement.places import OrderPlace, order_quantities
 from photofem.compare.measurement.reading import PhotoReading
 from photofem.compare.point_orders import orders_in
@@ -134,7 +134,7 @@ def judge_map(
     ratio: float,
     spread: Spread,
     optics: float,
-) -> Joint:
+) -> JointVerdict:
     """Judge the stations and the peaks that were read, for their level and their pattern."""
     read = {name: reading.readings[name] for name, peak in peaks.items() if peak.value is not None}
     measured = [*stations.measured, *(r.value for r in read.values())]

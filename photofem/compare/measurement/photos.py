@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from photofem.cases.base import Result
-from photofem.compare.joint.verdicts import Joint
+from photofem.compare.joint.verdicts import JointVerdict
 from photofem.compare.measurement.judging import (
     MapStations,
     MeasuredOrder,
@@ -76,7 +76,7 @@ class MeasuredPhoto:
     score: float = 0.0
     margin: float = 0.0
     factor: PhotoFactor | None = None
-    joint: Joint | None = None
+    joint: JointVerdict | None = None
     peaks: Mapping[str, MeasuredOrder] = field(default_factory=dict)
     reading: PhotoReading | None = None
     registration: Registration | None = None
@@ -153,7 +153,7 @@ def _read(source: PhotoSource, model: _Model, hints: PhotoHints) -> MeasuredPhot
         polariscope=found.polariscope,
         score=found.score,
         margin=found.margin,
-        registration=found.registration,
+        registration=found.registration if found.matched else None,
         thumbnail=_thumbnail(photograph),
     )
     if found.refusal:
@@ -175,9 +175,7 @@ def _read(source: PhotoSource, model: _Model, hints: PhotoHints) -> MeasuredPhot
     if followed <= _FOLLOWED * (followed + lost):
         why = "its fringes cannot be followed from the model's. Check the case, or give --point."
         return replace(photo, quality="poor", refusal=why, wants_points=not len(hints.pairs))
-    return replace(
-        photo, reading=reading, optics=optics, factor=PhotoFactor(found.scale, found.uncertainty, 0)
-    )
+    return replace(photo, reading=reading, optics=optics)
 
 
 def _thumbnail(photograph: Photograph) -> Photograph:

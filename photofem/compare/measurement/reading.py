@@ -64,14 +64,19 @@ def read_located(
         if depth > whole.edge.habit.margin / grid.pitch + 1:
             return read_point(sheet, whole.orders, at)
         close = whole.close_up(exposure, lambda g: specimen.draw(g).scaled(found.scale), at, remap)
-        orders, seen = pasted(orders, close.orders), close.orders
-        if band := next((band for band in bands if band.covers(at)), None):
-            seen = without_band(close.sheet, seen, close.edge, band)
-        reading = read_edge(close.sheet, seen, close.edge, at, is_peak and depth < 1.5)
-        if band is None or reading.refusal:
+        band = next((band for band in bands if band.covers(at)), None)
+        if band:
+            seen = without_band(close.sheet, close.orders, close.edge, band)
+            reading = read_edge(close.sheet, seen, close.edge, at, is_peak and depth < 1.5)[0]
+        else:
+            reading, close = close.read_edge(at, is_peak and depth < 1.5, remap)
+        orders = pasted(orders, close.orders)
+        if not bands or reading.refusal:
             return reading
-        uncertainty = math.hypot(reading.uncertainty, 0.5 * band.order)
-        return replace(reading, uncertainty=uncertainty, locked_in=band.order)
+        # Stress that is locked in elsewhere may be here too, where the gradient hides it.
+        locked_in = band.order if band else float(np.median([one.order for one in bands]))
+        uncertainty = math.hypot(reading.uncertainty, 0.5 * locked_in)
+        return replace(reading, uncertainty=uncertainty, locked_in=locked_in if band else 0.0)
 
     readings = {
         place.name: _together([read(at, place.is_peak) for at in place.sites])

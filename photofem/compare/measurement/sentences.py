@@ -1,11 +1,14 @@
 """What photographs showed, in sentences and tables."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from photofem.compare.checks import COVERAGE
+from photofem.compare.joint.calibrations import ASSUMED, FRINGE_VALUE, LOAD
+from photofem.compare.joint.verdicts import JointVerdict
 from photofem.compare.joint.wording import explanations, factor_text
 from photofem.compare.measurement.judging import MeasuredOrder
 from photofem.compare.measurement.loads import LoadSeries
@@ -75,9 +78,7 @@ def about_photo(photo: MeasuredPhoto) -> Iterator[str]:
     )
     yield from (_peak_words(*item) for item in ranked[1:] if item[1].verdict == "differs")
     if joint.level == "differs":
-        causes = list(explanations(replace(joint, outliers=(), furthest=None)))
-        fits = any(suspect.fits and abs(suspect.deviations) < 10 for suspect in joint.suspects)
-        yield from causes if fits else ["Check the load, the fringe value and the lamp's colour."]
+        yield from _causes(joint)
     shares = orders.shares()
     measured = shares.pop(PixelState.MEASURED, 0.0)
     rest = [f"{share:.0%} {state.words}" for state, share in shares.items() if share > _MENTIONED]
@@ -85,6 +86,21 @@ def about_photo(photo: MeasuredPhoto) -> Iterator[str]:
         f"The polariscope is {_bench_words(photo)}. The order is measured on {measured:.0%} of the "
         f"part in view{'; the rest is ' * bool(rest)}{', '.join(rest)}."
     )
+
+
+def _causes(joint: JointVerdict) -> Iterator[str]:
+    """Say what could explain a level that differs."""
+    ranged = [s for s in joint.suspects if s.fits and not math.isnan(s.needed)]
+    ordinary = math.hypot(joint.factor_uncertainty, ASSUMED[LOAD], ASSUMED[FRINGE_VALUE])
+    if ranged:
+        yield from explanations(replace(joint, outliers=(), furthest=None, suspects=tuple(ranged)))
+    elif abs(joint.factor - 1) < COVERAGE * ordinary:
+        yield (
+            "An ordinary error of the load or of the fringe value would explain that level. An "
+            "input with no entry in [ranges] is taken as exact."
+        )
+    else:
+        yield "Check the load, the fringe value and the lamp's wavelength."
 
 
 def about_all(photos: Sequence[MeasuredPhoto], series: LoadSeries | None) -> Iterator[str]:

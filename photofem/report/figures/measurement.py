@@ -124,7 +124,7 @@ def _overlay(axes: Axes, photo: MeasuredPhoto) -> None:
                 bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5},
                 arrowprops={"arrowstyle": "-", "color": _MOVED},
             ).set_in_layout(False)
-    axes.set_title("The model's outline and dark fringes on the photograph", fontsize=10)
+    axes.set_title("The model on the photograph", fontsize=10)
 
 
 def _map(

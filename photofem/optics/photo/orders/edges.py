@@ -69,19 +69,26 @@ def find_edge(trace: FringeTrace, reach: float, habit: EdgeHabit | None = None) 
     if not sheet.rim.chains:
         return SeenEdge(np.empty(0), np.empty(0), habit or EdgeHabit(0, least * pitch, 0))
     depths = np.arange(-math.ceil(reach / _STEP), math.ceil(reach / _STEP) + 1) * _STEP
-    cost = _costs(trace, depths)
+    cost, unlike = _costs(trace, depths)
     sharp = sheet.rim.smoothed(cost, 3)
     best = np.argmin(sharp, axis=1)
     aside = np.abs(depths - depths[best, None]) > max(1.5 * sheet.blur, 1.5)
     clear = np.where(aside, sharp, np.inf).min(axis=1) > sharp.min(axis=1) + 0.4
-    inset = habit.inset / pitch if habit else _median(depths[best][clear], 0.0)
-    path = np.concatenate([_path(cost[chain], depths - inset) for chain in sheet.rim.chains])
-    apparent = sheet.rim.smoothed(path, 3)
+    # The first departure from the background comes early by an amount that grows with the blur.
+    first, steepest = (
+        depths[best][clear],
+        _steepest(unlike, depths, depths[best], sheet.blur)[clear],
+    )
+    inset = habit.inset / pitch if habit else _median(steepest, 0.0)
+    rough = inset + _median(first - steepest, 0.0)
+    path = np.concatenate([_path(cost[chain], depths - rough) for chain in sheet.rim.chains])
+    exact = _steepest(unlike, depths, path + rough, sheet.blur) - inset
+    apparent = sheet.rim.smoothed(np.where(clear, exact, path), 3)
     if habit is None:
-        scatter = max(1.5 * _median(np.abs(apparent[clear]), sheet.blur), least)
-        margin = max(
-            inset + 2 * sheet.blur, 2 * sheet.blur, _shadow(trace, reach) + 0.5 * sheet.blur
-        )
+        margin = max(rough + 2 * sheet.blur, 2 * sheet.blur, _shadow(trace, reach) + sheet.blur / 2)
+        # In a dark field the edge may lie anywhere in its shadow.
+        hidden = 0.25 * max(margin - 2 * sheet.blur, 0) * (not sheet.polariscope.light_field)
+        scatter = max(math.hypot(1.5 * _median(np.abs(apparent[clear]), sheet.blur), hidden), least)
         habit = EdgeHabit(inset * pitch, scatter * pitch, margin * pitch)
     # A stretch that departs clearly somewhere counts as far as it goes.
     offset, limit = np.zeros_like(apparent), max(3 * habit.scatter / pitch, 2 * sheet.pixel)
@@ -92,12 +99,26 @@ def find_edge(trace: FringeTrace, reach: float, habit: EdgeHabit | None = None) 
     return SeenEdge(offset, apparent, habit)
 
 
+def _steepest(unlike: Floats, depths: Floats, near: Floats, blur: float) -> Floats:
+    """Return the depth near each given one where the picture leaves the background most steeply.
+
+    Unlike a threshold, it does not move with the blur.
+    """
+    rise = np.gradient(unlike, axis=1).clip(0) ** 2
+    weights = rise * np.exp(-0.5 * ((depths - near[:, None] - blur / 3) / (1.5 * blur)) ** 4)
+    return np.asarray((weights @ depths + 1e-9 * near) / (weights.sum(axis=1) + 1e-9))
+
+
 def _median(values: Floats, default: float) -> float:
     return float(np.median(values)) if len(values) >= 20 else default
 
 
-def _costs(trace: FringeTrace, depths: Floats) -> Floats:
-    """Return the misfit of an edge at each depth of each station, in misplaced pixels."""
+def _costs(trace: FringeTrace, depths: Floats) -> tuple[Floats, Floats]:
+    """Return two things for each depth of each station.
+
+    One is the misfit of an edge there, in misplaced pixels, and the other how unlike the
+    background the picture is.
+    """
     sheet, rim = trace.sheet, trace.sheet.rim
     strips = rim.places[:, None] + depths * rim.inward[:, None]
     seen = sample(np.where(sheet.in_frame, sheet.light, np.nan), strips, np.nan)
@@ -113,7 +134,7 @@ def _costs(trace: FringeTrace, depths: Floats) -> Floats:
     # Something that lies against the edge, such as a clamp, hides it.
     open_air = (valid & (outside < 1) & (depths < 0)).sum(axis=1) * _STEP >= 2
     cost = (np.cumsum(gain, axis=1) - gain / 2) * _STEP * open_air[:, None]
-    return np.asarray(cost - cost.min(axis=1, keepdims=True))
+    return cost - cost.min(axis=1, keepdims=True), rim.smoothed(np.sqrt(outside), 1.5)
 
 
 def _background(trace: FringeTrace, reach: float) -> Floats:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from photofem.core.arrays import Floats
-from photofem.optics.photo.orders.sheet import PhotoSheet
+from photofem.optics.photo.orders.sheet import PhotoSheet, blurred
 from photofem.optics.photo.orders.splines import spline_basis
 from photofem.optics.polariscope.bench import Complexes, Polariscope
 
@@ -62,14 +62,19 @@ class Lighting:
         """Return tone(T): the brightness from 0 at the floor to 1 at full contrast."""
         return self._toned(passed(self.polariscope, w, visibility))
 
-    def linearised(self, w: Complexes, visibility: Floats) -> tuple[Floats, Complexes]:
-        """Return the shade, and its derivatives by the real and the imaginary part of w."""
-        along = w / (np.abs(w) + np.float32(1e-6))
-        shade, higher, lower = (self.shade(w + k * _STEP * along, visibility) for k in (0, 1, -1))
+    def linearised(self, w: Complexes, crowded: Floats) -> tuple[Floats, Complexes]:
+        """Return the shade of a whole picture, and its derivatives by the two parts of w.
+
+        Where fringes close up quickly a blur also shifts them, so the shade is truly blurred.
+        """
+        visibility, along = self.visibility(w, crowded), w / (np.abs(w) + np.float32(1e-6))
+        higher, lower = (self.shade(w + k * _STEP * along, visibility) for k in (1, -1))
         slope = (higher - lower) * along / np.float32(2 * _STEP)
         if self.polariscope.plane_angle is not None:
-            turned = self.shade(w + 1j * _STEP * along, visibility)
-            slope += 1j * along * (turned - shade) / np.float32(_STEP) * (np.abs(w) > 0.2)
+            turned = self.shade(w + 1j * _STEP * along, visibility) - (higher + lower) / 2
+            slope += 1j * along * turned / np.float32(_STEP) * (np.abs(w) > 0.2)
+        unaliased = np.exp(-(np.minimum(crowded / 0.25, 3) ** 3) - self.fading * np.abs(w) ** 2)
+        shade = self._toned(blurred(passed(self.polariscope, w, unaliased), self.blur))
         return shade, np.asarray(slope, np.complex64)
 
     def fitted(

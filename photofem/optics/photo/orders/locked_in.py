@@ -4,6 +4,7 @@ It acts along the edge and dies away beneath it, so it adds A·exp(-depth/ℓ)·
 is the edge's direction. A and ℓ are sought on each stretch of the outline.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,7 +17,7 @@ from photofem.optics.polariscope.bench import Complexes
 
 _STRETCH = 0.4  # Of the sheet's longer side: a shorter band is taken for a difference of shape.
 _LEAST = 0.12  # Fringes, at the first depth that is measured.
-_EXPLAINED = 0.5  # The share of the misfit that the band must account for.
+_EXPLAINED = 0.6  # The share of the misfit that the band must account for.
 _STATIONS = 40
 
 
@@ -44,7 +45,7 @@ def _along(inward: Complexes) -> Complexes:
 
 def find_bands(sheet: PhotoSheet, orders: OrderMap, edge: SeenEdge) -> list[LockedBand]:
     """Return the stretches of edge beneath which the orders depart from the model's as a band."""
-    rim, grid, bands = sheet.rim, orders.grid, []
+    rim, grid, bands, tried = sheet.rim, orders.grid, [], 0
     first = edge.habit.margin / grid.pitch + 1.5
     depths = first + np.array([0, 1, 2, 4, 6, 9, 13, 18, 24]) * max(max(sheet.light.shape) / 700, 1)
     for chain in rim.chains:
@@ -59,14 +60,16 @@ def find_bands(sheet: PhotoSheet, orders: OrderMap, edge: SeenEdge) -> list[Lock
             kept = np.isfinite(seen[:, 1]) & np.isfinite(seen[:, 5])
             if kept.sum() < _STATIONS / 3:
                 continue
+            tried += 1
             model, along = sample(sheet.guide, strips[kept]), _along(rim.inward[stations[kept]])
             if found := _band(seen[kept], model, along[:, None], depths - first):
                 order, length = found
                 places = grid.to_points(np.c_[rim.places[stations].real, rim.places[stations].imag])
                 bands.append(
-                    LockedBand(order * np.exp(first / length), length * grid.pitch, places)
+                    LockedBand(order * math.exp(first / length), length * grid.pitch, places)
                 )
-    return bands
+    # One slight band among many stretches is as likely a fault of the light.
+    return [band for band in bands if len(bands) > 0.2 * tried or abs(band.order) > 0.5]
 
 
 def _band(
@@ -74,7 +77,7 @@ def _band(
 ) -> tuple[float, float] | None:
     """Return the band's order at the first depth and its decay length, if there is a band."""
     sizes = np.sinh(np.linspace(-3, 3, 61)) / 5
-    lengths = depths[-1] * np.array([0.14, 0.2, 0.28, 0.4, 0.56])
+    lengths = depths[-1] * np.array([0.14, 0.2, 0.28, 0.4, 0.56, 0.8])
     decays = np.exp(-depths / lengths[:, None])[:, None]
     misses = seen - np.abs(model + sizes[:, None, None, None] * decays * along)
     # A difference that goes on into the part is no band, so each station may have one of its own.
@@ -86,7 +89,8 @@ def _band(
         or costs[size, length] > (1 - _EXPLAINED) * costs[len(sizes) // 2, 0]
     ):
         return None
-    return float(sizes[size]), float(lengths[length])
+    # What dies away more slowly than any band is a difference of load.
+    return (float(sizes[size]), float(lengths[length])) if length < len(lengths) - 1 else None
 
 
 def without_band(sheet: PhotoSheet, orders: OrderMap, edge: SeenEdge, band: LockedBand) -> OrderMap:

@@ -82,13 +82,19 @@ class Rim:
             inward.append(-1j * along / (np.abs(along) + 1e-12))
         return cls(np.concatenate(places), np.concatenate(inward), tuple(chains))
 
-    def smoothed(self, values: Floats, sigma: float) -> Floats:
+    def moved(self, offset: Floats) -> tuple[Complexes, Complexes]:
+        """Return the stations of an edge that lies further in, and its inward normals."""
+        edge = self.places + offset * self.inward
+        along = self.smoothed(edge, 2, order=1)
+        return edge, -1j * along / (np.abs(along) + 1e-9)
+
+    def smoothed(self, values: Any, sigma: float, order: int = 0) -> Any:
         """Return values, one row for each station, after a Gaussian blur along each edge."""
         found = np.empty_like(values)
         for chain in self.chains:
             closed = abs(self.places[chain][0] - self.places[chain][-1]) < 2
             mode: Any = "wrap" if closed else "nearest"
-            found[chain] = ndimage.gaussian_filter1d(values[chain], sigma, axis=0, mode=mode)
+            found[chain] = ndimage.gaussian_filter1d(values[chain], sigma, 0, order, mode=mode)
         return found
 
 

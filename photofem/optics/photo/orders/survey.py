@@ -9,7 +9,12 @@ import numpy as np
 from photofem.core.arrays import Point
 from photofem.optics.photo.orders.edges import EdgeHabit, SeenEdge, find_edge
 from photofem.optics.photo.orders.order_map import OrderMap, PixelState
-from photofem.optics.photo.orders.peaks import decay_length, nearest_station
+from photofem.optics.photo.orders.peaks import (
+    OrderReading,
+    decay_length,
+    nearest_station,
+    read_edge,
+)
 from photofem.optics.photo.orders.sheet import Exposure, PhotoSheet, sample
 from photofem.optics.photo.orders.tracing import FringeTrace
 from photofem.optics.polariscope.fringe_map import FringeMap, Grid
@@ -18,6 +23,7 @@ Remap = Callable[[FringeMap], OrderMap]
 """Gives orders that were found in another way, such as phase stepping, on a map's grid."""
 
 _CLOSE_UP = 160  # The most pixels across one.
+_ROUNDS = 2
 _FEWEST = 400  # Pixels of the part that must be in view.
 
 
@@ -29,6 +35,8 @@ class SheetSurvey:
     trace: FringeTrace
     edge: SeenEdge
     orders: OrderMap
+    reach: float
+    """The pixels within which the edge was sought."""
 
     @classmethod
     def of(cls, sheet: PhotoSheet, remap: Remap | None = None) -> "SheetSurvey | None":
@@ -55,7 +63,10 @@ class SheetSurvey:
         sheet = trace.sheet
         for coarseness in levels:
             edge = find_edge(trace, reach, habit)
-            if (usable := edge.usable(sheet)).sum() < _FEWEST:
+            usable = edge.usable(sheet)
+            if habit is None and coarseness > 1:  # What a rough fit misses need not be shadow.
+                usable |= trace.usable & (edge.depth(sheet) > 2 + 3 * sheet.blur)
+            if usable.sum() < _FEWEST:
                 return None
             trace = trace.within(usable).followed(coarseness, 6 if habit is None else 12)
         orders = trace.order_map(edge.depth(sheet))
@@ -64,7 +75,7 @@ class SheetSurvey:
             hidden = orders.state <= PixelState.MASKED
             hidden = (hidden | (orders.state == PixelState.AT_THE_EDGE)) & ~orders.measured
             orders = other.with_states(np.where(hidden, orders.state, other.state))
-        return cls(sheet, trace, edge, orders)
+        return cls(sheet, trace, edge, orders, reach)
 
     def close_up(
         self, exposure: Exposure, draw: Callable[[Grid], FringeMap], at: Point, remap: Remap | None
@@ -86,10 +97,29 @@ class SheetSurvey:
         habit = replace(self.edge.habit, margin=margin)
         return self._refined(trace, 0.15 * grid.rows, habit, (2, 1, 1), remap) or self
 
+    def read_edge(
+        self, at: Point, is_peak: bool, remap: Remap | None
+    ) -> tuple[OrderReading, "SheetSurvey"]:
+        """Read an order on the edge, and return it with the survey that it was read from.
+
+        Where the part is not of the model's shape, the fitted field is a better guide to the last
+        fringes and to the edge, so they are sought again.
+        """
+        survey, last = self, math.nan
+        for again in range(_ROUNDS, -1, -1):
+            reading, fit = read_edge(self.sheet, survey.orders, survey.edge, at, is_peak)
+            if not (again and fit and fit.field) or abs(fit.order - last) < 0.02 * last:
+                break
+            w, share = fit.field(self.sheet.places)
+            w, last = (share * w + (1 - share) * survey.trace.w).astype(np.complex64), fit.order
+            trace = replace(survey.trace, w=w, base=w)
+            survey = self._refined(trace, self.reach, self.edge.habit, (1,), remap) or survey
+        return reading, survey
+
 
 def pasted(whole: OrderMap, close: OrderMap) -> OrderMap:
     """Return a map in which the middle of a close-up takes the place of what it shows."""
-    if close is whole:
+    if close.grid == whole.grid:
         return whole
     there = close.grid.to_pixels(whole.grid.centres()) @ [1, 1j]
     middle = np.abs(there - (close.grid.rows - 1) * (0.5 + 0.5j)) < 0.35 * close.grid.rows

@@ -26,6 +26,7 @@ _KNOTS = 3000  # The most, in the finest correction.
 _CLOSEST = 5.0  # Pixels between its knots.
 _WINDOW = 2.5  # Pixels over which the misfit is averaged.
 _SHADE_ERROR = 0.03  # Of the full contrast: what the lighting and the optics leave unexplained.
+_LIGHT_ERROR = 0.2  # The same, in a broad region of even brightness.
 _SHARED = 12.0  # Pixels that share one error of brightness.
 _BENDING = 0.25  # How far the correction's gradient may change, as a share of the model's gradient.
 _FAINTEST = 0.12  # The least visibility at which fringes are counted.
@@ -41,6 +42,8 @@ class FringeTrace:
     w: Complexes
     lighting: Lighting
     locked: Bools | None = None
+    base: Complexes | None = None
+    """What the correction is added to, if not the model's birefringence."""
 
     @classmethod
     def start(cls, sheet: PhotoSheet, usable: Bools, w: Complexes) -> "FringeTrace":
@@ -79,7 +82,7 @@ class FringeTrace:
 
     @cached_property
     def _linearised(self) -> tuple[Floats, Complexes]:
-        return self.lighting.linearised(self.w, self.visibility)
+        return self.lighting.linearised(self.w, self._crowded)
 
     @cached_property
     def predicted(self) -> Floats:
@@ -130,14 +133,15 @@ class FringeTrace:
         spread = self._misfit + np.float32(self._noise)
         weights = (self._seen & (distance < reach)) / (spread + self.residual**2 / 4) / _SHARED
         root, slope = np.sqrt(weights), self._linearised[1]
-        correction = self.w - self.sheet.guide
+        base = self.sheet.guide if self.base is None else self.base
+        correction = self.w - base
         wanted = self.residual + (slope.conj() * correction).real
         hold = 0.02 * weights * self.visibility**2 + np.float32(1e-4)
-        w = self.sheet.guide + field.fit(root * slope, root * wanted, hold, correction)
+        w = base + field.fit(root * slope, root * wanted, hold, correction)
         lighting = self.lighting
         if relight:
             lighting = lighting.fitted(self.sheet, w, crowding(w), weights * locked)
-        return FringeTrace(self.sheet, self.usable, w, lighting, locked)
+        return replace(self, w=w, lighting=lighting, locked=locked)
 
     def followed(self, coarseness: float, steps: int) -> "FringeTrace":
         """Fit a correction whose knots are `coarseness` times the finest apart, until it rests."""
@@ -161,6 +165,15 @@ class FringeTrace:
         """Return the same fit on other pixels."""
         return replace(self, usable=usable)
 
+    def _unanchored(self) -> Floats:
+        """Return the error of the shade where no fringe is near enough to fix the lighting."""
+        shade, known = self._linearised[0][::4, ::4], self.usable[::4, ::4]
+        sigma = max(shade.shape) / self.lighting.spans / 3
+        cover = blurred(known, sigma) + 1e-6
+        mean, square = (blurred(shade**power * known, sigma) / cover for power in (1, 2))
+        error = _LIGHT_ERROR * np.sqrt(np.abs(mean) + 0.05) * np.exp((mean**2 - square) / 0.03)
+        return np.asarray(cv2.resize(error, self.w.shape[::-1]))
+
     def order_map(self, depth: Floats) -> OrderMap:
         """Return the orders that the photograph bears out. `depth` is below the part's edge."""
         sheet, order = self.sheet, np.abs(self.w)
@@ -170,13 +183,15 @@ class FringeTrace:
         if sheet.polariscope.white:
             swing *= np.exp(-((order / 5) ** 2))
         # At the middle of a broad fringe the brightness changes only as the square of the order.
-        error = np.sqrt(_SHADE_ERROR**2 + self._misfit / 3)
+        error = np.sqrt(_SHADE_ERROR**2 + self._misfit / 3 + self._unanchored() ** 2)
         sensitivity = self._mean(along**2 * self._seen, 1.5) + error * math.pi**2 * swing**2
         uncertainty = np.hypot(error / np.sqrt(sensitivity + 1e-9), 0.01)
-        crowded = self._crowded * sheet.pixel**2 > 0.3**2
-        dense = crowded | (
-            replace(self.lighting, fading=0).visibility(self.w, self._crowded) < _FAINTEST
-        )
+        # Faint fringes match a plain grey well enough, so they must be seen to rise and fall.
+        sharpness = replace(self.lighting, fading=0).visibility(self.w, self._crowded)
+        ripple = self._linearised[0] - self._mean(self._linearised[0])
+        echo = self._mean(ripple * (self.residual - self._mean(self.residual)))
+        unseen = (sharpness < 0.5) & (echo < -0.5 * self._mean(ripple**2))
+        dense = unseen | (sharpness < _FAINTEST) | (self._crowded * sheet.pixel**2 > 0.3**2)
         reasons = {
             PixelState.OFF_THE_PART: depth <= 0,
             PixelState.OUT_OF_FRAME: ~sheet.in_frame,

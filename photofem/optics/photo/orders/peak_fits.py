@@ -1,0 +1,177 @@
+"""Two accounts of the fringes beneath a peak, each of which extrapolates to the edge.
+
+In the first, the part has the model's shape, and its field is the model's times a factor, plus a
+small elastic field that loads no edge. In the second, the part has an edge of its own, near where
+the photograph shows it, and any elastic field that leaves that edge free. Either way the
+extrapolation may take any course that a stress field can, and no other.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import block_diag
+from scipy.ndimage import gaussian_filter1d
+
+from photofem.core.arrays import Floats, Ints
+from photofem.optics.photo.orders.elastic_fit import ElasticFit, ElasticTerms
+from photofem.optics.photo.orders.sheet import PhotoSheet, sample
+from photofem.optics.polariscope.bench import Complexes
+
+_ALIKE, _UNLIKE = (0.002, 0.008, 0.03), (0.04, 0.15)  # Sizes of a term, as shares of the peak.
+_TRACTION = 0.01  # Of the peak: how nearly an edge is held free.
+_SCALE = 0.3  # How far the model's field may be scaled.
+# In decay lengths: the poles' height, a bump's width, and the smoothing along an edge.
+_HEIGHT, _BUMP, _SMOOTH = 0.6, 0.7, 0.15
+
+
+@dataclass(frozen=True)
+class PeakFit:
+    """The peak of one fit, at `place` on an edge that is `moved` pixels inside the model's.
+
+    A fit with an edge of its own also has its `field`: w at points, and its weight there.
+    """
+
+    evidence: float
+    order: float
+    variance: float
+    place: complex
+    moved: float = 0.0
+    field: Callable[[Complexes], tuple[Complexes, Floats]] | None = None
+
+
+@dataclass(frozen=True)
+class PeakSurroundings:
+    """The `orders` measured at `points` within `radius` of `centre`, each with its `spread`.
+
+    The peak is sought among the stations of `stretch`. The model's is `expected` fringes high, and
+    falls by its own height in about `length` pixels.
+    """
+
+    sheet: PhotoSheet
+    points: Complexes
+    orders: Floats
+    spread: Floats
+    centre: complex
+    radius: float
+    stretch: Ints
+    length: float
+    expected: float
+
+    def _terms(self, edge: Complexes, inward: Complexes) -> tuple[ElasticTerms, Ints, float]:
+        """Return the terms, the stations to hold free, and the weight of a traction at each."""
+        height, step = max(_HEIGHT * self.length, self.radius / 7), math.ceil(self.radius / 30)
+        terms = ElasticTerms.outside(edge, inward, self.centre, self.radius, height)
+        free = np.flatnonzero(np.abs(edge - self.centre) < 0.8 * self.radius)[::step]
+        return terms, free, math.sqrt(step / height) / (_TRACTION * self.expected)
+
+    def like_the_model(self) -> list[PeakFit]:
+        """Fit the model's field, scaled and slipped, with corrections of several sizes."""
+        sheet, rim, points = self.sheet, self.sheet.rim, self.points
+        terms, free, weight = self._terms(rim.places, rim.inward)
+        loads = terms.tractions(rim.places[free], rim.inward[free]) * weight
+        held, ends = (loads.conj().T @ loads).real, rim.places[self.stretch]
+        model, at_ends = sample(sheet.guide, points), sample(sheet.guide, ends)
+        deeper = sample(sheet.guide, ends + rim.inward[self.stretch])
+        slips = [
+            sample(sheet.guide, points + h) - sample(sheet.guide, points - h) for h in (0.5, 0.5j)
+        ]
+        inside = np.column_stack([model, *slips, terms.w(points)])
+        # A slip of the registration takes the edge with it, so it changes nothing there.
+        on_edge = np.column_stack([at_ends, 0 * ends, 0 * ends, terms.w(ends)])
+        fits = []
+        for size in _ALIKE:
+            own = held + np.eye(len(held)) / (size * self.expected) ** 2
+            prior = np.zeros(3 + len(own)), block_diag(_SCALE**-2, np.eye(2) / sheet.slip**2, own)
+            fit = ElasticFit.of(model, inside, self.orders, self.spread, prior)
+            w = at_ends + on_edge @ fit.amounts
+            top = int(np.argmax(np.abs(w)))
+            slip = 0.5 * sheet.slip * (abs(at_ends[top]) - abs(deeper[top]))
+            variance = fit.variance(w[[top]], on_edge[[top]]) + slip**2
+            fits.append(PeakFit(fit.evidence, abs(w[top]), variance, ends[top]))
+        return fits
+
+    def with_its_own_edge(self, offset: Floats, scatter: float) -> list[PeakFit]:
+        """Fit free fields to an edge that is seen `offset` inside the model's, within `scatter`."""
+        rim = self.sheet.rim
+        offset = rim.smoothed(offset, _SMOOTH * self.length)
+        edge, inward = rim.moved(offset)
+        terms, free, weight = self._terms(edge, inward)
+        shared = self.points[sample(self.sheet.depth, self.points) > 0]
+        loads = terms.tractions(edge[free], inward[free]) * 0.03 * weight * self.expected
+        start = terms.nearest_to(shared, sample(self.sheet.guide, shared), loads)
+        # The edge may depart from what is seen by smooth bumps, the more so where it has moved.
+        width = _BUMP * self.length
+        near = np.flatnonzero(np.abs(edge - self.centre) < self.radius)[:: math.ceil(width)]
+        bumps = np.exp(-0.5 * np.abs((edge[:, None] - edge[near]) / width) ** 2) / math.pi**0.25
+        bumps *= np.hypot(scatter, 0.1 * offset[near]) + 0.02 * self.length
+        fields = np.column_stack([start, np.eye(len(start)), np.zeros((len(start), len(near)))])
+        bumps = np.column_stack([np.zeros((len(edge), 1 + len(start))), bumps])
+        own = _OwnEdge(self, terms, free, weight, offset, fields, bumps)
+        return [own.peak(own.fitted(size * self.expected), scatter) for size in _UNLIKE]
+
+
+@dataclass(frozen=True)
+class _OwnEdge:
+    """The unknowns are a multiple of a field like the model's, the terms, and the edge's bumps.
+
+    `fields` turns them into amounts of the terms, and `bumps` into a move of each station.
+    """
+
+    near: PeakSurroundings
+    terms: ElasticTerms
+    free: Ints
+    weight: float
+    offset: Floats
+    fields: Floats
+    bumps: Floats
+
+    def fitted(self, size: float) -> ElasticFit:
+        """Fit the orders with terms of about this size, while the traction is held near zero."""
+        near, terms, free, rim = self.near, self.terms, self.free, self.near.sheet.rim
+        sizes = np.where(self.fields.any(axis=0), size, 1.0)
+        sizes[0], usual = _SCALE, np.eye(len(sizes))[0]
+        amounts, inside = usual, terms.w(near.points) @ self.fields
+        tilts = rim.smoothed(self.bumps, 1, order=1)[free]
+        for step in range(3):
+            # The traction is linear in the field, and is linearised in the edge's place and slope.
+            edge, inward = rim.moved(self.offset + self.bumps @ amounts)
+            spacing = np.abs(rim.smoothed(edge, 2, order=1))[free].clip(0.3)
+            edge, inward, field = edge[free], inward[free], self.fields @ amounts
+            loads, deeper = (terms.tractions(edge + h * rim.inward[free], inward) for h in (0, 0.5))
+            by_place = 2 * (deeper - loads) @ field
+            by_slope = -1j * (terms.w(edge) @ field) * inward**2 / spacing
+            moving = by_place[:, None] * self.bumps[free] + by_slope[:, None] * tilts
+            rows = (loads @ self.fields + moving) * self.weight
+            stiffness = (rows.conj().T @ rows).real + np.diag(sizes**-2)
+            pull = usual / sizes**2 + (rows.conj().T @ (moving @ amounts)).real * self.weight
+            prior, guess = (np.linalg.solve(stiffness, pull), stiffness), amounts if step else None
+            fit = ElasticFit.of(0 * near.points, inside, near.orders, near.spread, prior, guess)
+            amounts = fit.amounts
+        return fit
+
+    def peak(self, fit: ElasticFit, scatter: float) -> PeakFit:
+        """Return the highest order on the edge.
+
+        The fringes hardly fix the edge, and the fitted one leans away from the poles. So the order
+        is read halfway between that and the one that is seen.
+        """
+        near, terms, rim = self.near, self.terms, self.near.sheet.rim
+        moved = (self.offset + self.bumps @ fit.amounts / 2)[near.stretch]
+        inward, field = rim.inward[near.stretch], self.fields @ fit.amounts
+        ends = rim.places[near.stretch] + moved * inward
+        on_edge = terms.w(ends) @ self.fields
+        w = on_edge @ fit.amounts
+        orders = gaussian_filter1d(np.abs(w), _SMOOTH * near.length, mode="nearest")
+        top = int(np.argmax(orders))
+        gradient = 2 * (abs(w[top]) - np.abs(terms.w(ends[[top]] + inward[top] / 2) @ field)[0])
+        variance = fit.variance(w[[top]], on_edge[[top]]) + (gradient * scatter) ** 2 / 2
+
+        def spread_out(points: Complexes) -> tuple[Complexes, Floats]:
+            share = np.clip(3 - 3.3 * np.abs(points - near.centre) / near.radius, 0, 1)
+            found = np.zeros(points.shape, np.complex64)
+            found[share > 0] = terms.w(points[share > 0]) @ field
+            return found / np.maximum(np.abs(found) / (1.5 * orders[top]), 1), share
+
+        return PeakFit(fit.evidence, orders[top], variance, ends[top], moved[top], spread_out)
