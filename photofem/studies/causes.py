@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from photofem.compare.joint.verdicts import Joint
+from photofem.compare.joint.verdicts import JointVerdict
 from photofem.core.plain_data.tables import Table
 
 _ENOUGH = 0.5  # of the difference: a cause that can supply less is ruled out
@@ -50,7 +50,7 @@ class Gap:
     is_real: bool
 
     @classmethod
-    def of(cls, joint: Joint) -> "Gap":
+    def of(cls, joint: JointVerdict) -> "Gap":
         """Return the common difference of rows that were judged together."""
         return cls(joint.factor - 1, joint.factor_uncertainty, joint.level == "differs")
 

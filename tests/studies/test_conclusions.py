@@ -103,8 +103,8 @@ def test_the_rig_is_said_to_differ_only_where_it_does():
 
 
 def test_the_flat_model_and_the_gradient_formulas():
-    assert "factors carry over" in real_tool_conclusion([0.01], [-0.02])
-    assert "do not carry over" in real_tool_conclusion([0.01], [-0.5])
+    assert "factors carry over" in real_tool_conclusion([0.01], [-0.02])[0]
+    assert "do not carry over" in real_tool_conclusion([0.01], [-0.5])[0]
     text = gradient_conclusion([row(1, 1, name="rough"), row(1, 1.2, name="refined")])
     assert "off by +0%" in text and "by +20%" in text
 

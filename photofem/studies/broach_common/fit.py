@@ -1,7 +1,7 @@
 """The teeth fitted to printed geometry, and how every input moves the results.
 
 Both need changes and not bounds, so they rest on one solve of the first mesh for each case. Its
-peaks are within about 0.1% of the converged ones.
+peaks are within 0.05% of the converged ones.
 """
 
 from dataclasses import dataclass
@@ -10,14 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from photofem.core.arrays import Floats
-from photofem.fem.convergence import Accuracy
 from photofem.fem.estimate import Estimates
-from photofem.fem.plane.refinement import first_field
+from photofem.fem.plane.refinement import ORDERS, first_field
 from photofem.studies.broach_common.case import RigCase
 from photofem.studies.broach_common.setup import MAKING, OWN, TEETH, Setup, Values
 
-_ORDER, _ACCURACY = 4, Accuracy(0.05)
-_STEP_MM, _STEP_DEG = 0.5, 2.0  # far above the noise of remeshing
+_STEP_MM, _STEP_DEG = 0.3, 1.5  # far above the noise of remeshing
 _OF_FILLET = (
     *("peak_stress", "arm", "section", "body_nominal_stress", "root_nominal_stress"),
     *("body_concentration", "root_concentration"),
@@ -26,7 +24,8 @@ _OF_FILLET = (
 
 def quick(case: RigCase) -> Estimates:
     """Return a case's estimates from one solve."""
-    return case.estimates(first_field(case.problem, _ORDER, _ACCURACY, None, case.solve_field, ()))
+    hooks = case.model.accuracy, None, case.solve_field, ()
+    return case.estimates(first_field(case.problem, ORDERS[-1], *hooks))
 
 
 @dataclass(frozen=True)

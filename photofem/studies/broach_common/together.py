@@ -1,13 +1,13 @@
 """What a paper's peaks say together: the common factor, its causes, and the trends."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from photofem.compare.checks import Check
-from photofem.compare.joint.verdicts import Joint, judge_checks
-from photofem.compare.joint.wording import certainty, explanations, finding
+from photofem.compare.joint.verdicts import JointVerdict, judge_checks
+from photofem.compare.joint.wording import explanations, finding
 from photofem.compare.study import Headline
 from photofem.core.arrays import Floats
 from photofem.core.plain_data.tables import Table
@@ -18,27 +18,38 @@ from photofem.studies.broach_common.model import Model
 from photofem.studies.broach_common.peaks import Peaks, trend_checks, trend_conclusion
 from photofem.studies.causes import Cause, Gap, cause_conclusions, cause_table
 
+_FAR = 3  # standard uncertainties: an input that must be further off is no explanation
+
 
 @dataclass(frozen=True)
 class Together:
     """The numbers from which the sentences on the peaks follow."""
 
     peaks: Sequence[Check]
-    joint: Joint
+    joint: JointVerdict
     causes: Sequence[Cause]
     trends: Sequence[Check]
     in_first_place: float
     solids: Sequence[solid.SolidPeak]
 
-    def headline(self, paper: str, claim: str) -> Headline:
-        """Return the study's row of the opening table."""
-        return Headline(paper, claim, finding(self.joint, "fillet peaks"), certainty(self.joint))
+    def headline(self, paper: str, claim: str, more: str = "") -> Headline:
+        """Return the study's row of the opening table, with `more` after its finding."""
+        joint = self.joint
+        sure = (
+            f"The factor lies between {' and '.join(f'{end:.2f}' for end in joint.level_band)}, "
+            f"with assumed calibrations. The pattern has χ² = {joint.chi_square:.1f} on "
+            f"{joint.degrees_of_freedom}; a typical peak is known to ±{joint.pattern_band:.0%}."
+        )
+        return Headline(paper, claim, f"{finding(joint, 'fillet peaks')} {more}".strip(), sure)
 
     def conclusions(self) -> list[str]:
         """Return what goes on from the headline."""
+        gap = Gap.of(self.joint)
+        left = {cause.name for cause in self.causes if cause.is_left(gap.size)}
+        near = tuple(s for s in self.joint.suspects if s.name in left or abs(s.deviations) < _FAR)
         return [
-            *cause_conclusions(Gap.of(self.joint), self.causes),
-            *explanations(self.joint),
+            *cause_conclusions(gap, self.causes),
+            *explanations(replace(self.joint, suspects=near)),
             solid.solid_conclusion(self.solids),
             trend_conclusion(self.trends, self.in_first_place),
         ]

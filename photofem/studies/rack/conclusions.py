@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from photofem.compare.checks import Check
-from photofem.compare.joint.verdicts import Joint
+from photofem.compare.joint.verdicts import JointVerdict
 from photofem.compare.joint.wording import factor_text
 from photofem.compare.study import Headline, tally
 from photofem.studies.rack.models import TEST
@@ -20,7 +20,7 @@ def _against(checks: Sequence[Check]) -> str:
     return compared(map(miss, checks), ".0%")
 
 
-def headline(solids: Sequence[Check], heights: Sequence[float], joint: Joint) -> Headline:
+def headline(solids: Sequence[Check], heights: Sequence[float], joint: JointVerdict) -> Headline:
     """Judge the solid racks' K_ж. Their effective `heights` run from the thinnest rim."""
     return Headline(
         "Toothed racks (Tkachenko et al.)",
@@ -34,7 +34,7 @@ def headline(solids: Sequence[Check], heights: Sequence[float], joint: Joint) ->
     )
 
 
-def level(solids: Sequence[Check], joint: Joint) -> str:
+def level(solids: Sequence[Check], joint: JointVerdict) -> str:
     """Give the common factor, and explain one that lies beyond every single rack's."""
     ratios = [1 / (1 + miss(check)) for check in solids]
     text = (

@@ -6,7 +6,7 @@ from typing import Any
 
 from photofem.cases.base import Result
 from photofem.compare.checks import Check
-from photofem.compare.joint.verdicts import Joint
+from photofem.compare.joint.verdicts import JointVerdict
 from photofem.compare.study import Exhibit
 from photofem.core.plain_data.charts import Chart
 from photofem.core.plain_data.tables import Table
@@ -31,7 +31,7 @@ class Part:
     figures: tuple[Chart | Table, ...]
     exhibits: tuple[Exhibit, ...] = ()
     findings: tuple[str, ...] = ()
-    joint: tuple[Joint, ...] = ()
+    joint: tuple[JointVerdict, ...] = ()
 
 
 def solved(geometry: dict[str, Any], state: str = "plane-stress", **tables: Any) -> Result:

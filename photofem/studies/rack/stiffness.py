@@ -9,7 +9,7 @@ import numpy as np
 from photofem.cases.base import Result
 from photofem.compare.checks import Check, validate, verify
 from photofem.compare.joint.shared import SharedError, shared_ranges
-from photofem.compare.joint.verdicts import Joint, judge
+from photofem.compare.joint.verdicts import JointVerdict, judge
 from photofem.compare.study import Exhibit, Headline
 from photofem.compare.uncertainty import Spread, propagate
 from photofem.core.plain_data.charts import Chart, Series
@@ -95,7 +95,7 @@ def stiffness(rig_causes: Sequence[Cause]) -> tuple[Headline, Part]:
 
 def _judged(
     results: Sequence[Result], spreads: Sequence[Spread], group: str
-) -> tuple[list[Check], Joint]:
+) -> tuple[list[Check], JointVerdict]:
     """Judge K_ж rack by rack, and together. The root radius acts on a solid as in plane stress."""
     rounding = (_ROUNDED[1] - _ROUNDED[0]) / math.sqrt(12)
     checks = [

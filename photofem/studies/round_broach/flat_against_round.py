@@ -12,7 +12,7 @@ _STEEL = {"model.state": "axisymmetric", "material.poisson_ratio": 0.3}
 _CLOSE = 0.1  # a factor that is off by less serves a designer
 
 
-def flat_against_round(models: Sequence[Model]) -> tuple[Table, str]:
+def flat_against_round(models: Sequence[Model]) -> tuple[Table, tuple[str, str]]:
     """Solve each model as a steel body of revolution; return the factors and what they say."""
     rows, excess = [], dict[str, list[float]](pull=[], root=[])
     for model in models:
@@ -48,11 +48,12 @@ def flat_against_round(models: Sequence[Model]) -> tuple[Table, str]:
     return table, real_tool_conclusion(excess["pull"], excess["root"])
 
 
-def real_tool_conclusion(core: Sequence[float], root: Sequence[float]) -> str:
+def real_tool_conclusion(core: Sequence[float], root: Sequence[float]) -> tuple[str, str]:
     """Say whether the flat model's factors hold for the tool, given how far they are off."""
     carry = "carry" if max(map(abs, (*core, *root))) < _CLOSE else "do not carry"
     return (
-        f"The flat model's factors {carry} over to the round tool. Against an axisymmetric solve "
-        f"they are off by {span(core, '+z.0%')} on the core's nominal stress, and by "
-        f"{span(root, '+z.0%')} on the root's."
+        f"The flat model's factors {carry} over to the round tool.",
+        "Against an axisymmetric solve, the flat model's concentration factors are off by "
+        f"{span(core, '+z.0%')} on the core's nominal stress, and by {span(root, '+z.0%')} on the "
+        "root's.",
     )

@@ -211,11 +211,12 @@ def run() -> Study:
             "Round broach (Rogov et al.)",
             "Flat photoelastic models give twelve fillet stresses, which carry over to the round "
             "tool.",
+            real_tool_conclusion[0],
         ),
         conclusions=(
             *found.conclusions(),
             rig.balance_conclusion(balance) + " The paper gives one pull for both angles.",
-            real_tool_conclusion,
+            real_tool_conclusion[1],
             profiles.gradient_conclusion(gradients),
         ),
         joint=(found.joint,),
