@@ -82,6 +82,12 @@ class Study:
         return {title: checks for title, checks in self.groups.items() if title not in chief}
 
     @property
+    def chief_table(self) -> Table | None:
+        """The first of the `figures`, if it is a table that goes with a joint verdict."""
+        first = self.figures[0] if self.figures and self.joint else None
+        return first if isinstance(first, Table) else None
+
+    @property
     def statements(self) -> tuple[str, ...]:
         """The headline's finding, and then the conclusions."""
         return (self.headline.finding, *self.conclusions) if self.headline else self.conclusions

@@ -20,6 +20,7 @@ ASSUMED = {LOAD: 0.01, FRINGE_VALUE: 0.02, THICKNESS: 0.01}
 _STEP = 0.9  # Large beside the mesh error, and downwards so that no contact outgrows its edge.
 _LOAD_KEYS = {
     "force", "line_load", "moment", "torque", "traction", "pressure", "bearing", "deflection",
+    "displacement", "specific_force",
 }  # fmt: skip
 
 
@@ -87,11 +88,11 @@ def _loads(case: Case) -> Iterator[tuple[str, Any]]:
 
     def inside(key: str, node: Any) -> Iterator[tuple[str, Any]]:
         if key.rpartition(".")[2] in _LOAD_KEYS and np.array(node).dtype.kind in "if":
-            yield key, node
+            yield from [(key, node)] if np.any(node) else []
         elif isinstance(node, dict | list):
             for name, item in node.items() if isinstance(node, dict) else enumerate(node, start=1):
                 yield from inside(f"{key}.{name}", item)
 
     data = case.to_data()
-    for table in ("load", "loads"):
+    for table in ("load", "loads", "supports", "cut"):
         yield from inside(table, data.get(table))

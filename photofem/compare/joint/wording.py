@@ -87,7 +87,8 @@ def explanations(joint: JointVerdict) -> Iterator[str]:
         each = (
             f"{s.name} {_needed(s)}" + f" (against {s.stated})" * bool(s.stated) for s in fitting
         )
-        yield f"Any one of these would explain the difference: {'; '.join(each)}."
+        these = "Any one of these" if len(fitting) > 1 else "This"
+        yield f"{these} would explain the difference: {'; '.join(each)}."
     elif joint.suspects:
         yield "No single one of the uncertain inputs would explain the difference."
 

@@ -54,7 +54,7 @@ def study_section(
         for exhibit in study.exhibits[:1]
         if (chart := convergence_chart(exhibit.result))
     ]
-    others = study.other_groups
+    others, figures = study.other_groups, study.figures[bool(study.chief_table) :]
     further = tally(check for checks in others.values() for check in checks)
     inputs = [page.show(replace(input_table(study.inputs), title=""))] * bool(study.inputs)
     blocks = [
@@ -64,9 +64,10 @@ def study_section(
         *more,
         page.appendix("The model: sketch, stresses and fringes", models),
         *evidence(study, study.chief_groups),
+        page.show(study.chief_table),
         page.appendix("What could explain the difference", map(page.show, suspect_tables(study))),
         page.appendix(f"The other checks ({further})", evidence(study, others)),
-        page.appendix("Further results", map(page.show, study.figures)),
+        page.appendix("Further results", map(page.show, figures)),
         page.appendix(
             f"What does not follow in the source ({len(study.findings)})",
             [page.statements(study.findings)] * bool(study.findings),

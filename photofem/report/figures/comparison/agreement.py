@@ -16,7 +16,7 @@ from photofem.report.figures.canvas import COLOURS, FAINT, INK, literal, new_fig
 
 AGREEMENT_TITLE = "Measured against computed"
 AGREEMENT_CAPTION = (
-    "Points that follow the blue line have the model's pattern. Where that line leaves the grey "
+    "Points that follow the blue line have the model's pattern. If that line lies outside the grey "
     "band, the level differs. Bars are two standard uncertainties of the measurement."
 )
 _ACROSS = 3
@@ -34,7 +34,7 @@ def draw_agreement(studies: Sequence[Study]) -> Figure | None:
     for number, (study, joint) in enumerate(panels, start=1):
         axes = figure.add_subplot(rows, columns, number)
         _draw_panel(axes, joint, study.groups[joint.group])
-        name = f"{study.title}\n{joint.group}\n" if study.headline else ""
+        name = f"{study.title}: {joint.group.lower()}\n" if study.headline else ""
         axes.set_title(literal(name) + _verdicts(joint), fontsize=9.5, loc="left", color=INK)
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
@@ -50,7 +50,7 @@ def draw_agreement(studies: Sequence[Study]) -> Figure | None:
 
 
 def _verdicts(joint: JointVerdict) -> str:
-    return f"level {joint.level}, pattern {joint.pattern}"
+    return f"factor {factor_text(joint)}\nlevel {joint.level}, pattern {joint.pattern}"
 
 
 def _draw_panel(axes: Axes, joint: JointVerdict, checks: Sequence[Check]) -> None:
@@ -69,11 +69,11 @@ def _draw_panel(axes: Axes, joint: JointVerdict, checks: Sequence[Check]) -> Non
     )
     if is_mixed:
         x, measured, bars = (
-            np.arange(1.0, len(shown) + 1),
+            np.add(shown, 1.0),
             measured / computed,
             bars / abs(computed),
         )
-        ends, model = np.array([0.5, len(shown) + 0.5]), np.ones(2)
+        ends, model = np.array([0.5, joint.rows[-1] + 1.5]), np.ones(2)
         axes.set(xlabel="reading", ylabel="measured / computed")
         axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     else:
@@ -93,9 +93,6 @@ def _draw_panel(axes: Axes, joint: JointVerdict, checks: Sequence[Check]) -> Non
             size = 4.5 if len(shown) < 100 else 2
             points = x[chosen], measured[chosen], bars[chosen]
             axes.errorbar(*points, fmt=marker, color=colour, ms=size, lw=0.8, label=label)
-    axes.text(
-        0.04, 0.96, f"× {factor_text(joint)}", color=COLOURS[0], va="top", transform=axes.transAxes
-    )
     axes.set_xlim(*ends)
     axes.tick_params(labelsize=9)
     axes.grid(alpha=0.25)
