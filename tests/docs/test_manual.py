@@ -42,13 +42,12 @@ def test_the_python_examples(monkeypatch):
     assert (found["stresses"] > 0).all() and found["orders"].shape[1] == 400
 
 
-def test_the_readme_repeats_the_record():
-    checks = json.loads(text("results/results.json"))["checks"]
-    peaks = [check for check in checks if check["group"] == "Fillet peaks"]
-    keyway, rounded = peaks[:6], peaks[6:]
-    for check in keyway:
-        row = re.search(rf"^{check['name']} +(\S+) ± (\S+) .* (\w+)$", text("README.md"), re.M)
-        assert abs(float(row[1]) - check["computed"]) <= float(row[2]) + check["error"]
-        assert row[3] == check["verdict"]
-    first, second = (sum(c["verdict"] == "agrees" for c in rows) for rows in (keyway, rounded))
-    assert f"{first} of 6 (keyway) and {second} of {len(rounded)} (round)" in text("README.md")
+def test_the_readme_and_the_record_open_with_the_recorded_table():
+    readme, record = (
+        re.search(r"^\| Paper \|.*(\n\|.*)+", text(page), re.M)[0]
+        for page in ("README.md", "results/README.md")
+    )
+    assert readme.replace("(results/README.md#", "(#") == record
+    studies = json.loads(text("results/results.json"))["studies"].values()
+    for row, study in zip(record.splitlines()[2:], studies, strict=True):
+        assert all(cell in row.replace("\\", "") for cell in study["headline"].values())

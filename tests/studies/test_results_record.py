@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from photofem.report.pages.markdown import study_markdown
+from photofem.report.pages.markdown import answer_markdown, study_markdown
 from photofem.studies import NAMES
 
 NUMBER = re.compile(r"(?<![\w.])[-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
@@ -47,7 +47,10 @@ def test_the_markdown_has_todays_numbers(root, study, name):
     whole = (root / "results/README.md").read_text(encoding="utf-8")
     fresh = study_markdown(study(name))
     stored = whole[whole.index(fresh.partition("\n")[0]) :]
-    stored = re.sub(r"!\[.*\n\n", "", re.split(r"\n\n(?:## |Versions: )", stored)[0])
+    stored = re.split(r"\n\n(?:## |Versions: )", stored)[0]
+    row = answer_markdown([study(name)]).splitlines()[-1]
+    stored += whole[whole.index(row.partition(" | ")[0]) :].partition("\n")[0]
+    fresh += row
     stored, fresh = _without_bounds(stored), _without_bounds(fresh)
     assert NUMBER.sub("#", stored) == NUMBER.sub("#", fresh)
     for old, new in zip(NUMBER.findall(stored), NUMBER.findall(fresh), strict=True):
