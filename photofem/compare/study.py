@@ -83,7 +83,7 @@ class Study:
 
     @property
     def chief_table(self) -> Table | None:
-        """The first of the `figures`, if it is a table that goes with a joint verdict."""
+        """The first of the `figures`, if it is a table: the causes behind a joint verdict."""
         first = self.figures[0] if self.figures and self.joint else None
         return first if isinstance(first, Table) else None
 

@@ -32,6 +32,10 @@ def check_row(check: Check) -> tuple[str, ...]:
     )
 
 
+def _some(names: Sequence[str]) -> str:
+    return "; ".join(names) if len(names) <= 4 else f"{names[0]}, and {len(names) - 1} more rows"
+
+
 def check_table(title: str, checks: Sequence[Check]) -> Table:
     """Return a group of checks; the caption gives their sources and notes."""
     band = "±2u" if checks[0].kind == "validation" else "allowed"
@@ -40,7 +44,7 @@ def check_table(title: str, checks: Sequence[Check]) -> Table:
         if check.note:
             notes.setdefault(check.note, []).append(check.name)
     remarks = [
-        note if len(about) == len(checks) else f"({'; '.join(about)}) {note}"
+        note if len(about) == len(checks) else f"({_some(about)}) {note}"
         for note, about in notes.items()
     ]
     sources = "; ".join(dict.fromkeys(check.source for check in checks))

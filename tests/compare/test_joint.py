@@ -78,6 +78,14 @@ def test_peelles_two_values_give_a_factor_between_them():
     assert joint.factor == pytest.approx(1.25)
 
 
+def test_a_wrong_pattern_does_not_push_the_factor_outside_the_ratios():
+    ratios = 1.05 + 0.002 * ORDERS + 0.01 * (-1) ** ORDERS
+    bent = 0.01 * ORDERS * (1 - 0.1 * ORDERS)
+    joint = judge(ratios * ORDERS, ORDERS, 0.002 * ORDERS, {"bent": bent})
+    assert (joint.pattern, joint.factor) == ("differs", pytest.approx(ratios.mean()))
+    assert joint.factor_uncertainty == pytest.approx(math.hypot(0.002 / math.sqrt(8), 0.0055))
+
+
 def test_percentages_of_the_readings_do_not_pull_the_factor_down():
     measured = 5 * (1 + 0.1 * np.random.default_rng(0).normal(size=5000))
     checks = [validate("", Quantity.exact(5, ""), m, "", u_measured=0.1 * m) for m in measured]
@@ -125,7 +133,7 @@ def test_each_suspect_is_off_by_what_would_make_the_factor(factor):
     assert suspects["the load"].change == pytest.approx(factor - 1)
     assert suspects["the fringe value"].change == pytest.approx(1 / factor - 1)
     assert {name for name, s in suspects.items() if s.fits} == {"the load", "the fringe value"}
-    assert len(suspect_table(joint).rows) == 3 and "tilt" not in words(joint)
+    assert "tilt" in str(suspect_table(joint)) and "tilt" not in words(joint)
     assert joint.level_band[0] < 0.96 * factor and 1.04 * factor < joint.level_band[1]
 
 

@@ -1,7 +1,7 @@
 """Generalised least squares for one factor, with the shared errors as further unknowns."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -115,6 +115,17 @@ class PairedRows:
     def level(self) -> FactorFit:
         """The fit with the model's errors as they are if it is true, which is what is tested."""
         return self._fit(size_of(self.pattern), 1.0)
+
+    @property
+    def mean_level(self) -> FactorFit:
+        """The weighted mean of the rows' ratios, with the shared errors in its uncertainty only.
+
+        A full fit bends the shared errors to suit a wrong pattern, and its factor may then lie
+        outside all the ratios.
+        """
+        own = self.own(size_of(self.pattern), 1.0)
+        fit = fit_factor(self.measured, self.computed, own, self.shared[:0])
+        return replace(fit, uncertainty=math.hypot(fit.uncertainty, *(self.shared @ fit.weights)))
 
 
 def size_of(fit: FactorFit) -> float:

@@ -99,15 +99,17 @@ def suspect_table(joint: JointVerdict) -> Table | None:
         return None
     rows = tuple(
         (s.name, s.stated or "-", _needed(s), f"{abs(s.deviations):.1f}", "yes" if s.fits else "no")
-        if _is_conceivable(s)
-        else (s.name, s.stated or "-", "far out of reach", f"over {_FAR}", "-")
         for s in joint.suspects
+        if _is_conceivable(s)
     )
+    caption = "Each input is taken alone, and extrapolated from its effect near its stated value."
+    if weak := [s.name for s in joint.suspects if not _is_conceivable(s)]:
+        caption += f" These are too weak, even {_FAR} standard uncertainties off: {', '.join(weak)}."
     return Table(
         f"{joint.group}: what could explain the difference",
         ("input", "stated", "would have to be", "standard uncertainties", "pattern fits"),
         rows,
-        "Each input is taken alone, and extrapolated from its effect near its stated value.",
+        caption,
     )
 
 
@@ -126,7 +128,7 @@ def _needed(suspect: Suspect) -> str:
     if not math.isnan(suspect.needed):
         return f"at {suspect.needed:.3g}" + f", {suspect.change:+.0%}" * (abs(suspect.change) < 10)
     if math.isnan(suspect.change):
-        return f"{abs(suspect.deviations):.1f} standard uncertainties {way}"
+        return f"off by {abs(suspect.deviations):.1f} standard uncertainties"
     if suspect.change >= 1:
         return f"{1 + suspect.change:.3g} times as high"
     return f"{abs(suspect.change):.0%} {way}"

@@ -54,8 +54,12 @@ def study_section(
         for exhibit in study.exhibits[:1]
         if (chart := convergence_chart(exhibit.result))
     ]
-    others, figures = study.other_groups, study.figures[bool(study.chief_table) :]
+    # A verification that passes is evidence, and no part of the answer.
+    shown = [t for t, rows in study.chief_groups.items() if any(c.verdict != "passes" for c in rows)]
+    others = {title: rows for title, rows in study.groups.items() if title not in shown}
     further = tally(check for checks in others.values() for check in checks)
+    causes = filter(None, [study.chief_table, *suspect_tables(study)])
+    figures = study.figures[bool(study.chief_table) :]
     inputs = [page.show(replace(input_table(study.inputs), title=""))] * bool(study.inputs)
     blocks = [
         page.heading(study.title, 2, study.name),
@@ -63,10 +67,9 @@ def study_section(
         page.statements(study.statements, boxed=True),
         *more,
         page.appendix("The model: sketch, stresses and fringes", models),
-        *evidence(study, study.chief_groups),
-        page.show(study.chief_table),
-        page.appendix("What could explain the difference", map(page.show, suspect_tables(study))),
-        page.appendix(f"The other checks ({further})", evidence(study, others)),
+        *evidence(study, shown),
+        page.appendix("What could explain the difference", map(page.show, causes)),
+        page.appendix(f"{'The other checks' if shown else 'The checks'} ({further})", evidence(study, others)),
         page.appendix("Further results", map(page.show, figures)),
         page.appendix(
             f"What does not follow in the source ({len(study.findings)})",

@@ -17,25 +17,25 @@ from photofem.report.figures.canvas import COLOURS, FAINT, INK, literal, new_fig
 AGREEMENT_TITLE = "Measured against computed"
 AGREEMENT_CAPTION = (
     "Points that follow the blue line have the model's pattern. If that line lies outside the grey "
-    "band, the level differs. Bars are two standard uncertainties of the measurement."
+    "band, the level differs. Bars are two standard uncertainties of the measured value."
 )
 _ACROSS = 3
 
 
 def draw_agreement(studies: Sequence[Study]) -> Figure | None:
-    """Draw a panel for each group that was judged together; None if there is none."""
-    panels = [(s, joint) for s in studies for joint in s.joint if math.isfinite(joint.factor)]
+    """Draw a panel for each study's first joint verdict; None if there is none."""
+    panels = [(s, joint) for s in studies for joint in s.joint[:1] if math.isfinite(joint.factor)]
     if not panels:
         return None
     rows = math.ceil(len(panels) / _ACROSS)
     columns = math.ceil(len(panels) / rows)
-    figure = new_figure(max(3.4 * columns, 6), (3.7 if columns > 1 else 4.4) * rows)
+    figure = new_figure(max(3.1 * columns, 6), (3.5 if columns > 1 else 4.4) * rows)
     entries: dict[str, Artist] = {}
     for number, (study, joint) in enumerate(panels, start=1):
         axes = figure.add_subplot(rows, columns, number)
-        _draw_panel(axes, joint, study.groups[joint.group])
-        name = f"{study.title}: {joint.group.lower()}\n" if study.headline else ""
-        axes.set_title(literal(name) + _verdicts(joint), fontsize=9.5, loc="left", color=INK)
+        _draw_panel(axes, joint, study.groups[joint.group], "the paper" if study.headline else "measured")
+        name = f"{study.title}\n{joint.group}: " if study.headline else ""
+        axes.set_title(literal(name) + _verdicts(joint), fontsize=9, loc="left", color=INK)
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     figure.legend(
@@ -50,10 +50,10 @@ def draw_agreement(studies: Sequence[Study]) -> Figure | None:
 
 
 def _verdicts(joint: JointVerdict) -> str:
-    return f"factor {factor_text(joint)}\nlevel {joint.level}, pattern {joint.pattern}"
+    return f"× {factor_text(joint)}\nlevel {joint.level}, pattern {joint.pattern}"
 
 
-def _draw_panel(axes: Axes, joint: JointVerdict, checks: Sequence[Check]) -> None:
+def _draw_panel(axes: Axes, joint: JointVerdict, checks: Sequence[Check], source: str) -> None:
     """Draw rows of one unit as they are, and rows of several units over their computed values."""
     is_mixed = len({checks[i].unit for i in joint.rows}) > 1
     shown = [
@@ -78,11 +78,12 @@ def _draw_panel(axes: Axes, joint: JointVerdict, checks: Sequence[Check]) -> Non
         axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     else:
         x, unit = computed, checks[joint.rows[0]].unit
-        ends = model = 1.08 * np.array([min(x.min(), 0), max(x.max(), 0)])
-        axes.set(xlabel=f"computed, {unit}".strip(", "), ylabel=f"measured, {unit}".strip(", "))
+        margin = 0.1 * max(np.ptp(x), 0.2 * np.abs(x).max())
+        ends = model = np.array([x.min() - margin, x.max() + margin])
+        axes.set(xlabel=f"computed, {unit}".strip(", "), ylabel=f"{source}, {unit}".strip(", "))
     reach = joint.level_limit * joint.factor_uncertainty
     axes.fill_between(ends, (1 - reach) * model, (1 + reach) * model, color=FAINT, alpha=0.3, lw=0)
-    axes.plot(ends, model, color=INK, linewidth=1, linestyle="--", label="measured = computed")
+    axes.plot(ends, model, color=INK, linewidth=1, linestyle="--", label="equal values")
     axes.plot(ends, joint.factor * model, color=COLOURS[0], linewidth=1.4, label="common factor")
     apart = np.isin(shown, [outlier.index for outlier in joint.outliers])
     for chosen, colour, marker, label in (
