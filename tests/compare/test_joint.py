@@ -79,8 +79,8 @@ def test_peelles_two_values_give_a_factor_between_them():
 
 
 def test_a_wrong_pattern_does_not_push_the_factor_outside_the_ratios():
-    ratios = 1.05 + 0.002 * ORDERS + 0.01 * (-1) ** ORDERS
-    bent = 0.01 * ORDERS * (1 - 0.1 * ORDERS)
+    ratios = 1.05 + 0.006 * ORDERS + 0.004 * (-1) ** ORDERS
+    bent = 0.01 * ORDERS * (1 - 0.1 * ORDERS)  # A full fit makes the factor 1.109.
     joint = judge(ratios * ORDERS, ORDERS, 0.002 * ORDERS, {"bent": bent})
     assert (joint.pattern, joint.factor) == ("differs", pytest.approx(ratios.mean()))
     assert joint.factor_uncertainty == pytest.approx(math.hypot(0.002 / math.sqrt(8), 0.0055))

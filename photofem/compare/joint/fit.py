@@ -87,6 +87,11 @@ class PairedRows:
         """Return some of the rows."""
         return PairedRows(*(getattr(self, field.name)[..., chosen] for field in fields(self)))
 
+    def brackets(self, factor: float) -> bool:
+        """Whether a factor lies between the lowest and the highest ratio of the rows."""
+        sides = (self.measured - factor * self.computed) * self.computed
+        return bool((sides < 0).any() and (sides > 0).any())
+
     def own(self, level: float, scale: float) -> Floats:
         """Return each row's independent uncertainty, with the model's part times `scale`.
 

@@ -128,8 +128,9 @@ def judge(
     whole, apart = rows.pattern, used[_outliers(rows)].tolist()
     kept = np.setdiff1d(used, apart)
     rows = every.only(kept) if apart else rows
-    rest = rows.pattern
-    level = rows.mean_level if rest.probability < FALSE_ALARMS else rows.level
+    rest, level = rows.pattern, rows.level
+    if rest.probability < FALSE_ALARMS and not rows.brackets(level.factor):
+        level = rows.mean_level
     verdict, level_band = _level(rows, level, rest)
     band, can_tell = _pattern_band(rows, rest)
     pattern: Verdict = "agrees" if can_tell else "inconclusive"
