@@ -104,7 +104,9 @@ def suspect_table(joint: JointVerdict) -> Table | None:
     )
     caption = "Each input is taken alone, and extrapolated from its effect near its stated value."
     if weak := [s.name for s in joint.suspects if not _is_conceivable(s)]:
-        caption += f" These are too weak, even {_FAR} standard uncertainties off: {', '.join(weak)}."
+        caption += (
+            f" These are too weak, even {_FAR} standard uncertainties off: {', '.join(weak)}."
+        )
     return Table(
         f"{joint.group}: what could explain the difference",
         ("input", "stated", "would have to be", "standard uncertainties", "pattern fits"),

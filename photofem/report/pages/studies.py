@@ -55,7 +55,9 @@ def study_section(
         if (chart := convergence_chart(exhibit.result))
     ]
     # A verification that passes is evidence, and no part of the answer.
-    shown = [t for t, rows in study.chief_groups.items() if any(c.verdict != "passes" for c in rows)]
+    shown = [
+        t for t, rows in study.chief_groups.items() if any(c.verdict != "passes" for c in rows)
+    ]
     others = {title: rows for title, rows in study.groups.items() if title not in shown}
     further = tally(check for checks in others.values() for check in checks)
     causes = filter(None, [study.chief_table, *suspect_tables(study)])
@@ -69,7 +71,9 @@ def study_section(
         page.appendix("The model: sketch, stresses and fringes", models),
         *evidence(study, shown),
         page.appendix("What could explain the difference", map(page.show, causes)),
-        page.appendix(f"{'The other checks' if shown else 'The checks'} ({further})", evidence(study, others)),
+        page.appendix(
+            f"{'The other checks' if shown else 'The checks'} ({further})", evidence(study, others)
+        ),
         page.appendix("Further results", map(page.show, figures)),
         page.appendix(
             f"What does not follow in the source ({len(study.findings)})",

@@ -33,7 +33,9 @@ def draw_agreement(studies: Sequence[Study]) -> Figure | None:
     entries: dict[str, Artist] = {}
     for number, (study, joint) in enumerate(panels, start=1):
         axes = figure.add_subplot(rows, columns, number)
-        _draw_panel(axes, joint, study.groups[joint.group], "the paper" if study.headline else "measured")
+        _draw_panel(
+            axes, joint, study.groups[joint.group], "the paper" if study.headline else "measured"
+        )
         name = f"{study.title}\n{joint.group}: " if study.headline else ""
         axes.set_title(literal(name) + _verdicts(joint), fontsize=9, loc="left", color=INK)
         handles, labels = axes.get_legend_handles_labels()
