@@ -67,5 +67,7 @@ def _bonds(space: Space, law: Elasticity) -> list[Ints]:
 def _is_singular(one: Material, other: Material) -> bool:
     """Across their border, the two are right-angled wedges in plane strain, with free sides."""
     moduli = np.array([one.lame("solid"), other.lame("solid")])
-    sectors = tuple((math.pi / 2, lame, shear) for lame, shear in (moduli / moduli[:, 1].min()).tolist())
+    sectors = tuple(
+        (math.pi / 2, lame, shear) for lame, shear in (moduli / moduli[:, 1].min()).tolist()
+    )
     return BondedWedge(sectors, ((), ())).modes.lowest < 0.999
