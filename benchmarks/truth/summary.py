@@ -53,6 +53,16 @@ class Tally:
         return statistics.median(ratios) if ratios else math.nan
 
     @property
+    def share_of_tolerance(self) -> float:
+        """The median of bar over tolerance, among the values that the tolerance governs."""
+        shares = [
+            f.bar / (f.tolerance * f.known.size)
+            for f in self.findings
+            if f.is_value and f.known.governed and f.known.size
+        ]
+        return statistics.median(shares) if shares else math.nan
+
+    @property
     def meets_targets(self) -> bool:
         """Whether something was judged, and the promise held."""
         is_clean = not (self.count("is_off") or self.count("is_under") or self.wrong)
@@ -89,6 +99,7 @@ def headline(tally: Tally) -> Iterator[str]:
         f"rightly singular: {tally.outcomes('right status')}"
     )
     yield f"Median bar over true error: {tally.margin:.0f}"
+    yield f"Median bar over tolerance: {tally.share_of_tolerance:.3f}"
     yield f"Unconverged, and said so: {tally.outcomes('unconverged')} values in {gave_up} problems"
     yield f"Counted inside, but within the truth's doubt of the bar's end: {undecided}"
     yield f"Not judged, as the truth is too doubtful: {tally.outcomes('doubtful truth')}"

@@ -4,7 +4,8 @@ import math
 
 import pytest
 
-from photofem.fem.convergence import Accuracy, converge, error_bound
+from photofem.core.quantity import Quantity
+from photofem.fem.convergence import Accuracy, Step, assess, converge, error_bound
 from photofem.fem.estimate import WIDEST, Estimate
 
 ONE_PERCENT = Accuracy(0.01)
@@ -126,3 +127,11 @@ def test_what_nearly_misses_is_refined_too_if_it_has_a_place():
     refiner = Several((100, 100.5, 100), (100, 100, 100))
     converge(refiner, ONE_PERCENT)
     assert refiner.misses == [[(None, pytest.approx(1.5)), ((1, 0), 1)]]
+
+
+def test_a_bound_that_was_met_is_carried_over_an_unlucky_mesh():
+    estimate, accuracy = {"q": Estimate(10.001, "MPa")}, Accuracy(0.002)
+    steps = [Step(2, 4 + i, 1, {"q": value}) for i, value in enumerate((10.2, 10.002, 10.001))]
+    met, missed = (Quantity(10.0, 0.005, "MPa", status) for status in ("converged", "unconverged"))
+    assert assess(estimate, steps, {"q": met}, accuracy)[0]["q"].error == pytest.approx(0.006)
+    assert assess(estimate, steps, {"q": missed}, accuracy)[0]["q"].status == "unconverged"

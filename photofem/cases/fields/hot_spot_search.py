@@ -12,6 +12,7 @@ from photofem.cases.worst import VON_MISES
 from photofem.core.quantity import Quantity
 from photofem.fem.plane.field import Field
 from photofem.fem.plane.refinement import Solution, Spot
+from photofem.fem.problem import Problem
 from photofem.fem.solid.peaks import mean_name
 from photofem.geometry.meshing.mesh import Mesh
 
@@ -30,13 +31,14 @@ class HotSpotSearch:
     is_settled: bool = False
     surveyed: Field | None = None
 
-    def already_solved(self, mesh: Mesh, order: int) -> Field | None:
+    def already_solved(self, problem: Problem, mesh: Mesh, order: int) -> Field | None:
         """Return the field of the first survey, if it was on this mesh at this order."""
         field = self.surveyed
         if field is None or order != field.space.order:
             return None
         self.surveyed = None
-        return field if np.array_equal(mesh.points, field.space.mesh.points) else None
+        is_same = np.array_equal(mesh.points, field.space.mesh.points)
+        return field if is_same and field.elasticity == problem.elasticity else None
 
     def settle(self, solve: Callable[[], Solution]) -> Solution:
         """Solve for the spots until the finest field shows no others, and number them by rank."""

@@ -25,6 +25,7 @@ LEVEL = 5e-4
 HILL = 0.9
 """The share of a peak down to which its width is measured."""
 _STEEP = 0.02  # of a corner's reach: within it, the gradient only tells the distance to the corner
+_AT_JOINT = 0.6  # of the jump between elements: how low the stress may read at a jump of curvature
 _NUDGES = 1e-4 * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
 
 Circle = tuple[Point, float]
@@ -186,6 +187,15 @@ def _floor(field: Field, trace: EdgeTrace, best: int) -> tuple[float, Point | No
             floor = max(floor, 0.25 * rough)
     # A side that reads lower, but less surely, may hold the true peak.
     weak_at, could_reach = None, values + scatter.repeat(len(STEPS))
+    joints = field.space.joints[sides.nodes[:, [0, -1]]]
+    for other, last in np.argwhere(joints).tolist():
+        index, unsure = (other + last) * len(STEPS) - last, field.roughness[sides.cells[other]]
+        reach = values[index] + _AT_JOINT * unsure
+        is_own = sides.nodes[other, -last] in sides.nodes[side, [0, -1]]
+        if reach > max(peak, could_reach[index]) and not (
+            is_own or trace.is_only_load(other, unsure)
+        ):
+            could_reach[index] = reach
     if (excess := float(could_reach.max()) - peak) > floor:
         floor, weak_at = excess, as_point(trace.points[np.argmax(could_reach)])
     for end in trace.ends:

@@ -93,7 +93,7 @@ class PlaneRefiner:
         self.most_unknowns = accuracy.max_unknowns
         self._solver, self._singularities = solver, find_singularities(problem)
         self._refinement = Refinement(spots=tuple(spots))
-        self._tried: list[tuple[Point, float, float]] = []
+        self._is_first = True
         self._mesh = self._mesher(self._graded())
 
     def solve(self, order: int) -> tuple[Field, int, Estimates]:
@@ -113,7 +113,11 @@ class PlaneRefiner:
         most, order = self.most_unknowns, self.orders[-1]
         if count_unknowns(self._mesh, order) > most:
             return False
-        scale = self._refinement.scale * _shrinking(last.space.mesh, misses, self._tried)
+        # At first only the places that miss are refined, which keeps a large part affordable.
+        local, self._is_first = self._is_first, False
+        local = local and all(_is_local(last, at) for at, miss in misses if miss > 1)
+        unplaced = (max(_shrink(miss), 0.5) for at, miss in misses if at is None)
+        scale = self._refinement.scale * min(unplaced, default=1.0 if local else 0.8)
         spots = (*self._refinement.spots, *_finer_spots(last, misses))
         self._refinement = Refinement(scale, spots)
         try:
@@ -164,23 +168,12 @@ def _shrink(miss: float) -> float:
     return min(max(0.7 * math.pow(miss, -1 / 3), 0.25), 0.55)
 
 
-def _shrinking(
-    mesh: Mesh, misses: Sequence[Miss], tried: list[tuple[Point, float, float]]
-) -> float:
-    """Return the factor on all sizes: under 1 only if an error does not come from one place.
-
-    That is so if a miss has no place, or if smaller elements at its place did not halve it.
-    `tried` holds the place, element size and factor of the last mesh's misses, and is renewed.
-    """
-    placed = [(at, mesh.size_near(at), miss) for at, miss in misses if at and miss > 1]
-    stalled = any(
-        miss > was / 2 and math.dist(at, before) < size
-        for at, _, miss in placed
-        for before, size, was in tried
-    )
-    tried[:] = placed
-    unplaced = (max(_shrink(miss), 0.5) for at, miss in misses if at is None)
-    return min(unplaced, default=0.8 if stalled else 1.0)
+def _is_local(field: Field, point: Point | None) -> bool:
+    """Say whether a miss has a place, and one where the field is smooth."""
+    if point is None:
+        return False
+    reach = 3 * field.space.mesh.size_near(point)
+    return all(math.dist(point, s.point) > reach for s in field.singularities)
 
 
 def _finer_spots(field: Field, misses: Sequence[Miss]) -> list[Spot]:

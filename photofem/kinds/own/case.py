@@ -81,7 +81,7 @@ class OwnShapeCase(SeatedCase):
     ) -> Field:
         is_own = problem.loads is self.problem.loads and problem.supports is self.problem.supports
         search = vars(self).get("hot_spots") if is_own else None
-        known: Field | None = search and search.already_solved(mesh, order)
+        known: Field | None = search and search.already_solved(problem, mesh, order)
         return known or super().solve_field(problem, mesh, order, singularities)
 
     @property
