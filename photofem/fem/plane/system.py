@@ -51,7 +51,7 @@ class System:
     def _condense(self, cells: Ints, matrices: Floats) -> None:
         """Keep the Schur complement on the outer unknowns, K_ii⁻¹, and K_ii⁻¹·K_io."""
         outer = self._matrices.shape[1]
-        self._inner_inverse[cells] = inverse = inverse_by_halves(matrices[:, outer:, outer:])
+        self._inner_inverse[cells] = inverse = np.linalg.inv(matrices[:, outer:, outer:])
         self._inner_response[cells] = response = inverse @ matrices[:, outer:, :outer]
         passed = matrices[:, :outer, outer:] @ response
         self._matrices[cells] = np.subtract(matrices[:, :outer, :outer], passed, out=passed)
@@ -185,21 +185,6 @@ def _mixed(shapes: Floats, gauges: Floats, field: Floats) -> Floats:
 def _in_frames(frames: Floats, vectors: Floats) -> Floats:
     """Return the product of each node's vector with the two columns of its frame."""
     return vectors[..., :1] * frames[:, 0] + vectors[..., 1:] * frames[:, 1]
-
-
-def inverse_by_halves(matrices: Floats) -> Floats:
-    """Invert many small positive definite matrices: by halves, which is quicker than LAPACK's."""
-    if (size := matrices.shape[1]) <= 6:
-        return np.linalg.inv(matrices)
-    half, inverse = size // 2, np.empty(matrices.shape)
-    first = inverse_by_halves(matrices[:, :half, :half])
-    response = first @ matrices[:, :half, half:]
-    last = inverse_by_halves(matrices[:, half:, half:] - matrices[:, half:, :half] @ response)
-    inverse[:, half:, half:] = last
-    inverse[:, :half, half:] = across = -response @ last
-    inverse[:, half:, :half] = across = across.transpose(0, 2, 1)
-    inverse[:, :half, :half] = first - response @ across
-    return inverse
 
 
 def block_diagonal(blocks: Floats) -> Floats:

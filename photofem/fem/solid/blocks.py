@@ -12,7 +12,7 @@ from photofem.fem.frontal.factor import Factor
 from photofem.fem.frontal.tree import Front
 from photofem.fem.plane.restraint import Restraint
 from photofem.fem.plane.space import Space
-from photofem.fem.plane.system import block_diagonal, inverse_by_halves
+from photofem.fem.plane.system import block_diagonal
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Block:
         complements, symmetric = np.empty((count, outer, outer)), True
         for matrices in batches:
             cells, start = slice(start, start + len(matrices)), start + len(matrices)
-            self._inverse[cells] = inverse_by_halves(matrices[:, outer:, outer:])
+            self._inverse[cells] = np.linalg.inv(matrices[:, outer:, outer:])
             self._response[cells] = self._inverse[cells] @ matrices[:, outer:, :outer]
             passed = matrices[:, :outer, outer:] @ self._response[cells]
             np.subtract(matrices[:, :outer, :outer], passed, out=complements[cells])
