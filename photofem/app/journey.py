@@ -13,7 +13,8 @@ from photofem.core.limits import UNDONE_STEPS
 from photofem.core.worker import Failure
 
 Step = Callable[[], Awaitable[None]]
-_PAUSE = 0.4  # seconds without an edit before the sketch is drawn, which would hold up the form
+# The sketch is slow to draw. It waits for a pause in the edits, and a little for the answer.
+_PAUSE, _SKETCH_WAITS = 0.3, 1.5
 
 
 @dataclass(frozen=True)
@@ -153,9 +154,9 @@ class Journey(ABC):
         if step not in self._running:
             self._running[step] = asyncio.create_task(keep_up())
 
-    async def _finished(self, step: Step) -> None:
+    async def _finished(self, step: Step, seconds: float | None = None) -> None:
         if step in self._running:
-            await asyncio.wait([self._running[step]])
+            await asyncio.wait([self._running[step]], timeout=seconds)
 
     def _is_same_case(self, draft: Draft) -> bool:
         return (draft.name, draft.folder) == (self.draft.name, self.draft.folder)
@@ -174,6 +175,7 @@ class Journey(ABC):
     async def _sketch(self) -> None:
         draft = self.draft
         await asyncio.sleep(_PAUSE)
+        await self._finished(self._answer, _SKETCH_WAITS)
         if draft == self.draft:
             found = await self._lanes.desk.run("Drawing the sketch", "pictures.sketched", draft)
             if not isinstance(found, Failure) and self._is_same_case(draft):
@@ -259,7 +261,7 @@ class Solving(Journey):
 
     async def _redraw(self) -> None:
         if scene := self.shown.get("scene"):
-            found = await self._lanes.desk.run("Drawing", "pictures.viewed", scene, self._view)
+            found = await self._lanes.desk.run("Drawing", "fields.viewed", scene, self._view)
             if scene is self.shown.get("scene") and not isinstance(found, Failure):
                 self.shown |= found
 

@@ -39,9 +39,9 @@ class Lane:
 
     def warm_up(self, module: str) -> None:
         """Start the process, and have it import a module of `tasks`: now, and after each loss."""
-        self._warmed_with = module
-        if module:
-            self._worker.warm_up(f"photofem.app.tasks.{module}")
+        if not self._warmed_with:
+            self._warmed_with = f"photofem.app.tasks.{module}"
+            self._worker.warm_up(self._warmed_with)
 
     async def run(
         self, title: str, task: str, *arguments: Any, overtaken: Callable[[], bool] = bool
@@ -63,8 +63,8 @@ class Lane:
 
     def _outcome(self, call: Future[bytes]) -> Any:
         value = CANCELLED if call.cancelled() else self._worker.value(call)
-        if call.cancelled() or call.exception():
-            self.warm_up(self._warmed_with)
+        if self._warmed_with and (call.cancelled() or call.exception()):
+            self._worker.warm_up(self._warmed_with)
         if not isinstance(value, Failure) or value is CANCELLED:
             return value
         print(value.trace, end="", file=sys.stderr)

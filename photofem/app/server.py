@@ -34,9 +34,11 @@ def serve(case: Path | None, port: int, ready: Callable[[str], None]) -> None:
 async def _serve(
     session: Session, case: Path | None, port: int, ready: Callable[[str], None]
 ) -> None:
+    opening = case and asyncio.create_task(session.open_named(case))
+    await asyncio.sleep(0)  # lets it start its workers
     server = _trame_server(session, key := secrets.token_urlsafe(24))
-    if case is not None:
-        await session.open_named(case)
+    if opening:
+        await opening
     session.draw_cards()
     session.changed()
     server.controller.on_server_ready.add(

@@ -17,7 +17,18 @@ from photofem.app.uploads import Shelf
 from photofem.core.errors import InputError
 from photofem.core.worker import Failure
 
-_SHOWN = ("form", "answer", "details", "field", "probe", "part", "sketch", "swept", "photo")
+_SHOWN = (
+    "form",
+    "answer",
+    "tables",
+    "details",
+    "field",
+    "probe",
+    "part",
+    "sketch",
+    "swept",
+    "photo",
+)
 _OWN_ACTIONS = ("go", "cancel", "dismiss", "open_template", "borrow")
 _JOURNEYS_ACTIONS = (
     "choose", "show", "enter", "add", "remove", "undo", "retry", "look", "click", "attach", "sweep",
@@ -45,7 +56,6 @@ class Session(ExitStack):
         for lane in vars(self.lanes).values():
             self.callback(lane.close)
         self.lanes.desk.warm_up("describing")
-        self.lanes.solver.warm_up("solving")
         self.design, self.own = (Solving(self.lanes, self._change) for _ in range(2))
         self.experiment = Judging(self.lanes, self._change)
         self._name, self._notice = "design", ""
@@ -120,6 +130,7 @@ class Session(ExitStack):
                 card = await self.lanes.desk.run("", "pictures.card", name, self._shelf.latest)
                 card = {"caption": card.reason} if isinstance(card, Failure) else card
                 self._cards = {**self._cards, name: card}
+                self.lanes.solver.warm_up("solving")  # not before: it would delay the first picture
                 self.changed()
 
         if self._drawing_cards is None and self.journey.is_choosing and self._name != "own":
@@ -127,6 +138,7 @@ class Session(ExitStack):
 
     async def open_named(self, path: Path) -> None:
         """Open the case, drawing or mesh that was named at the start."""
+        self.lanes.solver.warm_up("solving")
         drop = self._shelf.begin()
         asked = path.absolute(), drop.folder
         self._take(_valued(await self.lanes.desk.run("", "opening.from_named_file", *asked)))

@@ -10,6 +10,7 @@ from PIL import Image, ImageOps
 
 from photofem.api.answers.base import Answer
 from photofem.cases.base import Case
+from photofem.core.plain_data.tables import Table
 
 
 def sentences_of(answer: Answer) -> Sequence[str]:
@@ -17,11 +18,16 @@ def sentences_of(answer: Answer) -> Sequence[str]:
     return answer._sentences()
 
 
-def evidence_of(answer: Answer, *, pictures: bool = True) -> str:
+def tables_of(answer: Answer) -> list[Table]:
+    """Return an answer's tables."""
+    return list(answer._tables())
+
+
+def evidence_of(answer: Answer) -> str:
     """Return an answer's first picture, its tables and its other pictures, as escaped HTML."""
     from photofem.report.pages import page
 
-    drawn = list(answer._pictures()) if pictures else []
+    drawn = list(answer._pictures())
     blocks = [*drawn[:1], *map(page.show, answer._tables()), *drawn[1:]]
     return str(Markup("\n").join(blocks))
 

@@ -108,7 +108,7 @@ function sweepable(nodes, within = []) {
 
 const SweepForm = {
   props: ["form", "asked", "edited"],
-  data() { return { key: "", low: "", high: "", count: "7", ...this.asked }; },
+  data() { return { key: "", low: "", high: "", count: "", ...this.asked }; },
   computed: {
     numbers() { return sweepable(this.form ?? []); },
     chosen() { return this.numbers.find((number) => number.key === this.key); },
@@ -120,9 +120,12 @@ const SweepForm = {
   },
   methods: {
     span() {
-      const { low, high, step } = this.chosen?.slider ?? {};
-      const count = this.chosen?.type === "whole" && step === 1 ? high - low + 1 : 7;
-      Object.assign(this, { low: String(low ?? ""), high: String(high ?? ""), count: String(count) });
+      if (!this.chosen) return;
+      const { value, low, high, step } = this.chosen.slider, reach = Math.max((high - low) / 5, step);
+      const ends = [Math.max(low, value - reach), Math.min(high, value + reach)];
+      const [from, to] = ends.map((end) => +(step * Math.round(end / step)).toPrecision(9));
+      const count = this.chosen.type === "whole" ? (to - from) / step + 1 : 5;
+      Object.assign(this, { low: String(from), high: String(to), count: String(count) });
     },
   },
   template: `

@@ -1,7 +1,6 @@
 """What the page's stage draws: layers of arrays, which travel as little-endian bytes."""
 
 import base64
-import pickle
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -17,27 +16,28 @@ from photofem.app.tasks.opening import case_of, from_template
 from photofem.cases.base import Sketch
 from photofem.core.arrays import Floats
 from photofem.viewer.diagrams import Lines, supports_and_loads
-from photofem.viewer.scene import Cut, Scene
 
 Layer = dict[str, Any]
-_MOST_MARKS = 12
+MOST_MARKS = 12
 _SHARP = 0.1  # radians by which a corner turns, for the eye to find it
-# Lengths over widths: past these a part is laid on its side, or only a stretch of it is shown.
-_TALL, _SLENDER, _LONGEST_CARD = 2.5, 7, 3.5
+_LONGEST_CARD = 3.5  # of its width: a longer part shows only its middle
 
 
-def _packed(values: ArrayLike, dtype: str = "<f8") -> bytes:
+def packed(values: ArrayLike, dtype: str = "<f8") -> bytes:
+    """Return an array as the page reads it."""
     return np.ascontiguousarray(values, dtype).tobytes()
 
 
-def _strokes(lines: Iterable[Lines], axes: Sequence[int] = (0, 1)) -> list[Layer]:
+def strokes(lines: Iterable[Lines], axes: Sequence[int] = (0, 1)) -> list[Layer]:
+    """Return the segments of lines, with these coordinates across and up."""
     return [
-        {"segments": _packed(x.segments[..., axes]), "colour": x.colour, "width": x.width}
+        {"segments": packed(x.segments[..., axes]), "colour": x.colour, "width": x.width}
         for x in lines
     ]
 
 
-def _notes(lines: Iterable[Lines], axes: Sequence[int] = (0, 1)) -> list[Layer]:
+def notes(lines: Iterable[Lines], axes: Sequence[int] = (0, 1)) -> list[Layer]:
+    """Return the labels of lines."""
     return [
         {"at": place[..., axes].tolist(), "text": text, "colour": x.colour}
         for x in lines
@@ -54,57 +54,6 @@ def _address(content: bytes, form: str) -> str:
     return f"data:image/{form};base64,{base64.b64encode(content).decode()}"
 
 
-def viewed(pickled: bytes, view: Mapping[str, Any]) -> dict[str, Any]:
-    """Return `scene_layers` of a scene that a solve has handed to the page's process."""
-    return scene_layers(pickle.loads(pickled), view)
-
-
-def scene_layers(scene: Scene, view: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the `field` as the user has chosen to see it, and the `probe` if there is one."""
-    fields = scene.fields
-    scene = scene.changed(
-        field=view["field"] if view.get("field") in fields else scene.field,
-        magnification=scene.clear_magnification * bool(view.get("deformed")),
-        edges=bool(view.get("edges")),
-        loads=bool(view.get("loads")),
-        cut=Cut("z", float(view["depth"])) if scene.is_solid and view.get("depth") else None,
-    )
-    width, height = np.ptp(scene.sampled.bounds, axis=0)
-    is_turned = bool(view.get("may_turn") and height > _TALL * width)
-    axes, scale, probe = [1, 0] if is_turned else [0, 1], scene.scale, None
-    if click := view.get("probe"):
-        probed = scene.changed(probe=scene.under(np.array(click)[axes], click[2])).probed
-        at = probed and scene.moved(np.array(probed.point))[axes].tolist()
-        probe = probed and {"at": at, "lines": probed.lines()}
-    field = {
-        "corners": _first_view(scene)[:, axes].tolist(),
-        "whole": scene.whole[:, axes].tolist(),
-        "points": _packed(scene.points[:, axes]),
-        "triangles": _packed(scene.sampled.triangles, "<u4"),
-        "values": _packed(scene.values, "<f4"),
-        "colours": _packed(np.round(255 * scale.colours), "u1"),
-        "ticks": [float(f"{tick:.6g}") for tick in scale.ticks],
-        "strokes": _strokes(scene.lines, axes),
-        "notes": _notes(scene.lines, axes),
-        "marks": [{"at": at[axes].tolist(), "text": t} for at, t in scene.marks[:_MOST_MARKS]],
-        "name": scene.field,
-        "unit": scene.colouring.unit,
-        "names": {name: colouring.label for name, colouring in fields.items()},
-        "caption": "It lies on its side: y runs to the right. " * is_turned + scene.flat_caption,
-        "is_solid": scene.is_solid,
-    }
-    return {"field": field, "probe": probe}
-
-
-def _first_view(scene: Scene) -> Floats:
-    """Return the corners of what to show first. Of a slender part, that is round its worst peak."""
-    low, high = scene.home[:, :2]
-    size = np.minimum(high - low, _SLENDER * (high - low).min())
-    middle = scene.marks[0][0][:2] if scene.marks else (low + high) / 2
-    start = np.clip(middle - size / 2, low, high - size)
-    return np.array([start, start + size]) if (size < high - low).any() else np.array([low, high])
-
-
 def sketch_layer(sketch: Sketch) -> Layer:
     """Return the bodies with their supports and loads, and the `joints` that a click snaps to."""
     symbols = supports_and_loads(sketch)
@@ -114,9 +63,9 @@ def sketch_layer(sketch: Sketch) -> Layer:
     loaded = [load.at for body in sketch.bodies for load in body.point_loads]
     return {
         "corners": _corners([*(r[0] for r in rings), *(x.segments for x in symbols)]),
-        "bodies": [list(map(_packed, body)) for body in rings],
-        "strokes": _strokes(symbols),
-        "notes": _notes(symbols),
+        "bodies": [list(map(packed, body)) for body in rings],
+        "strokes": strokes(symbols),
+        "notes": notes(symbols),
         "joints": [list(map(float, point)) for point in (*sharp, *loaded)],
     }
 
@@ -125,22 +74,22 @@ def part_layer(part: DrawnPart, sketch: Sketch | None, under: Mapping[str, Any])
     """Return a file's bodies and faults, and the `picks`: its edges, or else its bodies."""
     contents = part.contents
     rings = [body.outline.rings for body in contents.bodies]
-    faults = [list(at) for _, at in contents.faults if np.isfinite(at).all()][:_MOST_MARKS]
+    faults = [list(at) for _, at in contents.faults if np.isfinite(at).all()][:MOST_MARKS]
     layer: Layer = {"marks": [{"at": at, "text": "open or crossed"} for at in faults]}
     if sketch is not None:
         groups = {name: group for group in under for on in under[group] for name in on}
         picks: list[Layer] = [
-            {"name": n, "lines": list(map(_packed, part.polylines(n))), "group": groups.get(n)}
+            {"name": n, "lines": list(map(packed, part.polylines(n))), "group": groups.get(n)}
             for n in part.edges
         ]
         size = " × ".join(f"{side:.5g}" for side in np.ptp(sketch.bodies[0].outline.bounds, axis=0))
         return sketch_layer(sketch) | {"picks": picks, "size": size}
     unused = [np.stack([line[:-1], line[1:]], axis=1) for line in contents.unused]
     drawn = [*(body[0] for body in rings), *unused] or [np.eye(2)]
-    layer |= {"corners": _corners(drawn), "bodies": [list(map(_packed, body)) for body in rings]}
-    layer["strokes"] = _strokes([Lines("", np.concatenate(unused), "#7b8794", 1)] if unused else [])
+    layer |= {"corners": _corners(drawn), "bodies": [list(map(packed, body)) for body in rings]}
+    layer["strokes"] = strokes([Lines("", np.concatenate(unused), "#7b8794", 1)] if unused else [])
     closed = [[np.concatenate([ring, ring[:1]]) for ring in body] for body in rings]
-    picks = [{"name": i, "lines": list(map(_packed, b))} for i, b in enumerate(closed, start=1)]
+    picks = [{"name": i, "lines": list(map(packed, b))} for i, b in enumerate(closed, start=1)]
     return layer | {"picks": picks * (len(picks) > 1), "of_bodies": len(picks) > 1}
 
 

@@ -10,10 +10,10 @@ from typing import Any
 import photofem
 from photofem.api.answers.base import Answer
 from photofem.api.answers.solved import ShownResult
-from photofem.api.editing.pages import evidence_of, sentences_of
+from photofem.api.editing.pages import evidence_of, sentences_of, tables_of
 from photofem.app.draft import Draft
+from photofem.app.tasks.fields import scene_layers
 from photofem.app.tasks.opening import case_of
-from photofem.app.tasks.pictures import scene_layers
 from photofem.app.uploads import role_of
 from photofem.cases.base import Result
 from photofem.viewer.scene import scene_of
@@ -45,10 +45,10 @@ def _in_words(answer: Answer) -> dict[str, Any]:
 
 
 def solve(draft: Draft, view: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the `answer`, its `details`, the `field` and the `probe`, and the pickled `scene`."""
+    """Return the `answer`, its `tables`, the `field` and the `probe`, and the pickled `scene`."""
     answer = answer_to(draft)
     assert isinstance(answer, ShownResult)
-    found = {"answer": _in_words(answer), "details": evidence_of(answer, pictures=False)}
+    found = {"answer": _in_words(answer), "tables": list(map(vars, tables_of(answer)))}
     return found | _field(answer.result, view)
 
 

@@ -2,21 +2,25 @@
 
 import io
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from matplotlib.figure import Figure
 from PIL import Image, ImageOps
 from PIL.PngImagePlugin import PngInfo
 
 from photofem.core.files import SIGNATURE
+
+if TYPE_CHECKING:  # it is slow to import, and the viewer's scene needs only the colours
+    from matplotlib.figure import Figure
 
 INK = "#1f2933"
 FAINT = "#9aa5b1"
 COLOURS = ("#1f6fb2", "#d9622b", "#2e8b57", "#8e5bb5", "#b8902a", "#3aa6b9", "#c2457a", "#59636e")
 
 
-def new_figure(width: float, height: float) -> Figure:
+def new_figure(width: float, height: float) -> "Figure":
     """Return an empty figure of a size in inches, outside pyplot's global state."""
+    from matplotlib.figure import Figure
+
     return Figure(figsize=(width, height), layout="constrained")
 
 
@@ -25,7 +29,7 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def to_png(figure: Figure, dpi: int = 110) -> bytes:
+def to_png(figure: "Figure", dpi: int = 110) -> bytes:
     """Return the figure as a signed PNG."""
     buffer = io.BytesIO()
     with warnings.catch_warnings():
@@ -34,7 +38,7 @@ def to_png(figure: Figure, dpi: int = 110) -> bytes:
     return buffer.getvalue()
 
 
-def to_small_png(figure: Figure) -> bytes:
+def to_small_png(figure: "Figure") -> bytes:
     """Return a signed PNG in 64 colours and with no empty margin, light enough to commit."""
     image = Image.open(io.BytesIO(to_png(figure, dpi=80))).convert("RGB")
     drawn = ImageOps.expand(image.crop(ImageOps.invert(image).getbbox()), 8, "white")

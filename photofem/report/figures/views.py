@@ -1,16 +1,20 @@
 """True-to-scale views of a part. A long part lies flat, and gets close-ups beneath it."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
 
 from photofem.core.arrays import Floats, Point
 from photofem.geometry.curves import as_point
 from photofem.report.figures.canvas import INK, new_figure
+
+if TYPE_CHECKING:  # they are slow to import, and the viewer's scene needs only `is_tall`
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _TALL = 4.5  # a part that is this many times as high as wide is laid flat
 LONG = 7.0
@@ -73,6 +77,8 @@ def part_views(
 
     `part` holds the corners of the part itself, where `bounds` leaves room round it.
     """
+    from matplotlib.patches import Rectangle
+
     is_turned = is_tall(bounds if part is None else part)
     page = bounds[:, ::-1] if is_turned else bounds
     if not close_ups:
