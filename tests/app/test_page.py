@@ -284,7 +284,8 @@ def test_experiment(user, cli, tmp_path):
     user.page.wait_for_selector(".details img")
     assert "center.fringe_order" in user.text(".details") and "photo.png" in user.text("aside")
     verdict = user.answer.splitlines()[0]
-    assert float(re.search(r"(\d\.\d+) ±", verdict)[1]) == pytest.approx(1.1, abs=0.02)
+    stated = [float(value) for value in re.findall(r"(\d\.\d+) ±", user.answer)]
+    assert pytest.approx(1.1, abs=0.02) in stated and "differ" in user.answer
     assert "photo.png" in user.download("Download report", tmp_path).read_text(encoding="utf-8")
     photo.unlink()
     assert says_the_same(cli, verdict, user.download("Download case", tmp_path))

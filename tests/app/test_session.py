@@ -184,6 +184,7 @@ def test_a_series_keeps_its_order_and_its_hints_in_the_command(user):
 
 def test_a_tall_part_lies_on_its_side_and_is_probed_where_it_is_drawn(user):
     user.act("open_template", "holed-plate")
+    user.act("enter", "geometry.length", "240")
     (left, bottom), (right, top) = user["field"]["whole"]
     assert right - left > top - bottom
     user.act("click", 20, 1, 0.1, None)
