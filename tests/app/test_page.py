@@ -10,6 +10,7 @@ import zipfile
 from unittest import mock
 from urllib.parse import urlsplit
 
+import ezdxf
 import psutil
 import pytest
 import tomli_w
@@ -248,6 +249,16 @@ def test_own_part(user, root, cli, tmp_path):
     tables = tomllib.loads((tmp_path / "lever.toml").read_text(encoding="utf-8"))
     assert tables["supports"] == [{"on": "hole1", "fix": "xy"}]
     assert tables["loads"] == [{"on": "hole3", "force": [0, "-2 kN"]}]
+
+
+def test_a_click_inside_a_body_chooses_it(user, tmp_path):
+    document = ezdxf.new(units=4)
+    for centre, radius in [((0, 0), 20), ((50, 0), 15)]:
+        document.modelspace().add_circle(centre, radius)
+    document.saveas(tmp_path / "two.dxf")
+    user.drop(tmp_path / "two.dxf")
+    user.click(50, 0)
+    assert user.text(".picked") == "Size: 30 × 30 mm"
 
 
 def test_names_stay_text(user, tmp_path):

@@ -14,6 +14,7 @@ import pytest
 
 from photofem.api.answers.base import Answer
 from photofem.app import lanes
+from photofem.app.draft import every
 from photofem.app.session import Session
 from photofem.app.tasks.opening import from_drop
 from photofem.app.tasks.packing import command
@@ -143,6 +144,7 @@ def test_one_of_several_bodies_is_chosen_by_a_click(user):
 def test_an_open_contour_is_shown_where_it_is(user):
     user.drop({"open.dxf": drawing(bar(), closed=False)})
     assert user["page"]["reason"].startswith("geometry.file: open.dxf: ")
+    assert not next(n for n in every(user["form"]) if n["key"] == "geometry.gap")["folded"]
     assert user["part"]["marks"] and user["part"]["strokes"] and not user["part"]["picks"]
 
 

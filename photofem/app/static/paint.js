@@ -78,8 +78,9 @@ const paint = (() => {
   }
 
   /** Writes each label near its point, where it hides least. One that finds no room is left out. */
-  function labels(pen, view, list) {
-    const ratio = pen.getTransform().a, taken = [];
+  function labels(pen, view, list, buttons) {
+    const ratio = pen.getTransform().a;
+    const taken = [{ x: buttons.offsetLeft, y: buttons.offsetTop, w: buttons.offsetWidth, h: buttons.offsetHeight }];
     for (const { at } of list.filter((label) => label.isMark)) {
       taken.push({ x: view.x(at[0]) - 4, y: view.y(at[1]) - 4, w: 8, h: 8 });
     }
@@ -139,6 +140,18 @@ const paint = (() => {
     return least;
   }
 
+  /** Whether a point is inside a body, given its closed rings. */
+  function isInside(rings, x, y) {
+    let crossings = 0;
+    for (const p of rings.map((bytes) => numbers(bytes))) {
+      for (let i = 0; i + 3 < p.length; i += 2) {
+        const t = (y - p[i + 1]) / (p[i + 3] - p[i + 1]);
+        crossings += p[i + 1] > y !== p[i + 3] > y && x < p[i] + t * (p[i + 2] - p[i]);
+      }
+    }
+    return crossings % 2 === 1;
+  }
+
   /** A field's colours as a CSS gradient, from the bottom up. */
   function gradient(layer) {
     const c = numbers(layer.colours, Uint32Array);
@@ -146,5 +159,5 @@ const paint = (() => {
     return `linear-gradient(to top, ${stops})`;
   }
 
-  return { field, bodies, lines, ring, labels, distance, gradient };
+  return { field, bodies, lines, ring, labels, distance, isInside, gradient };
 })();

@@ -13,7 +13,7 @@ const Stage = {
       <div class="frame" ref="frame">
         <canvas ref="canvas" :class="{ near: hovered !== null }" @wheel.prevent="wheel"
           @pointerdown="press" @pointermove="move" @pointerup="release" @pointerleave="hover(null)"></canvas>
-        <div class="zoom">
+        <div class="zoom" ref="buttons">
           <button v-if="field?.marks.length" @click="closeUp">Worst spot</button>
           <button v-if="isPartly" @click="look(fitting(field.whole))">Whole part</button>
           <button @click="zoom(1.6)" aria-label="Zoom in">+</button>
@@ -91,7 +91,7 @@ const Stage = {
       const pins = (this.pins ?? []).map((at, i) => ({ at, text: `Point ${i + 1}`, isMark: true, isFirst: true, isPin: true }));
       const [worst, ...others] = marks.map((mark, i) => ({ ...mark, isMark: true, isFirst: !i }));
       const notes = this.pins ? [] : layers.flatMap((layer) => layer.notes ?? []);
-      paint.labels(pen, view, [worst ?? [], pins, notes, others].flat());
+      paint.labels(pen, view, [worst ?? [], pins, notes, others].flat(), this.$refs.buttons);
       if (this.probe) paint.ring(pen, [view.x(this.probe.at[0]), view.y(this.probe.at[1])], "#c2457a");
       // Where the origin is drawn and how large a millimetre is, for whatever drives the page.
       canvas.dataset.view = JSON.stringify([view.x(0), view.y(0), view.scale]);
@@ -122,7 +122,8 @@ const Stage = {
       return least * this.camera.scale < REACH ? items[gaps.indexOf(least)] : null;
     },
     pickAt([x, y]) {
-      return this.nearest(this.part?.picks ?? [], (pick) => paint.distance(pick.lines, x, y))?.name ?? null;
+      const gap = ({ lines }) => (this.part.of_bodies && paint.isInside(lines, x, y) ? 0 : paint.distance(lines, x, y));
+      return this.nearest(this.part?.picks ?? [], gap)?.name ?? null;
     },
     hover(name) {
       if (name !== this.hovered) (this.hovered = name), this.later();

@@ -159,7 +159,10 @@ def place_reasons(nodes: list[Node], message: str, edited: str) -> None:
             reason = named[2] if key == named[1] else line
             reason = re.sub(r"this key is missing\. Add it;.*", "give a value.", reason)
             by_key[key].setdefault("reason", reason[:1].upper() + reason[1:])
-            for inner in by_key[key].get("nodes") or ():
+            table = (
+                by_key[key] if "nodes" in by_key[key] else by_key.get(key.rpartition(".")[0], {})
+            )
+            for inner in table.get("nodes") or ():  # the keys that it offers as a remedy
                 inner["folded"] &= inner["route"][-1] not in re.findall(r"\w+", reason)
         is_missing = "is missing" in line or "it has none" in line
         if edited in by_key and "nodes" not in by_key[edited] and not (key and is_missing):

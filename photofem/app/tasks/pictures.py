@@ -82,7 +82,9 @@ def part_layer(part: DrawnPart, sketch: Sketch | None, under: Mapping[str, Any])
             {"name": n, "lines": list(map(packed, part.polylines(n))), "group": groups.get(n)}
             for n in part.edges
         ]
-        size = " × ".join(f"{side:.5g}" for side in np.ptp(sketch.bodies[0].outline.bounds, axis=0))
+        size = " × ".join(
+            f"{float(f'{side:.4g}'):g}" for side in np.ptp(sketch.bodies[0].outline.bounds, axis=0)
+        )
         return sketch_layer(sketch) | {"picks": picks, "size": size}
     unused = [np.stack([line[:-1], line[1:]], axis=1) for line in contents.unused]
     drawn = [*(body[0] for body in rings), *unused] or [np.eye(2)]
