@@ -275,6 +275,3 @@ def _suspects(rows: PairedRows, errors: Mapping[str, SharedError]) -> Iterator[S
             deviations = (level.factor - 1) / math.copysign(max(abs(gain), 1e-12), gain)
             fit = fit_factor(gap - deviations * direction, rows.computed, own, scale * others)
         yield Suspect.of(name, error, deviations, gain, fit.probability >= FALSE_ALARMS)
-
-
-Joint = JointVerdict
