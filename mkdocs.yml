@@ -56,6 +56,7 @@ nav:
           - drawings.md
           - meshes.md
           - pins.md
+          - solid.md
           - your-own-kind.md
       - Look at the field:
           - viewer.md

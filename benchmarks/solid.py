@@ -25,7 +25,7 @@ import photofem
 TOLERANCE = 0.002
 FILLETS = ["fillet1", "fillet2", "fillet3"]
 TRUTH = np.array([10.639, 9.204, 8.014])  # NGSolve on tetrahedra of order 6, good to 0.02%
-SIZES = [(3.0, 30), (2.2, 25), (1.6, 20), (1.2, 16), (0.9, 13), (0.65, 10), (0.5, 8)]
+SIZES = [(2.6, 30), (2.0, 25), (1.5, 20), (1.1, 16), (0.8, 13), (0.6, 10), (0.45, 8)]
 
 
 def broach():
@@ -54,7 +54,7 @@ def timed(job):
 def quickest(problem):
     """Return the quickest run of NGSolve that is good enough, and its true error."""
     best = np.inf, None, None
-    for order in (5, 4, 6):
+    for order in (5, 4):
         for near, far in SIZES:
             job = partial(rival, problem, order, near, far)
             seconds, (rough, fine) = timed(job)

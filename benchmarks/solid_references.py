@@ -36,7 +36,9 @@ def peaks(problem, mesh, order):
     inwards = edge.curve.tangents(t) @ [[0, 1, 0], [-1, 0, 0]]
     x, y = (edge.curve.points(t) + INSIDE * inwards[:, :2]).T
     places = mesh(*(a.ravel() for a in np.broadcast_arrays(x[:, None], y[:, None], z)))
-    stress = solid_stress(problem, mesh, order)[0](places).reshape(len(t), len(z), 3, 3)
+    found = (places["nr"].reshape(len(t), -1) >= 0).all(axis=1)  # NGSolve's search misses a few
+    places, inwards = places[np.repeat(found, len(z))], inwards[found]
+    stress = solid_stress(problem, mesh, order)[0](places).reshape(-1, len(z), 3, 3)
     # The notch is free, so its stress follows from the strains along it, which are more accurate.
     across = np.einsum("ti,tj->tij", inwards, inwards)[:, None]
     along, ratio = np.eye(3) - across, problem.elasticity.materials[0].poisson_ratio

@@ -28,8 +28,6 @@ UNKNOWNS = 1_500_000
 """No system is built above this size."""
 REFINED_UNKNOWNS = 1_200_000
 """Refinement stops, and reports `unconverged`, rather than pass this size."""
-SOLID_UNKNOWNS = 1_000_000
-"""The same for a solid."""
 CONTACT_KNOTS = 1_000
 """The same for the points along all contacts: their dense problem grows as the cube."""
 SEATED_KNOTS = 3_000

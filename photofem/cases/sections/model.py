@@ -1,11 +1,11 @@
 """[model]: how the part is idealised, and how closely it is solved."""
 
-from typing import Annotated, Self
+from typing import Annotated
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from photofem.cases.schema import Length, Number, Section
-from photofem.core.limits import REFINED_UNKNOWNS, SOLID_UNKNOWNS, UNKNOWNS
+from photofem.core.limits import REFINED_UNKNOWNS, UNKNOWNS
 from photofem.fem.convergence import Accuracy
 from photofem.fem.elasticity import State
 
@@ -17,12 +17,6 @@ class ModelSection(Section):
     thickness: Length = 1.0
     tolerance: Annotated[float, Number(least=1e-12, most=0.2)] = 0.002
     max_unknowns: Annotated[int, Field(ge=100, le=UNKNOWNS)] = REFINED_UNKNOWNS
-
-    @model_validator(mode="after")
-    def _has_room_for_a_solid(self) -> Self:
-        if self.state == "solid" and "max_unknowns" not in self.model_fields_set:
-            vars(self)["max_unknowns"] = SOLID_UNKNOWNS  # it stays a default
-        return self
 
     @property
     def accuracy(self) -> Accuracy:

@@ -71,7 +71,8 @@ class SolidSystem:
             Block(space, fronts, each(partial(stiffness.of_term, term=term)), freedom)
             for term, freedom in enumerate(freedoms)
         ]
-        squares, self._mixes = np.linalg.eigh(terms.integrals)
+        # The two smoothest combinations would save no step.
+        squares, self._mixes = (a[..., :-2] for a in np.linalg.eigh(terms.integrals))
         self._warpings = [
             Block(space, scalar_fronts, each(partial(stiffness.of_warping, square=s)))
             for s in squares
