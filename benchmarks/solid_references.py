@@ -11,6 +11,7 @@ from pathlib import Path
 
 import ngsolve
 import numpy as np
+from netgen.meshing import NgException
 from solid_rival import solid_mesh, solid_stress
 from threadpoolctl import threadpool_limits
 
@@ -23,6 +24,21 @@ def layers(half):
     """Return shares of the half thickness. Every notch has a radius of 1 mm."""
     depths = [depth for depth in (9, 3, 1, 0.25) if depth < 0.6 * half] or [0.3 * half]
     return [1 - depth / half for depth in depths]
+
+
+def whole_mesh(problem):
+    """Return prisms that fill the part. Netgen's layering may fail, or leave one out."""
+    half = problem.elasticity.thickness / 2
+    for parts in (4, 6, 8, 10, 12):
+        try:
+            mesh = solid_mesh(problem, "notch", 0.27, problem.outline.size / parts, layers(half))
+        except NgException:
+            continue
+        mesh.Curve(6)
+        area = ngsolve.Integrate(1, mesh, definedon=mesh.Boundaries("middle"))
+        if abs(ngsolve.Integrate(1, mesh) / (area * half) - 1) < 1e-5:
+            return mesh
+    raise SystemExit("Netgen's prisms do not fill the part.")
 
 
 def peaks(problem, mesh, order):
@@ -55,9 +71,7 @@ def main():
     print("|---" * 9 + "|")
     for row in [rows[int(number) - 1] for number in sys.argv[1:]] or rows:
         case = SOLIDS["stored_case"](row)
-        size = case.problem.outline.size
-        mesh = solid_mesh(case.problem, "notch", 0.27, size / 4, layers(row["thickness"] / 2))
-        mesh.Curve(6)
+        mesh = whole_mesh(case.problem)
         rough, fine = (peaks(case.problem, mesh, order) for order in (5, 6))
         result, doubt = case.solve(), 2 * np.abs(fine - rough).max()
         for (key, name), value in zip(NAMES.items(), fine, strict=True):

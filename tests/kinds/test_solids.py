@@ -159,3 +159,10 @@ def test_contact_and_round_tools_are_refused(kind, words):
 def test_a_plane_result_takes_no_heights():
     with pytest.raises(photofem.InputError, match="x and y"):
         photofem.template("disc").solve().stress_at([0, 0, 1])
+
+
+def test_a_part_that_is_too_large_is_solved_at_lower_orders():
+    result = solid("rack", geometry__rim=1.12, model__max_unknowns=1000).solve()
+    assert [step.order for step in result.steps] == [3, 4, 5]
+    ratio = result["stiffness_ratio"]
+    assert abs(ratio.value - 1.925) <= ratio.error + 0.002

@@ -96,6 +96,11 @@ class PlaneRefiner:
         self._is_first = True
         self._mesh = self._mesher(self._graded())
 
+    @property
+    def mesh(self) -> Mesh:
+        """The mesh that is solved next."""
+        return self._mesh
+
     def solve(self, order: int) -> tuple[Field, int, Estimates]:
         field = self._solver(self._problem, self._mesh, order, self._singularities)
         estimates = self._measure(field if order == self.orders[-1] else field.draft())

@@ -15,6 +15,7 @@ from photofem.fem.plane.refinement import (
     Spot,
     solve_problem,
 )
+from photofem.fem.plane.space import count_unknowns
 from photofem.fem.problem import Problem
 from photofem.fem.singularities import Singularity
 from photofem.fem.solid.field import SolidField
@@ -64,6 +65,14 @@ class _SolidRefiner:
         self._plane = PlaneRefiner(
             problem, lambda field: with_means(measure(field)), accuracy, mesher, solve, spots
         )
+        # A large part starts one order lower, with about half the unknowns.
+        mesh, (low, middle, high) = self._plane.mesh, self._plane.orders
+        if count_unknowns(mesh, high) > self._plane_limit(mesh, high):
+            self._plane.orders = low - 1, middle - 1, high - 1
+
+    def _plane_limit(self, mesh: Mesh, order: int) -> int:
+        """A node has three unknowns for each term, where a plane one has two in all."""
+        return int(self._most / (1.5 * self._prism.terms(mesh, order).count))
 
     @property
     def orders(self) -> tuple[int, int, int]:
@@ -77,7 +86,5 @@ class _SolidRefiner:
 
     def refine(self, last: Field, misses: Sequence[Miss]) -> bool:
         self._prism = replace(self._prism, refinements=self._prism.refinements + 1)
-        terms = self._prism.terms(last.space.mesh, last.space.order).count
-        # A node has three unknowns for each term, where a plane one has two in all.
-        self._plane.most_unknowns = int(self._most / (1.5 * terms))
+        self._plane.most_unknowns = self._plane_limit(last.space.mesh, last.space.order)
         return self._plane.refine(last, misses)

@@ -72,7 +72,8 @@ class SolidSystem:
             for term, freedom in enumerate(freedoms)
         ]
         # The two smoothest combinations would save no step.
-        squares, self._mixes = (a[..., :-2] for a in np.linalg.eigh(terms.integrals))
+        kept = max(terms.count - 2, 1)
+        squares, self._mixes = (a[..., :kept] for a in np.linalg.eigh(terms.integrals))
         self._warpings = [
             Block(space, scalar_fronts, each(partial(stiffness.of_warping, square=s)))
             for s in squares

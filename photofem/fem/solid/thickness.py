@@ -37,7 +37,7 @@ class Prism(Problem):
         # These gradings did best on holed plates from 1 to 50 radii thick.
         grading = min(0.5 * math.log1p(5 * (half / _feature_size(mesh)) ** 0.9), _STEEPEST)
         grading = max(round(grading, 1), 0.01)
-        count = round((max(order - 1, 3) + self.refinements) * max(1, 0.95 * grading))
+        count = round((order - 1 + self.refinements) * max(1, 0.95 * grading))
         return _terms(half, grading, count)
 
 

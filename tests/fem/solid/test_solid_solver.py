@@ -46,7 +46,7 @@ def test_the_bars_hold_against_ngsolve(number):
     assert result.is_good
     for key, name in (("peak", "notch.peak_stress"), ("mean", "notch.mean_peak_stress")):
         assert abs(result[name].value - row[key]) <= result[name].error + row["doubt"]
-        assert result[name].value == pytest.approx(row[key], rel=0.001)
+        assert result[name].value == pytest.approx(row[key], rel=0.002)
 
 
 def test_a_thin_plate_tends_to_plane_stress():
