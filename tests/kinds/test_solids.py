@@ -42,7 +42,9 @@ def test_the_broach(broach, fillet, peak, mean, plane):
     for name, reference in references.items():
         found = broach[f"fillet{fillet}.{name}"]
         assert found.status == "converged"
-        assert abs(found.value - reference) <= min(found.error + 2e-4 * reference, 0.001 * reference)
+        assert abs(found.value - reference) <= min(
+            found.error + 2e-4 * reference, 0.001 * reference
+        )
 
 
 def test_the_first_lines_say_what_the_thickness_does(broach):
@@ -80,7 +82,11 @@ def test_the_five_racks(rim, ratio):
 
 def test_friction_tilts_the_guides_reaction():
     result = solid(
-        "broach", geometry__fillet_radii=[3], load__angle=24, load__friction=0.4, model__tolerance=0.01
+        "broach",
+        geometry__fillet_radii=[3],
+        load__angle=24,
+        load__friction=0.4,
+        model__tolerance=0.01,
     ).solve()
     assert result.is_good
     push, drag = (result[f"guide.reaction_{axis}"].value for axis in "yx")

@@ -16,7 +16,7 @@ from photofem.fem.plane.system import block_diagonal
 
 
 @dataclass(frozen=True)
-class Freedom:
+class NodeFreedom:
     """The directions in which each node on a side may move, as columns; a held one is zero.
 
     `test` holds their partners for forces, which differ only where friction tilts a reaction.
@@ -26,7 +26,7 @@ class Freedom:
     test: Floats
 
     @classmethod
-    def of(cls, restraint: Restraint, *, may_float: bool) -> "Freedom":
+    def of(cls, restraint: Restraint, *, may_float: bool) -> "NodeFreedom":
         """Return the freedom of U, V and W. If it `may_float`, its rigid motions are held too."""
         free = np.arange(2) >= restraint.held[:, None]
         if may_float and (count := len(restraint.free_motions)):
@@ -49,7 +49,7 @@ class Block:
         space: Space,
         fronts: Sequence[Front],
         batches: Iterable[Floats],
-        freedom: Freedom | None = None,
+        freedom: NodeFreedom | None = None,
     ) -> None:
         self._size, self._freedom = space.outer_nodes, freedom
         width, nodes = 1 if freedom is None else 3, space.cells[:, : 3 * space.order]

@@ -20,7 +20,7 @@ from photofem.fem.plane.space import Space
 from photofem.fem.plane.statics import solve_field
 from photofem.fem.problem import Problem
 from photofem.fem.singularities import Singularity
-from photofem.fem.solid.blocks import Block, Freedom
+from photofem.fem.solid.blocks import Block, NodeFreedom
 from photofem.fem.solid.field import SolidField
 from photofem.fem.solid.iteration import Operator, conjugate_gradients, conjugate_residuals
 from photofem.fem.solid.stiffness import Stiffness
@@ -65,8 +65,8 @@ class SolidSystem:
         def each(matrices: Callable[[Floats, slice], Floats]) -> Iterator[Floats]:
             return (matrices(*batch) for batch in products)
 
-        freedoms = [Freedom.of(self._restraint, may_float=True)]
-        freedoms += [Freedom.of(edges, may_float=False)] * (terms.count - 1)
+        freedoms = [NodeFreedom.of(self._restraint, may_float=True)]
+        freedoms += [NodeFreedom.of(edges, may_float=False)] * (terms.count - 1)
         self._blocks = [
             Block(space, fronts, each(partial(stiffness.of_term, term=term)), freedom)
             for term, freedom in enumerate(freedoms)

@@ -21,7 +21,9 @@ def solved(number):
 
 def plate(thickness):
     return next(
-        solved(i) for i, row in enumerate(ROWS) if (row["shape"], row["thickness"]) == ("plate", thickness)
+        solved(i)
+        for i, row in enumerate(ROWS)
+        if (row["shape"], row["thickness"]) == ("plate", thickness)
     )
 
 
@@ -40,7 +42,9 @@ def block(thickness, poisson_ratio=0.3, **tables):
     ).solve()
 
 
-@pytest.mark.parametrize("number", range(len(ROWS)), ids=[f"{r['shape']}-{r['thickness']}" for r in ROWS])
+@pytest.mark.parametrize(
+    "number", range(len(ROWS)), ids=[f"{r['shape']}-{r['thickness']}" for r in ROWS]
+)
 def test_the_bars_hold_against_ngsolve(number):
     row, result = ROWS[number], solved(number)
     assert result.is_good
