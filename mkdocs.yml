@@ -48,8 +48,8 @@ validation:
 nav:
   - Start:
       - Overview: index.md
-      - case-files.md
-      - python.md
+      - start.md
+      - app.md
   - Jobs:
       - Solve your own part:
           - your-own-shape.md
@@ -57,22 +57,27 @@ nav:
           - meshes.md
           - pins.md
           - solid.md
-          - your-own-kind.md
       - Look at the field:
           - viewer.md
           - polariscope.md
-      - check-your-experiment.md
-      - phase-stepping.md
+      - Check an experiment:
+          - check-your-experiment.md
+          - phase-stepping.md
       - Improve a design:
           - sweeps.md
           - optimize.md
-          - real-tool.md
+      - Design a broach:
           - cut.md
+          - real-tool.md
       - Teeth, rollers and wedges:
           - racks.md
           - contact.md
           - wedge-vibration.md
+      - Work in Python:
+          - python.md
+          - your-own-kind.md
   - Reference:
+      - case-files.md
       - kinds.md
       - materials.md
       - api.md

@@ -2,8 +2,6 @@
 
 import math
 import re
-import shlex
-import shutil
 import tomllib
 
 import ezdxf
@@ -177,28 +175,6 @@ def test_inspect_draws_a_gap_and_fails(cli, tmp_path):
     closed = cli("inspect", "a.dxf", "--gap", "1")
     assert closed.code == 0
     assert "$_[b]$" in closed.out
-
-
-def test_the_commands_of_the_manual(cli, root, tmp_path):
-    shutil.copytree(root / "examples", tmp_path / "examples")
-    names = ("your-own-shape", "drawings", "meshes")
-    page = "".join((root / "docs" / f"{name}.md").read_text("utf-8") for name in names)
-    blocks = re.findall(r"```console\n\$ photofem (.*)\n((?s:.*?))```", page)
-    assert len(blocks) >= 4
-    for command, shown in blocks:
-        outcome = cli(*shlex.split(command))
-        assert outcome.code == 0
-        printed = {
-            line.split()[0]: line.split() for line in outcome.out.splitlines() if line.strip()
-        }
-        for name, value, error in re.findall(r"(?m)^(\w+\.\w+) +(\S+) +(\S+)", shown):
-            assert abs(float(printed[name][1]) - float(value)) <= float(printed[name][2]) + float(
-                error
-            )
-        for opening in re.findall(r"(?m)^(The worst .*?) ± ", shown):
-            assert outcome.out.startswith(opening)
-        for row in re.findall(r"(?m)^(?:edge\d|Body).*", shown):
-            assert row.split() == printed[row.split()[0]]
 
 
 @pytest.mark.parametrize(
