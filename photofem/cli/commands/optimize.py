@@ -53,7 +53,7 @@ def command(
 ) -> None:
     """Find the best design within bounds and constraints, and confirm it on a finer solve.
 
-    Writes optimum.json and report.html.
+    Writes report.html and optimum.json, and the design as optimum.toml and optimum.dxf.
     """
     with printing(as_json):
         found = photofem.optimize(
