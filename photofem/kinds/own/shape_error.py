@@ -11,6 +11,7 @@ import shapely
 from photofem.cases.base import Result
 from photofem.core.arrays import Floats
 from photofem.core.quantity import Quantity
+from photofem.fem.estimate import WIDEST
 from photofem.fem.plane.profiles import StressProfile
 from photofem.geometry.recovery.fitting import Span
 
@@ -67,6 +68,8 @@ def widened(result: Result, rival: Result | None, blur: Blur) -> Result:
     for name, own in result.items():
         size = max(abs(own.number), scale) if name.endswith(".peak_stress") else highest
         allowed = result.case.model.tolerance * max(size, scale) if name in peaks else np.inf
+        if result.case.model.state == "solid" and own.bound > allowed:
+            allowed = WIDEST * max(size, scale)  # the solve asked no more of this peak
         other = None if rival is None else rival.get(name, own)
         quantities[name] = _quantity(own, other, blur.error(name, own), allowed)
     profiles = {
