@@ -8,7 +8,7 @@ import numpy as np
 from photofem.optics.photo.located import FAIR_SCORE, PhotoHints
 from photofem.optics.photo.match import light
 from photofem.optics.photo.match.colours import channel_orders, is_white
-from photofem.optics.photo.match.refine import Refined
+from photofem.optics.photo.match.trials import Trials
 from photofem.optics.photo.registration import Registration
 from photofem.optics.photo.search.count import Counted
 from photofem.optics.photo.search.find import CONVINCING
@@ -29,7 +29,8 @@ _FOUND = 0.42  # The least merit of a search with no hint.
 _LOOSEST = 0.1
 # Standard uncertainties that no scatter in one picture shows. First, shares of the scale:
 _ONE_COLOUR = 0.003  # The lamp's centre is known to 2 nm or so.
-_BROAD = 0.022  # Lamp, camera and dispersion put a broad band's centre within some 20 nm.
+_WHITE = 0.022  # Lamp, camera and dispersion put the centre of green within some 20 nm.
+_PER_BAND = 0.33  # Between the two, it goes with the width of the band.
 # Then fringes added to all orders, by the wave plates and the tone curve, and by the misfit.
 _PHASE, _PER_MISFIT = 0.003, 0.08
 
@@ -49,12 +50,10 @@ class PhotoVerdict:
     warnings: list[str]
 
 
-def judge(
-    best: Refined, others: list[Refined], settings: list[Counted], hints: PhotoHints
-) -> PhotoVerdict:
-    """Judge the best fit, beside the next best and beside its pose's count in each setting."""
-    found, stated = best.found, hints.polariscope
-    orders = channel_orders(best.scene, found, best.samples)
+def judge(trials: Trials, hints: PhotoHints) -> PhotoVerdict:
+    """Judge the best fit."""
+    best, stated = trials.final, hints.polariscope
+    found, orders = best.found, channel_orders(best.scene, best.found, best.samples)
     grey = float(np.ptp(best.scene.colours[::8, ::8], axis=2).max()) < 0.02
     white = stated.white if grey else is_white(orders)
     polariscope = replace(
@@ -64,68 +63,76 @@ def judge(
         white=white,
         wavelength=None if white else stated.wavelength,
     )
-    scale = (
-        found.scale
-        * (float(orders[1]) if white and not grey and best.scene.channel != 1 else 1)
-        / polariscope.order_ratio
-    )
-    broad = white or np.nanmax(np.append(orders, 1)) > 1.03 * np.nanmin(np.append(orders, 1))
-    shared, spread = _BROAD if broad else _ONE_COLOUR, best.fit.spread
-    phase = math.hypot(
-        _PHASE, _PER_MISFIT * (1 - best.score**2), 0.5 * min(abs(spread.offset), 0.1)
-    )
+    scale = found.scale / polariscope.order_ratio
+    if white and not grey and best.scene.channel != 1:
+        scale *= float(orders[1])
+    # A band of relative width b fades the fringes as exp(-2π²·b²·n²).
+    band = math.sqrt(found.light[light.BAND] / 2) / math.pi
+    shared = _WHITE if white else min(math.hypot(_ONE_COLOUR, _PER_BAND * band), _WHITE)
+    spread, misfit = best.fit.spread, 1 - trials.best.score**2
+    phase = math.hypot(_PHASE, _PER_MISFIT * misfit, 0.5 * min(abs(spread.offset), 0.1))
     relative = math.hypot(spread.scale, shared, phase * spread.per_offset)
 
-    kind = "circular" if polariscope.plane_angle is None else "plane"
-    own = [one for one in settings if (one.setting.kind, one.setting.sign) == (kind, found.sign)]
-    rivals = [one for one in settings if not any(one is same for same in own)]
-    match = max((one.match for one in own), default=0.0)
-    runner_up = max(rivals, key=lambda one: one.match, default=None)
-    # No bench gives an even shift, which a wrong model imitates more easily than a true step.
-    stepped = any(
-        one.match > match + (0.07 if one.setting.kind == "shifted" else 0.02) and one.match > 0.5
-        for one in rivals
-        if not one.setting.is_plain
+    mismatch = _mismatch(trials, hints)
+    warnings = [] if mismatch else contradictions(stated, polariscope, defaults=False)
+    if not mismatch and trials.trimmed:
+        warnings.append(
+            f"a quarter of the part differs so much from the model that it was left out of the fit; "
+            f"with it the score is {trials.best.score:.2f}. Check the case's supports and loads."
+        )
+    runner_up = next(iter(trials.settings), None)
+    return PhotoVerdict(
+        polariscope,
+        trials.best.correlation - runner_up.correlation if runner_up else 0.0,
+        runner_up.start.setting.name if runner_up else "",
+        scale,
+        scale * relative,
+        scale * shared,
+        mismatch is None,
+        mismatch or _undetermined(trials, scale, relative, hints),
+        warnings,
     )
-    hinted = len(hints.pairs) > 0
-    matched = best.score >= FAIR_SCORE and (hinted or best.start.merit > _FOUND) and not stepped
-    alike = [
-        other.found.scale / found.scale * scale
-        for other in others
-        if other.merit > 0.95 * best.merit
-        and 1 - other.score < 1.5 * (1 - best.score)
-        and abs(math.log(other.found.scale / found.scale)) > 2 * relative
-    ]
-    refusal = None
-    if stepped:
-        refusal = (
+
+
+def _mismatch(trials: Trials, hints: PhotoHints) -> str | None:
+    """Say how the picture fails to show the model's fringes, if it does."""
+    best, hinted = trials.final, len(hints.pairs) > 0
+    step = max((one.correlation for one in trials.settings if not one.start.setting.is_plain), default=0.0)
+    if step > FAIR_SCORE and 1 - step < 0.8 * (1 - trials.best.correlation):
+        return (
             "The fringes lie a quarter order from those of a dark or a light field, as in a "
             "phase-stepped picture. Cross the polarisers and the wave plates, or give all the "
             "steps to `measure --steps`."
         )
-    elif not matched:
-        refusal = NOT_FOUND
-        if hinted or best.fit.edges.share > 0.7 or best.start.merit > CONVINCING:
-            advice = "Check the point pairs. " * hinted + _CAUSES
-            refusal = f"The photograph does not show the model's fringes. {advice}"
-    elif found.scale * np.quantile(best.samples.order, 0.995) < _COUNTABLE:
-        refusal = "There is not one whole fringe to count. Raise the load."
-    elif alike:
-        refusal = f"Orders {scale:.3g} and {alike[0]:.3g} times the case's match alike. "
-        refusal += "Show more of the part." if hinted else POINTS
-    elif relative > _LOOSEST:
-        refusal = f"The fringes fix the orders only to {relative:.0%}. Raise the load."
-    return PhotoVerdict(
-        polariscope,
-        match - runner_up.match if runner_up else 0.0,
-        runner_up.setting.name if runner_up else "",
-        scale,
-        scale * relative,
-        scale * shared,
-        matched,
-        refusal,
-        contradictions(stated, polariscope, defaults=False) if matched else [],
-    )
+    if best.score >= FAIR_SCORE and (hinted or best.start.merit > _FOUND):
+        return None
+    if hinted or best.fit.edges.share > 0.7:
+        advice = "Check the point pairs. " * hinted + _CAUSES
+        return f"The photograph does not show the model's fringes. {advice}"
+    return NOT_FOUND
+
+
+def _undetermined(trials: Trials, scale: float, relative: float, hints: PhotoHints) -> str | None:
+    """Say why matching fringes do not fix the scale, if they do not."""
+    best = trials.best
+    if best.found.scale * np.quantile(best.samples.order, 0.995) < _COUNTABLE:
+        return "There is not one whole fringe to count. Raise the load."
+    for other in trials.others:
+        ratio = other.found.scale / best.found.scale
+        close = other.merit > 0.95 * best.merit and 1 - other.score < 1.5 * (1 - best.score)
+        if close and abs(math.log(ratio)) > 2 * relative:
+            advice = "Show more of the part." if len(hints.pairs) else POINTS
+            return f"Orders {scale:.3g} and {ratio * scale:.3g} times the case's match alike. {advice}"
+    for other in trials.settings:
+        ratio = other.found.scale / best.found.scale
+        if other.correlation > best.correlation and abs(math.log(ratio)) > 2 * relative:
+            return (
+                f"The optics are in doubt: orders {ratio * scale:.3g} times the case's match as well, "
+                f"if the setting is {other.start.setting.name}. Check the polariscope's setting."
+            )
+    if relative > _LOOSEST:
+        return f"The fringes fix the orders only to {relative:.0%}. Raise the load."
+    return None
 
 
 def contradictions(stated: Polariscope, found: Polariscope, *, defaults: bool) -> list[str]:

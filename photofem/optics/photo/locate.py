@@ -15,6 +15,7 @@ from photofem.optics.photo.match.edges import find_edges
 from photofem.optics.photo.match.fit import Estimated, JointFit
 from photofem.optics.photo.match.refine import Refined, refine
 from photofem.optics.photo.match.scene import SMOOTHING, Scene
+from photofem.optics.photo.match.trials import try_out
 from photofem.optics.photo.photograph import Photograph
 from photofem.optics.photo.registration import Registration, register
 from photofem.optics.photo.search.align import align, candidates
@@ -44,13 +45,12 @@ def locate(photograph: Photograph, specimen: Specimen, hints: PhotoHints) -> Loc
         elsewhere = anywhere(pyramid, target)
         if not hinted or (elsewhere and elsewhere[0].merit > hinted[0].merit):
             found, given = elsewhere, []
-    fits, settings = _fits(pyramid, specimen, target, found, free=not given)
-    if not fits:
+    trials = try_out(pyramid, specimen, target, found, free=not given)
+    if trials is None:
         if len(hints.pairs):
             raise InputError(_OUTSIDE)
         return _nowhere(photograph, specimen, hints)
-    best, *others = fits
-    verdict = judge.judge(best, others, settings, hints)
+    best, verdict = trials.final, judge.judge(trials, hints)
     registration = _registration(best.fit, best.found, to_file, hints)
     if not verdict.matched and len(hints.pairs):
         # A correction toward fringes that are not there means nothing.
@@ -79,35 +79,6 @@ def locate(photograph: Photograph, specimen: Specimen, hints: PhotoHints) -> Loc
         (*verdict.warnings, *judge.stray_points(registration, hints)),
         verdict.matched,
         best.score_as(hints.polariscope) if hints.score_as_given else 0.0,
-    )
-
-
-def _fits(
-    pyramid: Pyramid, specimen: Specimen, target: Target, found: list[Counted], *, free: bool
-) -> tuple[list[Refined], list[Counted]]:
-    """Return the fits of the likeliest counts, the best first, and its pose in other settings."""
-
-    def other_settings(one: Counted) -> list[Counted]:
-        counter = counter_at(pyramid, target, one.pose, 2000)
-        return counter.settings(one) if counter else []
-
-    def fitted(starts: list[Counted]) -> list[Refined]:
-        return [fit for one in starts if (fit := refine(pyramid, specimen, target, one))]
-
-    if not found:
-        return [], []
-    found = found + [one for one in other_settings(found[0]) if one.setting.is_plain]
-    starts = [twins(one, target)[0] if free else one for one in finalists(found, target)]
-    fits = sorted(fitted(starts), key=lambda fit: -fit.merit)
-    if not fits:
-        return [], []
-    for twin in fitted(twins(fits[0].start, target)[1:]) if free else []:
-        if 1 - twin.score < 0.9 * (1 - fits[0].score):
-            fits[0] = twin
-    best = fits[0]
-    pose = np.linalg.inv(best.scene.shrink) @ best.found.pose
-    return fits, other_settings(
-        replace(best.start, pose=pose, order=best.found.scale * target.usual)
     )
 
 

@@ -53,7 +53,7 @@ class Located:
     """The model's, unscaled, over what the picture shows and at about its resolution."""
     polariscope: Polariscope
     margin: float
-    """By how much its fringes' slopes correlate better than those of the `runner_up`."""
+    """By how much it correlates better with the picture than the `runner_up` can."""
     runner_up: str
     score: float
     scale: float

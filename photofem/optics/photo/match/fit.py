@@ -24,12 +24,11 @@ _SCALE, _OFFSET = _LIGHT + light.SCALE, _LIGHT + light.OFFSET
 _READINGS = 40
 _DRIFT = 0.05  # How far the pose may go from the search's, as a share of the part's radius.
 _OBLIQUE = 0.015  # The usual stretch and perspective.
-_TILES = 20
 
 
 @dataclass(frozen=True)
 class Estimated:
-    """A pose in working pixels, the unknowns of `light`, and the field: 1 dark or -1 light."""
+    """A pose in working pixels, the unknowns of `light`, and the field: see `light.field_of`."""
 
     pose: Floats
     light: Floats
@@ -73,12 +72,12 @@ class JointFit:
         self._usual = np.concatenate(
             [np.zeros(4), -self.freedom.obliqueness(start.pose), [0], light.USUAL]
         )
-        self._usual[_SCALE] = start.light[light.SCALE]
+        self._usual[[_SCALE, _OFFSET]] = start.light[[light.SCALE, light.OFFSET]]
         self.x = np.concatenate([np.zeros(8), [start.inset], start.light])
 
-    def hold(self, unknowns: list[int]) -> None:
-        """Keep the pose, and these unknowns of the light, as they start."""
-        held = [*range(_LIGHT), *(_LIGHT + index for index in unknowns)]
+    def hold(self, unknowns: list[int], *, pose: bool) -> None:
+        """Keep these unknowns of the light as they start, and the pose too if asked."""
+        held = np.array([*range(_LIGHT * pose), *(_LIGHT + index for index in unknowns)], int)
         self._usual[held], self._spread[held] = self.x[held], 1e-6
 
     def _state(self, x: Floats) -> Estimated:
@@ -181,8 +180,7 @@ class JointFit:
             if self.samples is None
             else np.vstack([self.samples.points, self.edges.points])
         )
-        side = self.scene.size / self.scene.zoom / math.sqrt(_TILES)
-        tiles = np.floor((points - self.freedom.centre) / side + 0.25) @ [1000, 1]
+        tiles = self.scene.tiles(points)
         shifts = np.zeros((0, len(self.x)))
         for tile in np.unique(tiles):
             own = weighted[:, tiles == tile]
@@ -205,11 +203,11 @@ class JointFit:
         )
 
 
-def score(scene: Scene, found: Estimated, samples: Samples) -> float:
+def score(scene: Scene, found: Estimated, samples: Samples, *, isoclinics: bool = False) -> float:
     """Return the correlation of picture and fit, once smooth light and isoclinics are taken out."""
-    terms = np.vstack([samples.smooth, samples.smooth[:6] * light.isoclinics(found.light, samples)])
-    if light.plane_angle(found.light) is None:
-        terms = samples.smooth
+    terms = samples.smooth
+    if not isoclinics and light.plane_angle(found.light) is not None:
+        terms = np.vstack([terms, terms[:6] * light.isoclinics(found.light, samples)])
     both = np.array(
         [
             scene.values(found.pose, samples.points),

@@ -8,6 +8,7 @@ over 0 with imperfect wave plates. The visibility V falls with the lens's blur w
 and with the order if the lamp has a broad spectrum. G is the uneven light, and the clip is rounded.
 """
 
+import cmath
 import math
 
 import numpy as np
@@ -41,15 +42,22 @@ USUAL, SPREAD, LOWEST, HIGHEST = np.array(
 ).T
 
 
+def field_of(setting: Setting) -> int:
+    """Return 1 in dark field, -1 in light field, and 0 for a phase step.
+
+    A step passes T = (1 + V·sin(2π·k·n)·m·cos(2θ - 2α))/2.
+    """
+    return 0 if setting.kind == "stepped" else setting.sign
+
+
 def first_guess(scene: Scene, scale: float, setting: Setting) -> Floats:
     """Return the unknowns to start from."""
     unknowns: Floats = USUAL.copy()
     unknowns[SCALE] = math.log(scale)
-    if setting.kind == "plane":
-        unknowns[[PLANE_COS, PLANE_SIN]] = (
-            0.9 * math.cos(4 * setting.angle),
-            0.9 * math.sin(4 * setting.angle),
-        )
+    if setting.kind in ("plane", "stepped"):
+        axis = cmath.rect(0.95, (4 if setting.is_plain else 2) * setting.angle)
+        unknowns[[PLANE_COS, PLANE_SIN]] = np.array([axis.real, axis.imag]) * (1 if setting.is_plain else setting.sign)
+    unknowns[OFFSET] = 0.25 * (setting.kind == "shifted")
     unknowns[GAIN.start] = math.log(max(scene.high, 1e-3) / scene.ceiling)
     return unknowns
 
@@ -71,14 +79,17 @@ def isoclinics(unknowns: Floats, samples: Samples) -> Floats:
 
 def _exposure(unknowns: Floats, samples: Samples, sign: int) -> Floats:
     """Return ln((T + stray)^(1/γ))."""
-    log_scale, offset, log_blur, band, _, _, stray, power = unknowns[:KNEE].tolist()
+    log_scale, offset, log_blur, band, p, q, stray, power = unknowns[:KNEE].tolist()
     scale = math.exp(log_scale)
     order = scale * samples.order + offset
     fading = 2 * (math.pi * math.exp(log_blur) * scale * samples.density) ** 2 + band * order**2
-    passed = (
-        0.5 - 0.5 * np.exp(-np.minimum(fading, 30)) * np.cos(2 * math.pi * order)
-    ) * isoclinics(unknowns, samples)
-    return np.asarray(power * np.log((passed if sign > 0 else 1 - passed) + math.exp(stray)))
+    swing = 0.5 * np.exp(-np.minimum(fading, 30))
+    if sign:
+        passed = (0.5 - swing * np.cos(2 * math.pi * order)) * isoclinics(unknowns, samples)
+    else:
+        swing *= (p * samples.axes[2] + q * samples.axes[3]) / max(math.hypot(p, q), 1)
+        passed = 0.5 + swing * np.sin(2 * math.pi * order)
+    return np.asarray(power * np.log((1 - passed if sign < 0 else passed) + math.exp(stray)))
 
 
 def _clipped(exposure: Floats, knee: float) -> Floats:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -35,8 +36,34 @@ class Refined:
 
     @property
     def merit(self) -> float:
-        """What decides between fits."""
-        return self.score * self.start.merit
+        """What decides between fits. It tells a score of 0.99 from one of 0.97."""
+        return self.start.merit * math.sqrt(max(-math.log(1.003 - self.score**2), 0))
+
+    @cached_property
+    def correlation(self) -> float:
+        """As the score, but with the isoclinics left in, so that settings can be compared."""
+        return score(self.scene, self.found, self.samples, isoclinics=True)
+
+    def in_setting(self, rival: Counted) -> "Refined":
+        """Return the fit of the same samples in another setting."""
+        scene, setting = self.scene, rival.setting
+        unknowns = light.first_guess(scene, rival.order / scene.target.usual, setting)
+        start = Estimated(scene.shrink @ rival.pose, unknowns, light.field_of(setting), self.found.inset)
+        fit = JointFit(scene, start, self.samples, self.fit.edges)
+        fit.hold([light.PLANE_COS, light.PLANE_SIN] * (setting.kind != "stepped"), pose=False)
+        found = fit.solve(10)
+        return replace(self, start=rival, fit=fit, found=found, score=score(scene, found, self.samples))
+
+    def trimmed(self) -> "Refined":
+        """Return the fit without the quarter of the part's tiles that match worst."""
+        scene, found, samples = self.scene, self.found, self.samples
+        misses = light.recorded(found.light, samples, found.sign, scene) - scene.values(found.pose, samples.points)
+        tiles = scene.tiles(samples.points)
+        badness = (np.bincount(tiles, misses**2) / np.bincount(tiles))[tiles]
+        kept = samples.only(badness <= np.quantile(badness, 0.75))
+        fit = JointFit(scene, found, kept, self.fit.edges)
+        found = fit.solve(10)
+        return replace(self, fit=fit, found=found, samples=kept, score=score(scene, found, kept))
 
     def score_as(self, stated: Polariscope) -> float:
         """Return the score with the case's own orders, in a given polariscope."""
@@ -51,7 +78,7 @@ class Refined:
             held += [light.PLANE_COS, light.PLANE_SIN]
         start = replace(self.found, light=unknowns, sign=-1 if stated.light_field else 1)
         fit = JointFit(self.scene, start, self.samples, self.fit.edges)
-        fit.hold(held)
+        fit.hold(held, pose=True)
         return score(self.scene, fit.solve(10), self.samples)
 
 
@@ -62,7 +89,7 @@ def refine(pyramid: Pyramid, specimen: Specimen, target: Target, start: Counted)
         return None
     scene = Scene(pyramid, specimen, target, start.pose, view)
     unknowns = light.first_guess(scene, start.order / target.usual, start.setting)
-    found = Estimated(scene.shrink @ start.pose, unknowns, start.setting.sign)
+    found = Estimated(scene.shrink @ start.pose, unknowns, light.field_of(start.setting))
     clamps = marks = np.zeros_like(scene.part)
     for last, points, reach in ((False, 2500, scene.size / 35), (True, 6000, scene.size / 60)):
         cells = scene.inner(found.pose) & ~clamps & ~marks

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from photofem.core.arrays import Bools, Floats
+from photofem.core.arrays import Bools, Floats, Ints
 from photofem.optics.photo.search.pose import pixels_of, project
 from photofem.optics.photo.search.pyramid import Pyramid, sample, slopes, smooth
 from photofem.optics.photo.search.target import Sighting, Target
@@ -29,9 +29,14 @@ class Samples:
     density: Floats
     """Of the order, per working pixel."""
     axes: Floats
-    """cos 4θ and sin 4θ."""
+    """cos 4θ, sin 4θ, cos 2θ and sin 2θ."""
     smooth: Floats
     """The ten smoothest polynomials over the part, the smoothest first."""
+
+    def only(self, kept: Bools) -> "Samples":
+        """Return the marked ones."""
+        rest = (self.order, self.density, self.axes, self.smooth)
+        return Samples(self.points[kept], *(values[..., kept] for values in rest))
 
 
 class Scene:
@@ -112,6 +117,12 @@ class Scene:
         clear = min(max(4.0, 0.022 * self.size), 0.4 * float(self.depth.max()))
         return np.asarray(self.framed(pose) & (self.depth > clear))
 
+    def tiles(self, points: Floats) -> Ints:
+        """Number the square tiles that points lie in. Some twenty have the part's area."""
+        side = self.size / self.zoom / math.sqrt(20)
+        places = np.floor((points - self._middle) / side + 0.25) @ [1000, 1]
+        return np.unique(places, return_inverse=True)[1]
+
     def samples(self, cells: Bools, count: int | None = None) -> Samples:
         """Return the marked cells in order, or `count` of them at random."""
         chosen = np.flatnonzero(cells)
@@ -121,13 +132,13 @@ class Scene:
         points = pixels_of(self.to_points, np.column_stack([columns, rows]) + 0.0)
         w, kind = self._w[rows, columns], np.float32 if count is None else float
         x, y = ((points - self._middle) / self._half).T.astype(kind)
-        across, up, four = legvander(x, 5).T, legvander(y, 5).T, 2 * np.angle(w)
+        across, up, twice = legvander(x, 5).T, legvander(y, 5).T, np.angle(w)
         terms = [across[i] * up[j] for i, j in self._degrees]
         density = np.nan_to_num(self._crowding[rows, columns]) * (self.stride / self.cell)
         return Samples(
             points,
             np.abs(w).astype(kind),
             density.astype(kind),
-            np.array([np.cos(four), np.sin(four)]),
+            np.array([wave(turn) for turn in (2 * twice, twice) for wave in (np.cos, np.sin)]),
             np.array(terms),
         )

@@ -151,6 +151,12 @@ class Counter:
         found = Counted(pose, order, turned[int(np.argmax(values))], max(values))
         return self._weighed(found, self._support(pose[None])[0])
 
+    def step(self) -> Counted:
+        """Return the best count of a picture that is a quarter fringe out of step."""
+        steps = (Setting("stepped", 1, math.pi * i / 8) for i in range(4))
+        found = (self.scan(one, self.orders[self.orders < 15])[0] for one in steps)
+        return self.sharpen(max(found, key=lambda one: one.match))
+
     def settings(self, best: Counted) -> list[Counted]:
         """Return the best count near a given one in each kind of setting and field."""
         near = self.orders[np.abs(self.orders - best.order) < 0.6 + 0.1 * best.order]
