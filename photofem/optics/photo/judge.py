@@ -8,6 +8,7 @@ import numpy as np
 from photofem.optics.photo.located import FAIR_SCORE, PhotoHints
 from photofem.optics.photo.match import light
 from photofem.optics.photo.match.colours import channel_orders, is_white
+from photofem.optics.photo.match.refine import Refined
 from photofem.optics.photo.match.trials import Trials
 from photofem.optics.photo.registration import Registration
 from photofem.optics.photo.search.count import Counted
@@ -25,7 +26,7 @@ _CAUSES = (
 NOT_FOUND = f"The model's fringes were not found in the photograph. {POINTS} {_CAUSES}"
 
 _COUNTABLE = 0.75  # With a highest order under this, brightness passes for load.
-_FOUND = 0.42  # The least merit of a search with no hint.
+_EDGES = 0.3  # The share of the outline that must show to vouch for a pose.
 _LOOSEST = 0.1
 # Standard uncertainties that no scatter in one picture shows. First, shares of the scale:
 _ONE_COLOUR = 0.003  # The lamp's centre is known to 2 nm or so.
@@ -70,8 +71,9 @@ def judge(trials: Trials, hints: PhotoHints) -> PhotoVerdict:
     band = math.sqrt(found.light[light.BAND] / 2) / math.pi
     shared = _WHITE if white else min(math.hypot(_ONE_COLOUR, _PER_BAND * band), _WHITE)
     spread, misfit = best.fit.spread, 1 - trials.best.score**2
-    phase = math.hypot(_PHASE, _PER_MISFIT * misfit, 0.5 * min(abs(spread.offset), 0.1))
-    relative = math.hypot(spread.scale, shared, phase * spread.per_offset)
+    phase = math.hypot(_PHASE, 0.5 * min(abs(spread.offset), 0.1))
+    unexplained = _PER_MISFIT * misfit * max(abs(spread.per_offset), 0.7)
+    relative = math.hypot(spread.scale, shared, phase * spread.per_offset, unexplained)
 
     mismatch = _mismatch(trials, hints)
     warnings = [] if mismatch else contradictions(stated, polariscope, defaults=False)
@@ -94,17 +96,37 @@ def judge(trials: Trials, hints: PhotoHints) -> PhotoVerdict:
     )
 
 
+def _is_found(fit: Refined, hinted: bool) -> bool:
+    """Say whether a fit is more than chance: some patch of most pictures matches fairly.
+
+    With no hint it must also show the edges, or match very well, or explain most of the picture.
+    """
+    least = 0.35 if fit.score > 0.9 else 0.45 if fit.fit.edges.share > _EDGES else 0.8
+    return fit.score >= FAIR_SCORE and (hinted or fit.start.merit > least)
+
+
+def _beats(rival: Refined, best: Refined, share: float) -> bool:
+    """Say whether another setting leaves under a share of the best fit's misfit.
+
+    It takes more where the ground speaks against that setting, as a wrong fillet can do as much.
+    """
+    doubted = rival.start.against_ground > best.start.against_ground + 0.2
+    if doubted and rival.correlation < best.correlation + 0.05:
+        share = 0.45
+    return 1 - rival.correlation < share * (1 - best.correlation)
+
+
 def _mismatch(trials: Trials, hints: PhotoHints) -> str | None:
     """Say how the picture fails to show the model's fringes, if it does."""
     best, hinted = trials.final, len(hints.pairs) > 0
-    step = max((one.correlation for one in trials.settings if not one.start.setting.is_plain), default=0.0)
-    if step > FAIR_SCORE and 1 - step < 0.8 * (1 - trials.best.correlation):
+    steps = [one for one in trials.settings if not one.start.setting.is_plain]
+    if any(_beats(one, trials.best, 0.8) and _is_found(one, hinted) for one in steps):
         return (
             "The fringes lie a quarter order from those of a dark or a light field, as in a "
             "phase-stepped picture. Cross the polarisers and the wave plates, or give all the "
-            "steps to `measure --steps`."
+            "steps to `measure --steps`. A wrong dimension in the case can look the same."
         )
-    if best.score >= FAIR_SCORE and (hinted or best.start.merit > _FOUND):
+    if _is_found(best, hinted) and (not trials.trimmed or best.fit.edges.share > _EDGES):
         return None
     if hinted or best.fit.edges.share > 0.7:
         advice = "Check the point pairs. " * hinted + _CAUSES
@@ -125,7 +147,7 @@ def _undetermined(trials: Trials, scale: float, relative: float, hints: PhotoHin
             return f"Orders {scale:.3g} and {ratio * scale:.3g} times the case's match alike. {advice}"
     for other in trials.settings:
         ratio = other.found.scale / best.found.scale
-        if other.correlation > best.correlation and abs(math.log(ratio)) > 2 * relative:
+        if _beats(other, best, 1) and abs(math.log(ratio)) > 2 * relative:
             return (
                 f"The optics are in doubt: orders {ratio * scale:.3g} times the case's match as well, "
                 f"if the setting is {other.start.setting.name}. Check the polariscope's setting."

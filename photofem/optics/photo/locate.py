@@ -13,7 +13,7 @@ from photofem.optics.photo.located import Located, PhotoHints
 from photofem.optics.photo.match import light
 from photofem.optics.photo.match.edges import find_edges
 from photofem.optics.photo.match.fit import Estimated, JointFit
-from photofem.optics.photo.match.refine import Refined, refine
+from photofem.optics.photo.match.refine import Refined, fit_outline, refine
 from photofem.optics.photo.match.scene import SMOOTHING, Scene
 from photofem.optics.photo.match.trials import try_out
 from photofem.optics.photo.photograph import Photograph
@@ -96,12 +96,8 @@ def find_outline(grey: Floats, binning: int, specimen: Specimen, hints: PhotoHin
     for one in (given or candidates(pyramid, target))[:1]:
         if view := target.sight(one.pose, pyramid, 1500):
             scene = Scene(pyramid, specimen, target, one.pose, view)
-            found = Estimated(scene.shrink @ one.pose, light.USUAL, 1)
-            for reach in (scene.size / 35, scene.size / 60):
-                edges = find_edges(scene, found.pose, max(round(reach), 4))
-                fit = JointFit(scene, found, None, edges)
-                found = fit.solve(10)
-            if edges.share > 0.4:
+            fit, found = fit_outline(scene, scene.shrink @ one.pose)
+            if fit.edges.support(found.pose, found.inset) > 0.4:
                 return _registration(fit, found, to_file, hints)
     raise InputError(f"The part's outline was not found in the picture. {judge.POINTS}")
 

@@ -29,6 +29,11 @@ class EdgeMarks:
         """Return how far, in pixels, the pose puts the outline outside each mark."""
         return np.asarray(((pixels_of(pose, self.points) - self.pixels) * self.normals).sum(axis=1))
 
+    def support(self, pose: Floats, inset: float) -> float:
+        """Return the share of the outline that shows within two pixels of where a pose puts it."""
+        near = np.abs(self.misses(pose) - inset) < 2
+        return self.share * float(near.mean()) if len(near) else 0.0
+
     def derivatives(self, freedom: Freedom, pose: Floats) -> Floats:
         """Return those of `misses` by each change of the pose."""
         x, y = freedom.velocities(pose, self.points)

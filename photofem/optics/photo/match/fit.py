@@ -1,7 +1,7 @@
 """Fit the pose and the light together, to the edges and the fringes, by robust least squares.
 
 Neighbouring pixels share their errors. So all the fringes weigh as a few dozen readings, each with
-the scatter that the fit leaves, and so do all the edges. Where the model is wrong the fringes
+the scatter that the fit leaves, and the edges as some more. Where the model is wrong the fringes
 scatter widely, and the edges then hold the pose alone.
 """
 
@@ -21,9 +21,9 @@ from photofem.optics.photo.search.pyramid import sample
 # The unknowns: eight changes of the pose, how far inside the outline the edges show, and the light.
 _INSET, _LIGHT = 8, 9
 _SCALE, _OFFSET = _LIGHT + light.SCALE, _LIGHT + light.OFFSET
-_READINGS = 40
+_FRINGE_READINGS, _EDGE_READINGS = 40, 80
 _DRIFT = 0.05  # How far the pose may go from the search's, as a share of the part's radius.
-_OBLIQUE = 0.015  # The usual stretch and perspective.
+_OBLIQUE = 0.01  # The usual stretch and perspective.
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class JointFit:
             if samples is None
             else samples.points
         )
-        inset = 0.6 + 0.002 * scene.size
+        inset = 0.6 + 0.003 * scene.size
         self._spread = np.concatenate([[_DRIFT] * 4 + [_OBLIQUE] * 4, [inset], light.SPREAD])
         self._usual = np.concatenate(
             [np.zeros(4), -self.freedom.obliqueness(start.pose), [0], light.USUAL]
@@ -119,11 +119,12 @@ class JointFit:
         telling = np.abs(fringes[np.abs(fringes) > 0.004 * self.scene.span])
         scatter = 0.9 * float(np.quantile(telling, 0.8)) if len(telling) else 0.0
         miss = 1.5 * float(np.median(np.abs(edges))) if len(edges) else 0.0
+        sizes = [max(scatter, 0.015 * self.scene.span), max(miss, 0.35)]
+        # A model that is far out in one place is a little out all round it.
+        trust = min(sizes[0] ** 2 * len(fringes) / (fringes @ fringes + 1e-12), 1)
+        readings = [_FRINGE_READINGS * math.sqrt(trust), _EDGE_READINGS * min(2 * self.edges.share, 1)]
         counts = [len(fringes), len(edges)]
-        shares = _READINGS * np.array([1, min(2 * self.edges.share, 1)]) / np.maximum(counts, 1)
-        return np.repeat(
-            [max(scatter, 0.015 * self.scene.span), max(miss, 0.35)], counts
-        ), np.repeat(shares, counts)
+        return np.repeat(sizes, counts), np.repeat(readings / np.maximum(counts, 1), counts)
 
     def _weights(self, residuals: Floats, sizes: Floats, shares: Floats) -> Floats:
         return np.asarray(shares / (sizes**2 + (residuals / 2) ** 2))  # Cauchy's

@@ -7,7 +7,6 @@ import numpy as np
 from photofem.optics.photo.located import FAIR_SCORE, GOOD_SCORE
 from photofem.optics.photo.search.align import distinct
 from photofem.optics.photo.match import light
-from photofem.optics.photo.match.fit import score
 from photofem.optics.photo.match.refine import Refined, refine
 from photofem.optics.photo.search.count import Counted, counter_at
 from photofem.optics.photo.search.find import finalists, twins

@@ -6,13 +6,14 @@ a camera's tone curve nor a bright scratch counts for much.
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from photofem.core.arrays import Floats
 from photofem.optics.photo.search.align import agreement
-from photofem.optics.photo.search.pose import Freedom, climb, linear_part, project
+from photofem.optics.photo.search.pose import Freedom, climb, linear_part, pixels_of, project
 from photofem.optics.photo.search.pyramid import Pyramid, sample
 from photofem.optics.photo.search.setting import Setting
 from photofem.optics.photo.search.target import Sighting, Target
@@ -35,6 +36,14 @@ class Counted:
     """The correlation of the slopes."""
     merit: float = 0.0
     """It weighs the match, the edges, and how much of the picture they explain."""
+    ground: float = 0.5
+    """How bright it is just outside the part: 0 as its dark fringes, 1 as its bright ones."""
+
+    @property
+    def against_ground(self) -> float:
+        """0 if the ground is as this setting leaves it, and 1 if it is the opposite."""
+        expected = (1 - self.setting.sign) / 2 if self.setting.is_plain else 0.5
+        return abs(min(max(self.ground, 0), 1) - expected)
 
 
 class Counter:
@@ -123,8 +132,28 @@ class Counter:
         busy /= self.pyramid.activity(self.level)
         # Less than a fringe is a mere gradient of light, which much else can pass for.
         countable = min(one.order / 0.6, 1) ** 0.3
-        plausible = self.freedom.plausibility(one.pose)
-        return replace(one, merit=float((one.match + support) * busy**0.25 * countable * plausible))
+        # A mask or a backdrop can hide the ground, so it only tips the balance.
+        one = replace(one, ground=self._ground)
+        ground = 1 - 0.22 * float(np.clip(4 * one.against_ground - 2.2, 0, 1))
+        plausible = self.freedom.plausibility(one.pose) * ground
+        merit = float((one.match + support) * busy**0.25 * countable * plausible)
+        return replace(one, merit=merit)
+
+    @cached_property
+    def _ground(self) -> float:
+        target, edge, pyramid = self.target, self.view.edge, self.pyramid
+        reach = 0.05 * math.sqrt(self.view.area) / self.view.zoom
+        outside = target.edge[edge] + reach * target.normals[edge]
+        covered = sample(target.coverage, *target.grid.to_pixels(outside).T) if len(edge) else np.ones(0)
+        outside = outside[(covered < 0.5) & pyramid.holds(pixels_of(self.pose, outside))]
+        if len(outside) < 0.2 * len(edge) + 10:
+            return 0.5
+        ground, inside = (
+            sample(pyramid.levels[self.level], *(pixels_of(self.pose, points).T / 2**self.level)).reshape(len(points), -1)[:, pyramid.channel]
+            for points in (outside, self.points)
+        )
+        low, high = np.quantile(inside, [0.01, 0.95])
+        return float((np.median(ground) - low) / (high - low + 1e-9))
 
     def sharpen(self, start: Counted) -> Counted:
         """Move the pose, the order and the angle to the nearest peak of the match."""
