@@ -79,8 +79,9 @@ def judge(trials: Trials, hints: PhotoHints) -> PhotoVerdict:
     warnings = [] if mismatch else contradictions(stated, polariscope, defaults=False)
     if not mismatch and trials.trimmed:
         warnings.append(
-            f"a quarter of the part differs so much from the model that it was left out of the fit; "
-            f"with it the score is {trials.best.score:.2f}. Check the case's supports and loads."
+            "a quarter of the part differs so much from the model that it was left out of the "
+            f"fit; with it the score is {trials.best.score:.2f}. Check the case's dimensions, "
+            "supports and loads."
         )
     runner_up = next(iter(trials.settings), None)
     return PhotoVerdict(
@@ -128,7 +129,8 @@ def _mismatch(trials: Trials, hints: PhotoHints) -> str | None:
         )
     if _is_found(best, hinted) and (not trials.trimmed or best.fit.edges.share > _EDGES):
         return None
-    if hinted or best.fit.edges.share > 0.7:
+    shown = best.fit.edges.share > 0.7 and best.scene.is_whole
+    if hinted or shown:
         advice = "Check the point pairs. " * hinted + _CAUSES
         return f"The photograph does not show the model's fringes. {advice}"
     return NOT_FOUND
@@ -144,13 +146,14 @@ def _undetermined(trials: Trials, scale: float, relative: float, hints: PhotoHin
         close = other.merit > 0.95 * best.merit and 1 - other.score < 1.5 * (1 - best.score)
         if close and abs(math.log(ratio)) > 2 * relative:
             advice = "Show more of the part." if len(hints.pairs) else POINTS
-            return f"Orders {scale:.3g} and {ratio * scale:.3g} times the case's match alike. {advice}"
+            both = f"{scale:.3g} and {ratio * scale:.3g}"
+            return f"Orders {both} times the case's match alike. {advice}"
     for other in trials.settings:
         ratio = other.found.scale / best.found.scale
         if _beats(other, best, 1) and abs(math.log(ratio)) > 2 * relative:
             return (
-                f"The optics are in doubt: orders {ratio * scale:.3g} times the case's match as well, "
-                f"if the setting is {other.start.setting.name}. Check the polariscope's setting."
+                f"The optics are in doubt: orders {ratio * scale:.3g} times the case's match "
+                f"as well with another setting ({other.start.setting.name}). Check the bench."
             )
     if relative > _LOOSEST:
         return f"The fringes fix the orders only to {relative:.0%}. Raise the load."

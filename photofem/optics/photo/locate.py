@@ -14,7 +14,7 @@ from photofem.optics.photo.match import light
 from photofem.optics.photo.match.edges import find_edges
 from photofem.optics.photo.match.fit import Estimated, JointFit
 from photofem.optics.photo.match.refine import Refined, fit_outline, refine
-from photofem.optics.photo.match.scene import SMOOTHING, Scene
+from photofem.optics.photo.match.scene import SMOOTHING, WorkingPicture
 from photofem.optics.photo.match.trials import try_out
 from photofem.optics.photo.photograph import Photograph
 from photofem.optics.photo.registration import Registration, register
@@ -26,6 +26,7 @@ from photofem.optics.photo.search.pyramid import Pyramid
 from photofem.optics.photo.search.target import Target
 from photofem.optics.photo.specimen import Specimen
 
+_WHOLE = (0.012, 1.5)  # Sizes to try for an outline alone, of which one corner would fit anywhere.
 _OUTSIDE = (
     "point: hardly any of the model falls inside the photograph. Check the point pairs; "
     "pixels count from the top left, column first."
@@ -93,12 +94,15 @@ def find_outline(grey: Floats, binning: int, specimen: Specimen, hints: PhotoHin
         _to_file(binning),
     )
     given = [align(pyramid, target, pose, 120, 900) for pose in _given(hints, to_file)[:1]]
-    for one in (given or candidates(pyramid, target))[:1]:
+    fits = []
+    for one in given or candidates(pyramid, target, _WHOLE):
         if view := target.sight(one.pose, pyramid, 1500):
-            scene = Scene(pyramid, specimen, target, one.pose, view)
+            scene = WorkingPicture(pyramid, specimen, target, one.pose, view)
             fit, found = fit_outline(scene, scene.shrink @ one.pose)
-            if fit.edges.support(found.pose, found.inset) > 0.4:
-                return _registration(fit, found, to_file, hints)
+            if (support := fit.edges.support(found.pose, found.inset)) > 0.4:
+                fits.append((support**2 * view.length, fit, found))
+    if fits:
+        return _registration(*max(fits, key=lambda one: one[0])[1:], to_file, hints)
     raise InputError(f"The part's outline was not found in the picture. {judge.POINTS}")
 
 

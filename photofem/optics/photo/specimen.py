@@ -28,7 +28,7 @@ class Specimen:
     @classmethod
     def of(cls, fields: Sequence[Field], draw: Callable[[Grid], FringeMap]) -> "Specimen":
         """Return the specimen that these bodies make."""
-        along = (np.arange(64) + 0.5) / 64
+        along = (np.arange(256) + 0.5) / 256
         frames = [f.space.side_frames(f.space.sides[f.space.on_boundary], along) for f in fields]
         points, normals = (np.concatenate([f[i].reshape(-1, 2) for f in frames]) for i in (0, 1))
         length = np.cumsum(np.concatenate([f[2].ravel() for f in frames])) / len(along)

@@ -7,14 +7,14 @@ import numpy as np
 from photofem.core.arrays import Floats
 from photofem.optics.photo.match import light
 from photofem.optics.photo.match.fit import Estimated
-from photofem.optics.photo.match.scene import SMOOTHING, Samples, Scene
+from photofem.optics.photo.match.scene import SMOOTHING, SampledCells, WorkingPicture
 from photofem.optics.photo.search.pose import project
 from photofem.optics.photo.search.pyramid import sample, smooth
 
 _RATIOS = np.exp(0.02 * np.arange(-12, 19))
 
 
-def channel_orders(scene: Scene, found: Estimated, samples: Samples) -> Floats:
+def channel_orders(scene: WorkingPicture, found: Estimated, samples: SampledCells) -> Floats:
     """Return the orders in red, green and blue over those fitted; NaN where there are none."""
     seen = (
         sample(smooth(scene.colours, SMOOTHING), *project(found.pose, samples.points))

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from photofem.core.arrays import Bools, Floats
-from photofem.optics.photo.match.scene import Scene
-from photofem.optics.photo.search.pose import Freedom, pixels_of
+from photofem.optics.photo.match.scene import WorkingPicture
+from photofem.optics.photo.search.pose import PoseFreedom, pixels_of
 from photofem.optics.photo.search.pyramid import noise_of, sample
 
 _STATIONS = 300
@@ -34,13 +34,13 @@ class EdgeMarks:
         near = np.abs(self.misses(pose) - inset) < 2
         return self.share * float(near.mean()) if len(near) else 0.0
 
-    def derivatives(self, freedom: Freedom, pose: Floats) -> Floats:
+    def derivatives(self, freedom: PoseFreedom, pose: Floats) -> Floats:
         """Return those of `misses` by each change of the pose."""
         x, y = freedom.velocities(pose, self.points)
         return np.asarray(x * self.normals[:, 0] + y * self.normals[:, 1])
 
 
-def find_edges(scene: Scene, pose: Floats, reach: int, hidden: Bools | None = None) -> EdgeMarks:
+def find_edges(scene: WorkingPicture, pose: Floats, reach: int, hidden: Bools | None = None) -> EdgeMarks:
     """Look `reach` pixels either way along the outline's normals for the outermost sharp step."""
     target, last = scene.target, np.array(scene.picture.shape[::-1]) - 1
     pixels = pixels_of(pose, target.edge)

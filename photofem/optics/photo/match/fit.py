@@ -14,8 +14,8 @@ import numpy as np
 from photofem.core.arrays import Floats
 from photofem.optics.photo.match import light
 from photofem.optics.photo.match.edges import EdgeMarks
-from photofem.optics.photo.match.scene import Samples, Scene
-from photofem.optics.photo.search.pose import Freedom, project
+from photofem.optics.photo.match.scene import SampledCells, WorkingPicture
+from photofem.optics.photo.search.pose import PoseFreedom, project
 from photofem.optics.photo.search.pyramid import sample
 
 # The unknowns: eight changes of the pose, how far inside the outline the edges show, and the light.
@@ -42,7 +42,7 @@ class Estimated:
 
 
 @dataclass(frozen=True)
-class Spread:
+class FitSpread:
     """What a fit leaves uncertain."""
 
     scale: float
@@ -59,10 +59,10 @@ class JointFit:
     """The least-squares problem of one picture. Without samples it rests on the edges alone."""
 
     def __init__(
-        self, scene: Scene, start: Estimated, samples: Samples | None, edges: EdgeMarks
+        self, scene: WorkingPicture, start: Estimated, samples: SampledCells | None, edges: EdgeMarks
     ) -> None:
         self.scene, self.start, self.samples, self.edges = scene, start, samples, edges
-        self.freedom = Freedom(
+        self.freedom = PoseFreedom(
             scene.samples(scene.framed(start.pose), 500).points
             if samples is None
             else samples.points
@@ -170,7 +170,7 @@ class JointFit:
         return self._state(x)
 
     @cached_property
-    def spread(self) -> Spread:
+    def spread(self) -> FitSpread:
         """The uncertainties, by leaving out one tile of the part at a time."""
         parts, jacobian = self._residuals(self.x), self._jacobian(self.x)
         residuals, (sizes, shares) = np.concatenate(parts), self._scales(*parts)
@@ -196,7 +196,7 @@ class JointFit:
         normal[_OFFSET, _OFFSET] += 0.2**-2 - prior[_OFFSET]
         response = np.linalg.inv(normal)[_OFFSET]
         offset = -2 * response[_OFFSET] * (weighted[_OFFSET] @ residuals)
-        return Spread(
+        return FitSpread(
             math.sqrt(covariance[_SCALE, _SCALE]),
             float(response[_SCALE] / response[_OFFSET]),
             float(offset),
@@ -204,7 +204,7 @@ class JointFit:
         )
 
 
-def score(scene: Scene, found: Estimated, samples: Samples, *, isoclinics: bool = False) -> float:
+def score(scene: WorkingPicture, found: Estimated, samples: SampledCells, *, isoclinics: bool = False) -> float:
     """Return the correlation of picture and fit, once smooth light and isoclinics are taken out."""
     terms = samples.smooth
     if not isoclinics and light.plane_angle(found.light) is not None:

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import expit
 
 from photofem.core.arrays import Floats
-from photofem.optics.photo.match.scene import Samples, Scene
+from photofem.optics.photo.match.scene import SampledCells, WorkingPicture
 from photofem.optics.photo.search.setting import Setting
 
 # The unknowns. Logarithms are taken of the scale, the blur and the stray light.
@@ -50,7 +50,7 @@ def field_of(setting: Setting) -> int:
     return 0 if setting.kind == "stepped" else setting.sign
 
 
-def first_guess(scene: Scene, scale: float, setting: Setting) -> Floats:
+def first_guess(scene: WorkingPicture, scale: float, setting: Setting) -> Floats:
     """Return the unknowns to start from."""
     unknowns: Floats = USUAL.copy()
     unknowns[SCALE] = math.log(scale)
@@ -70,14 +70,14 @@ def plane_angle(unknowns: Floats) -> float | None:
     )
 
 
-def isoclinics(unknowns: Floats, samples: Samples) -> Floats:
+def isoclinics(unknowns: Floats, samples: SampledCells) -> Floats:
     """Return 1 - m·cos²(2θ - 2α)."""
     p, q = unknowns[[PLANE_COS, PLANE_SIN]].tolist()
     m = math.hypot(p, q)
     return np.asarray(1 - (m + p * samples.axes[0] + q * samples.axes[1]) / (2 * max(m, 1)))
 
 
-def _exposure(unknowns: Floats, samples: Samples, sign: int) -> Floats:
+def _exposure(unknowns: Floats, samples: SampledCells, sign: int) -> Floats:
     """Return ln((T + stray)^(1/γ))."""
     log_scale, offset, log_blur, band, p, q, stray, power = unknowns[:KNEE].tolist()
     scale = math.exp(log_scale)
@@ -101,7 +101,7 @@ def _clipped(exposure: Floats, knee: float) -> Floats:
     )
 
 
-def recorded(unknowns: Floats, samples: Samples, sign: int, scene: Scene) -> Floats:
+def recorded(unknowns: Floats, samples: SampledCells, sign: int, scene: WorkingPicture) -> Floats:
     """Return the value at each sample."""
     gain, lift = (unknowns[part].astype(samples.smooth.dtype) for part in (GAIN, LIFT))
     exposure = _exposure(unknowns, samples, sign) + gain @ samples.smooth
@@ -111,7 +111,7 @@ def recorded(unknowns: Floats, samples: Samples, sign: int, scene: Scene) -> Flo
     )
 
 
-def derivatives(unknowns: Floats, samples: Samples, sign: int, scene: Scene) -> Floats:
+def derivatives(unknowns: Floats, samples: SampledCells, sign: int, scene: WorkingPicture) -> Floats:
     """Return the derivatives of `recorded`, shape (unknowns, samples)."""
     plain, knee, step = _exposure(unknowns, samples, sign), float(unknowns[KNEE]), 1e-6
     exposure = plain + unknowns[GAIN] @ samples.smooth

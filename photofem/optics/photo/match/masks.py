@@ -10,7 +10,7 @@ from scipy import ndimage
 from photofem.core.arrays import Bools, Floats
 from photofem.optics.photo.match import light
 from photofem.optics.photo.match.fit import Estimated
-from photofem.optics.photo.match.scene import Scene
+from photofem.optics.photo.match.scene import WorkingPicture
 from photofem.optics.photo.search.pyramid import noise_of, smooth
 
 
@@ -19,7 +19,7 @@ def _morph(picture: np.ndarray, operation: int, radius: float) -> Floats:
     return np.asarray(cv2.morphologyEx(picture.astype(np.float32), operation, square))
 
 
-def masks(scene: Scene, found: Estimated) -> tuple[Bools, Bools]:
+def masks(scene: WorkingPicture, found: Estimated) -> tuple[Bools, Bools]:
     """Mark the cells behind clamps, and those under marks."""
     framed, seen = scene.framed(found.pose), scene.rectified(scene.picture, found.pose)
     # A poor fit fades its own fringes, which would make the picture's look like marks.
@@ -31,7 +31,7 @@ def masks(scene: Scene, found: Estimated) -> tuple[Bools, Bools]:
     return _clamps(scene, framed, seen, fitted), _marks(scene, found, fitted) & framed
 
 
-def _clamps(scene: Scene, framed: Bools, seen: Floats, fitted: Floats) -> Bools:
+def _clamps(scene: WorkingPicture, framed: Bools, seen: Floats, fitted: Floats) -> Bools:
     """A clamp is blank where the model is not, and reaches in from outside."""
     radius = max(scene.size / 55 / scene.cell, 2)
     calm = smooth(seen, max(radius / 5, 1))
@@ -47,7 +47,7 @@ def _clamps(scene: Scene, framed: Bools, seen: Floats, fitted: Floats) -> Bools:
     return np.asarray(covered & np.isin(labels, labels[rim]))
 
 
-def _marks(scene: Scene, found: Estimated, fitted: Floats) -> Bools:
+def _marks(scene: WorkingPicture, found: Estimated, fitted: Floats) -> Bools:
     """A mark is far thinner than any fringe that the model has near it."""
     radius = max(scene.size / 110 / scene.cell, 2)
 

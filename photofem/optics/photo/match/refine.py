@@ -11,7 +11,7 @@ from photofem.optics.photo.match import light
 from photofem.optics.photo.match.edges import find_edges
 from photofem.optics.photo.match.fit import Estimated, JointFit, score
 from photofem.optics.photo.match.masks import masks
-from photofem.optics.photo.match.scene import Samples, Scene
+from photofem.optics.photo.match.scene import SampledCells, WorkingPicture
 from photofem.optics.photo.search.count import Counted
 from photofem.optics.photo.search.pyramid import Pyramid
 from photofem.optics.photo.search.target import Target
@@ -26,10 +26,10 @@ class Refined:
     """A finished fit."""
 
     start: Counted
-    scene: Scene
+    scene: WorkingPicture
     fit: JointFit
     found: Estimated
-    samples: Samples
+    samples: SampledCells
     covered: Bools
     """The cells behind clamps and marks."""
     score: float
@@ -83,7 +83,7 @@ class Refined:
         return score(self.scene, fit.solve(10), self.samples)
 
 
-def fit_outline(scene: Scene, pose: Floats) -> tuple[JointFit, Estimated]:
+def fit_outline(scene: WorkingPicture, pose: Floats) -> tuple[JointFit, Estimated]:
     """Fit a pose to the edges alone, looking for them ever nearer."""
     found = Estimated(pose, light.USUAL, 1)
     for reach in (scene.size / 30, scene.size / 60):
@@ -97,7 +97,7 @@ def refine(pyramid: Pyramid, specimen: Specimen, target: Target, start: Counted)
     view = target.sight(start.pose, pyramid, 1500)
     if view is None:
         return None
-    scene = Scene(pyramid, specimen, target, start.pose, view)
+    scene = WorkingPicture(pyramid, specimen, target, start.pose, view)
     unknowns = light.first_guess(scene, start.order / target.usual, start.setting)
     found = Estimated(scene.shrink @ start.pose, unknowns, light.field_of(start.setting))
     clamps = marks = np.zeros_like(scene.part)

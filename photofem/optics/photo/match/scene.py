@@ -21,7 +21,7 @@ _LARGEST = 1200  # pixels across the map
 
 
 @dataclass(frozen=True)
-class Samples:
+class SampledCells:
     """Points of the model, with what the light at them depends on."""
 
     points: Floats
@@ -33,13 +33,13 @@ class Samples:
     smooth: Floats
     """The ten smoothest polynomials over the part, the smoothest first."""
 
-    def only(self, kept: Bools) -> "Samples":
+    def only(self, kept: Bools) -> "SampledCells":
         """Return the marked ones."""
         rest = (self.order, self.density, self.axes, self.smooth)
-        return Samples(self.points[kept], *(values[..., kept] for values in rest))
+        return SampledCells(self.points[kept], *(values[..., kept] for values in rest))
 
 
-class Scene:
+class WorkingPicture:
     """Poses here end in working pixels; `shrink` takes the picture's pixels to those."""
 
     def __init__(
@@ -54,6 +54,7 @@ class Scene:
         self.with_slopes = np.dstack([self.picture, *slopes(self.picture)])
         everything = np.vstack([target.points, target.edge])
         seen = everything[pyramid.holds(pixels_of(pose, everything))]
+        self.is_whole = len(seen) > 0.97 * len(everything)
         margin = 0.03 * np.ptp(seen, axis=0).max()
         box = np.clip([seen.min(axis=0) - margin, seen.max(axis=0) + margin], *target.box)
         pixels = np.clip(view.zoom * np.ptp(box, axis=0).max(), 100, _LARGEST)
@@ -123,7 +124,7 @@ class Scene:
         places = np.floor((points - self._middle) / side + 0.25) @ [1000, 1]
         return np.unique(places, return_inverse=True)[1]
 
-    def samples(self, cells: Bools, count: int | None = None) -> Samples:
+    def samples(self, cells: Bools, count: int | None = None) -> SampledCells:
         """Return the marked cells in order, or `count` of them at random."""
         chosen = np.flatnonzero(cells)
         if count is not None:
@@ -135,7 +136,7 @@ class Scene:
         across, up, twice = legvander(x, 5).T, legvander(y, 5).T, np.angle(w)
         terms = [across[i] * up[j] for i, j in self._degrees]
         density = np.nan_to_num(self._crowding[rows, columns]) * (self.stride / self.cell)
-        return Samples(
+        return SampledCells(
             points,
             np.abs(w).astype(kind),
             density.astype(kind),

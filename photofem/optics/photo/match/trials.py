@@ -9,12 +9,13 @@ from photofem.optics.photo.search.align import distinct
 from photofem.optics.photo.match import light
 from photofem.optics.photo.match.refine import Refined, refine
 from photofem.optics.photo.search.count import Counted, counter_at
-from photofem.optics.photo.search.find import finalists, twins
+from photofem.optics.photo.search.find import finalists, on_fringes, twins
 from photofem.optics.photo.search.pyramid import Pyramid
 from photofem.optics.photo.search.setting import Setting
 from photofem.optics.photo.search.target import Target
 from photofem.optics.photo.specimen import Specimen
 
+_FAULTLESS = 0.985
 _DOUBTFUL = 0.5  # From this score up to fair, the part's best three quarters are tried alone.
 
 
@@ -52,6 +53,9 @@ def try_out(
     fits = fitted([twins(one, target)[0] if free else one for one in finalists(found, target)])
     if not fits:
         return None
+    first = max(fits, key=lambda fit: fit.merit)
+    if FAIR_SCORE < first.score < _FAULTLESS:
+        fits += fitted(on_fringes(pyramid, target, first.start))
     best, *others = sorted(fits, key=lambda fit: -fit.merit)
     for twin in fitted(twins(best.start, target)[1:]) if free else []:
         if 1 - twin.score < 0.9 * (1 - best.score):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from photofem.core.arrays import Floats
-from photofem.optics.photo.search.pose import Freedom, climb, linear_part, pixels_of, project
+from photofem.optics.photo.search.pose import PoseFreedom, climb, linear_part, pixels_of, project
 from photofem.optics.photo.search.pyramid import Pyramid, sample
 from photofem.optics.photo.search.sweep import ANY_SIZE, CHANCE, sweep
 from photofem.optics.photo.search.target import Sighting, Target
@@ -71,7 +71,7 @@ def align(pyramid: Pyramid, target: Target, pose: Floats, cells: int, count: int
     if view is None:
         return Aligned(pose, 0.0, 0.0)
     level = pyramid.level(math.sqrt(view.area) / cells)
-    freedom = Freedom(target.points[view.inner])
+    freedom = PoseFreedom(target.points[view.inner])
 
     def merit(changes: Floats) -> Floats:
         poses = freedom.moved(pose, changes)

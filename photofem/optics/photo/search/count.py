@@ -13,7 +13,7 @@ from scipy.ndimage import maximum_filter1d
 
 from photofem.core.arrays import Floats
 from photofem.optics.photo.search.align import agreement
-from photofem.optics.photo.search.pose import Freedom, climb, linear_part, pixels_of, project
+from photofem.optics.photo.search.pose import PoseFreedom, climb, linear_part, pixels_of, project
 from photofem.optics.photo.search.pyramid import Pyramid, sample
 from photofem.optics.photo.search.setting import Setting
 from photofem.optics.photo.search.target import Sighting, Target
@@ -53,7 +53,7 @@ class Counter:
         self.pyramid, self.target, self.pose, self.view = pyramid, target, pose, view
         self.level = pyramid.level(math.sqrt(view.area) / _CELLS, 0)
         self.points = target.points[view.inner].astype(np.float32)
-        self.freedom = Freedom(target.points[view.inner])
+        self.freedom = PoseFreedom(target.points[view.inner])
         self.phase, self.twice = 2 * math.pi * target.order[view.inner], target.twice[view.inner]
         pixel = 2**self.level / view.zoom
         self.slope, self.swirl = target.slope[view.inner] * pixel, target.swirl[view.inner] * pixel

@@ -23,6 +23,20 @@ def near(pyramid: Pyramid, target: Target, poses: list[Floats]) -> list[Counted]
     return count(pyramid, target, poses + aligned, 4)
 
 
+def on_fringes(pyramid: Pyramid, target: Target, best: Counted) -> list[Counted]:
+    """Return the count that the fringes alone lead to, if its pose is another.
+
+    The edge of a clamp can pass for the end of the part that it hides.
+    """
+    edgeless, pose = target.edgeless(), best.pose
+    for cells in (60, 120):
+        pose = align(pyramid, edgeless, pose, cells, 900).pose
+    for one in count(pyramid, edgeless, [pose], 1):
+        if len(distinct([best.pose, one.pose], target, 0.015)) > 1:
+            return count(pyramid, target, [one.pose], 1)
+    return []
+
+
 def anywhere(pyramid: Pyramid, target: Target) -> list[Counted]:
     """Return the counts in the whole picture, the best first."""
     found = count(pyramid, target, [one.pose for one in candidates(pyramid, target)], 6)

@@ -38,7 +38,7 @@ def zoom(pose: Floats, at: Floats) -> float:
     return float(np.sqrt(abs(np.linalg.det(linear_part(pose, at)))))
 
 
-class Freedom:
+class PoseFreedom:
     """The eight ways in which a pose can change, scaled to a set of points."""
 
     def __init__(self, points: Floats) -> None:

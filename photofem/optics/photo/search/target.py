@@ -93,6 +93,12 @@ class Target:
         other._find_symmetries()
         return other
 
+    def edgeless(self) -> "Target":
+        """Return the target without its edges."""
+        other = copy.copy(self)
+        other.edge, other.normals = self.edge[:0], self.normals[:0]
+        return other
+
     def with_isoclinics(self, angle: float) -> "Target":
         """Return the target in a plane polariscope, at a load that shows few fringes."""
         other, total = copy.copy(self), 0 * self.slope
