@@ -64,7 +64,9 @@ def run(folder, tiles):
         tiles.append(overlay(found, specimen, f"{folder.name}/{path.stem}"))
         factor = f"{found.scale:.3f} ± {found.uncertainty:.3f}  {found.polariscope.description}"
         outcome = found.refusal.partition(". ")[0] if found.refusal else factor
-        print(f"{folder.name}/{path.name}  {found.quality} {found.score:.2f}  {outcome}", flush=True)
+        print(
+            f"{folder.name}/{path.name}  {found.quality} {found.score:.2f}  {outcome}", flush=True
+        )
         if not found.refusal:
             given.append((path.stem, found.scale, found.uncertainty))
     tally = (len(paths), len(given), consistent(given) if given else 0, f"{np.median(seconds):.1f}")

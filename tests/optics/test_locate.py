@@ -58,7 +58,9 @@ def test_a_turned_mirrored_and_tilted_outline_is_found_and_its_clamp_masked():
     assert found.polariscope == Polariscope(light_field=True) and found.margin > 0.02
     on_part = np.isfinite(shot.order())
     clamped = on_part & (shot.pixels() != replace(shot, clamps=False).pixels()).any(axis=2)
-    clamped &= abs(shot.pixels()[..., 1] / 255 - replace(shot, clamps=False).pixels()[..., 1] / 255) > 0.2
+    clamped &= (
+        abs(shot.pixels()[..., 1] / 255 - replace(shot, clamps=False).pixels()[..., 1] / 255) > 0.2
+    )
     assert clamped.sum() > 300 and found.usable[clamped].mean() < 0.1
     assert found.usable[on_part].mean() > 0.8 and found.usable[~on_part].mean() < 0.005
     edge = specimen("bracket")
@@ -68,15 +70,21 @@ def test_a_turned_mirrored_and_tilted_outline_is_found_and_its_clamp_masked():
 def test_a_small_part_is_found_among_other_things():
     shot = Shot.ideal("ring", factor=0.6, size=330, light="red", **REAL)
     random = np.random.default_rng(0)
-    ground = cv2.resize(random.random((9, 12, 3), np.float32), (1000, 750), interpolation=cv2.INTER_NEAREST)
+    ground = cv2.resize(
+        random.random((9, 12, 3), np.float32), (1000, 750), interpolation=cv2.INTER_NEAREST
+    )
     ground[400:620, 100:430] = taken(shot).rgb
     found = locate(Photograph(ground * np.float32([1, 0.4, 0.4])), specimen("ring"), PhotoHints())
     assert_factor(found, shot, 0.025)
-    assert found.registration(np.zeros(2)) == pytest.approx(shot.to_pixels([0, 0]) + np.array([100, 400]), abs=1)
+    assert found.registration(np.zeros(2)) == pytest.approx(
+        shot.to_pixels([0, 0]) + np.array([100, 400]), abs=1
+    )
 
 
 def test_a_plane_polariscope_in_white_light_with_few_fringes_is_told():
-    shot = Shot.ideal("disc", factor=0.25, light="white", polariscope="plane", plane_angle=5, **REAL)
+    shot = Shot.ideal(
+        "disc", factor=0.25, light="white", polariscope="plane", plane_angle=5, **REAL
+    )
     found = locate(taken(shot), specimen("disc"), PhotoHints())
     assert_factor(found, shot, 0.035)
     assert found.polariscope.white and found.polariscope.plane_angle == pytest.approx(5, abs=2)
@@ -89,7 +97,11 @@ def test_careless_points_give_the_same_factor_and_a_wrong_option_a_warning():
     other = locate(taken(shot), specimen("ring"), pointed(shot, -4, polariscope=wrong))
     assert_factor(other, shot, 0.015)
     assert one.scale == pytest.approx(other.scale, rel=0.002) and not one.warnings
-    assert [note.split()[-1] for note in other.warnings] == ["--light-field.", "--plane.", "--white."]
+    assert [note.split()[-1] for note in other.warnings] == [
+        "--light-field.",
+        "--plane.",
+        "--white.",
+    ]
     assert one.saturated[shot.pixels()[..., 1] == 255].all() and one.saturated.mean() < 0.5
 
 
@@ -106,7 +118,9 @@ def test_fringes_in_the_green_channel_alone_are_read_and_gamma_is_undone():
 def test_lettering_is_masked_and_a_wrong_fillet_is_not():
     shot = Shot.ideal("notched-bar", variant="fillet", size=700, gamma=2.2)
     pixels, (column, row) = shot.pixels().copy(), shot.to_pixels([25, -5]).astype(int)
-    writing = cv2.putText(np.zeros(pixels.shape[:2], np.uint8), "A7", (column, row), 0, 1, 255) > 128
+    writing = (
+        cv2.putText(np.zeros(pixels.shape[:2], np.uint8), "A7", (column, row), 0, 1, 255) > 128
+    )
     pixels[writing] = 255, 0, 0
     found = locate(Photograph(pixels / np.float32(255)), specimen("notched-bar"), pointed(shot))
     both = np.isfinite(shot.order() + replace(shot, variant=None).order())
@@ -150,12 +164,18 @@ def test_a_white_is_zero_tiff_is_read_the_right_way_round(tmp_path, kind):
     stored = np.tile(np.linspace(0, np.iinfo(kind).max, 50).astype(kind), (20, 1))
     Image.fromarray(stored).save(tmp_path / "a.tif")
     tag = bytes.fromhex("0601 0300 01000000")  # PhotometricInterpretation, one short.
-    (tmp_path / "a.tif").write_bytes((tmp_path / "a.tif").read_bytes().replace(tag + b"\1", tag + b"\0"))
-    assert read_photograph(tmp_path / "a.tif").rgb[0, :, 1] == pytest.approx(np.linspace(1, 0, 50), abs=0.005)
+    (tmp_path / "a.tif").write_bytes(
+        (tmp_path / "a.tif").read_bytes().replace(tag + b"\1", tag + b"\0")
+    )
+    assert read_photograph(tmp_path / "a.tif").rgb[0, :, 1] == pytest.approx(
+        np.linspace(1, 0, 50), abs=0.005
+    )
 
 
 @pytest.mark.parametrize("name", ["a.png", "a.tif"])
 def test_twelve_bits_of_colour_in_sixteen_keep_their_depth(tmp_path, name):
     red = np.tile(np.arange(0, 4096, 5, dtype=np.uint16), (4, 1))
     cv2.imwrite(str(tmp_path / name), np.dstack([0 * red, red // 5, red]))
-    assert read_photograph(tmp_path / name).rgb[0] == pytest.approx(np.outer(red[0] / 4095, [1, 0.2, 0]), abs=1e-6)
+    assert read_photograph(tmp_path / name).rgb[0] == pytest.approx(
+        np.outer(red[0] / 4095, [1, 0.2, 0]), abs=1e-6
+    )

@@ -11,8 +11,6 @@ from photofem.optics.photo.match.colours import channel_orders, is_white
 from photofem.optics.photo.match.refine import Refined
 from photofem.optics.photo.match.trials import Trials
 from photofem.optics.photo.registration import Registration
-from photofem.optics.photo.search.count import Counted
-from photofem.optics.photo.search.find import CONVINCING
 from photofem.optics.polariscope.bench import Polariscope
 
 POINTS = (

@@ -11,16 +11,14 @@ from photofem.core.errors import InputError
 from photofem.optics.photo import judge
 from photofem.optics.photo.located import Located, PhotoHints
 from photofem.optics.photo.match import light
-from photofem.optics.photo.match.edges import find_edges
 from photofem.optics.photo.match.fit import Estimated, JointFit
-from photofem.optics.photo.match.refine import Refined, fit_outline, refine
+from photofem.optics.photo.match.refine import Refined, fit_outline
 from photofem.optics.photo.match.scene import SMOOTHING, WorkingPicture
 from photofem.optics.photo.match.trials import try_out
 from photofem.optics.photo.photograph import Photograph
 from photofem.optics.photo.registration import Registration, register
 from photofem.optics.photo.search.align import align, candidates
-from photofem.optics.photo.search.count import Counted, counter_at
-from photofem.optics.photo.search.find import CONVINCING, anywhere, finalists, near, twins
+from photofem.optics.photo.search.find import CONVINCING, anywhere, near
 from photofem.optics.photo.search.pose import linear_part
 from photofem.optics.photo.search.pyramid import Pyramid
 from photofem.optics.photo.search.target import Target

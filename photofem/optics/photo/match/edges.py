@@ -40,7 +40,9 @@ class EdgeMarks:
         return np.asarray(x * self.normals[:, 0] + y * self.normals[:, 1])
 
 
-def find_edges(scene: WorkingPicture, pose: Floats, reach: int, hidden: Bools | None = None) -> EdgeMarks:
+def find_edges(
+    scene: WorkingPicture, pose: Floats, reach: int, hidden: Bools | None = None
+) -> EdgeMarks:
     """Look `reach` pixels either way along the outline's normals for the outermost sharp step."""
     target, last = scene.target, np.array(scene.picture.shape[::-1]) - 1
     pixels = pixels_of(pose, target.edge)

@@ -59,7 +59,11 @@ class JointFit:
     """The least-squares problem of one picture. Without samples it rests on the edges alone."""
 
     def __init__(
-        self, scene: WorkingPicture, start: Estimated, samples: SampledCells | None, edges: EdgeMarks
+        self,
+        scene: WorkingPicture,
+        start: Estimated,
+        samples: SampledCells | None,
+        edges: EdgeMarks,
     ) -> None:
         self.scene, self.start, self.samples, self.edges = scene, start, samples, edges
         self.freedom = PoseFreedom(
@@ -122,7 +126,10 @@ class JointFit:
         sizes = [max(scatter, 0.015 * self.scene.span), max(miss, 0.35)]
         # A model that is far out in one place is a little out all round it.
         trust = min(sizes[0] ** 2 * len(fringes) / (fringes @ fringes + 1e-12), 1)
-        readings = [_FRINGE_READINGS * math.sqrt(trust), _EDGE_READINGS * min(2 * self.edges.share, 1)]
+        readings = [
+            _FRINGE_READINGS * math.sqrt(trust),
+            _EDGE_READINGS * min(2 * self.edges.share, 1),
+        ]
         counts = [len(fringes), len(edges)]
         return np.repeat(sizes, counts), np.repeat(readings / np.maximum(counts, 1), counts)
 
@@ -204,7 +211,9 @@ class JointFit:
         )
 
 
-def score(scene: WorkingPicture, found: Estimated, samples: SampledCells, *, isoclinics: bool = False) -> float:
+def score(
+    scene: WorkingPicture, found: Estimated, samples: SampledCells, *, isoclinics: bool = False
+) -> float:
     """Return the correlation of picture and fit, once smooth light and isoclinics are taken out."""
     terms = samples.smooth
     if not isoclinics and light.plane_angle(found.light) is not None:

@@ -56,7 +56,9 @@ def first_guess(scene: WorkingPicture, scale: float, setting: Setting) -> Floats
     unknowns[SCALE] = math.log(scale)
     if setting.kind in ("plane", "stepped"):
         axis = cmath.rect(0.95, (4 if setting.is_plain else 2) * setting.angle)
-        unknowns[[PLANE_COS, PLANE_SIN]] = np.array([axis.real, axis.imag]) * (1 if setting.is_plain else setting.sign)
+        unknowns[[PLANE_COS, PLANE_SIN]] = np.array([axis.real, axis.imag]) * (
+            1 if setting.is_plain else setting.sign
+        )
     unknowns[OFFSET] = 0.25 * (setting.kind == "shifted")
     unknowns[GAIN.start] = math.log(max(scene.high, 1e-3) / scene.ceiling)
     return unknowns
@@ -111,7 +113,9 @@ def recorded(unknowns: Floats, samples: SampledCells, sign: int, scene: WorkingP
     )
 
 
-def derivatives(unknowns: Floats, samples: SampledCells, sign: int, scene: WorkingPicture) -> Floats:
+def derivatives(
+    unknowns: Floats, samples: SampledCells, sign: int, scene: WorkingPicture
+) -> Floats:
     """Return the derivatives of `recorded`, shape (unknowns, samples)."""
     plain, knee, step = _exposure(unknowns, samples, sign), float(unknowns[KNEE]), 1e-6
     exposure = plain + unknowns[GAIN] @ samples.smooth

@@ -53,12 +53,16 @@ class Refined:
         fit = JointFit(scene, start, self.samples, self.fit.edges)
         fit.hold([light.PLANE_COS, light.PLANE_SIN] * (setting.kind != "stepped"), pose=False)
         found = fit.solve(10)
-        return replace(self, start=rival, fit=fit, found=found, score=score(scene, found, self.samples))
+        return replace(
+            self, start=rival, fit=fit, found=found, score=score(scene, found, self.samples)
+        )
 
     def trimmed(self) -> "Refined":
         """Return the fit without the quarter of the part's tiles that match worst."""
         scene, found, samples = self.scene, self.found, self.samples
-        misses = light.recorded(found.light, samples, found.sign, scene) - scene.values(found.pose, samples.points)
+        misses = light.recorded(found.light, samples, found.sign, scene) - scene.values(
+            found.pose, samples.points
+        )
         tiles = scene.tiles(samples.points)
         badness = (np.bincount(tiles, misses**2) / np.bincount(tiles))[tiles]
         kept = samples.only(badness <= np.quantile(badness, 0.75))

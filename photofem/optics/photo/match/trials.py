@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from photofem.optics.photo.located import FAIR_SCORE, GOOD_SCORE
-from photofem.optics.photo.search.align import distinct
 from photofem.optics.photo.match import light
 from photofem.optics.photo.match.refine import Refined, refine
+from photofem.optics.photo.search.align import distinct
 from photofem.optics.photo.search.count import Counted, counter_at
 from photofem.optics.photo.search.find import finalists, on_fringes, twins
 from photofem.optics.photo.search.pyramid import Pyramid
@@ -65,7 +65,9 @@ def try_out(
     pose = np.linalg.inv(scene.shrink) @ fit.pose
     own = Setting("circular" if light.plane_angle(fit.light) is None else "plane", fit.sign)
     counts = settings_at(replace(best.start, pose=pose, order=fit.scale * target.usual))
-    rivals = sorted((one for one in counts if one.setting.name != own.name), key=lambda one: -one.match)
+    rivals = sorted(
+        (one for one in counts if one.setting.name != own.name), key=lambda one: -one.match
+    )
     likely = 0.8 * max((one.match for one in counts), default=0)
     settings = [best.in_setting(one) for one in rivals if one is rivals[0] or one.match > likely]
     if best.score < GOOD_SCORE:
@@ -73,6 +75,12 @@ def try_out(
         poses = [found[index].pose for index in distinct([one.pose for one in found], target, 0.04)]
         counters = filter(None, (counter_at(pyramid, target, one, 1200) for one in poses[:4]))
         steps = [counter.step() for counter in counters]
-        settings += fitted([one for one in sorted(steps, key=lambda one: -one.merit)[:1] if one.merit > best.start.merit])
+        settings += fitted(
+            [
+                one
+                for one in sorted(steps, key=lambda one: -one.merit)[:1]
+                if one.merit > best.start.merit
+            ]
+        )
     trimmed = best.trimmed() if _DOUBTFUL < best.score < FAIR_SCORE else None
     return Trials(best, others, sorted(settings, key=lambda one: -one.correlation), trimmed)

@@ -144,12 +144,16 @@ class Counter:
         target, edge, pyramid = self.target, self.view.edge, self.pyramid
         reach = 0.05 * math.sqrt(self.view.area) / self.view.zoom
         outside = target.edge[edge] + reach * target.normals[edge]
-        covered = sample(target.coverage, *target.grid.to_pixels(outside).T) if len(edge) else np.ones(0)
+        covered = (
+            sample(target.coverage, *target.grid.to_pixels(outside).T) if len(edge) else np.ones(0)
+        )
         outside = outside[(covered < 0.5) & pyramid.holds(pixels_of(self.pose, outside))]
         if len(outside) < 0.2 * len(edge) + 10:
             return 0.5
         ground, inside = (
-            sample(pyramid.levels[self.level], *(pixels_of(self.pose, points).T / 2**self.level)).reshape(len(points), -1)[:, pyramid.channel]
+            sample(
+                pyramid.levels[self.level], *(pixels_of(self.pose, points).T / 2**self.level)
+            ).reshape(len(points), -1)[:, pyramid.channel]
             for points in (outside, self.points)
         )
         low, high = np.quantile(inside, [0.01, 0.95])
