@@ -38,7 +38,7 @@ def shot_of(seed, steps):
     shot = Shot.random(seed)
     if steps:  # Phase stepping wants one colour, and a light field that is hardly saturated.
         light = "green" if shot.light == "white" else shot.light
-        shot = Shot.random(seed, light=light, exposure=min(shot.exposure, 1.2))
+        shot = Shot.random(seed, light=light, exposure=min(shot.exposure, 1.2), polariscope=steps)
     variants = list(SHAPES[shot.shape].variants)
     return replace(shot, variant=variants[seed // 7 % len(variants)]) if seed % 7 == 6 else shot
 

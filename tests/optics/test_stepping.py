@@ -26,8 +26,8 @@ def pictures(shot, steps):
     return [Photograph(one.pixels() / np.float32(255)) for one in shot.stepped(steps, flicker=0.1)]
 
 
-def model_of(shot):
-    part = Shot.ideal(shot.shape).part
+def model_of(shot, variant=None):
+    part = Shot.ideal(shot.shape, variant=variant).part
     (x, y), (real, imaginary, depth) = part.origin, part.layers[:3]
     grid = Grid(x - part.pitch / 2, y + part.pitch / 2, part.pitch, *depth.shape)
     return FringeMap(grid, real + 1j * imaginary, (depth / part.pitch + 0.5).clip(0, 1))
@@ -54,14 +54,25 @@ def assert_true_to(shot, orders, fringes=0.02, degrees=2.0):
     ("steps", "shot"),
     [
         ("ten", RING),
-        ("six", Shot.ideal("ring", size=360, factor=0.5, sense=-1, mirrored=True, turn=100)),
-        ("ten", Shot.ideal("beam", factor=0.5, hand=-1, plate_error=0.1, gamma=0, exposure=1.15)),
+        (
+            "ten",
+            Shot.ideal(
+                "beam",
+                factor=0.5,
+                hand=-1,
+                sense=-1,
+                mirrored=True,
+                plate_error=0.1,
+                gamma=0,
+                exposure=1.15,
+            ),
+        ),
         (
             "six",
             Shot.random(3, "disc", size=360, detail=600, factor=0.6, light="red", exposure=0.8),
         ),
     ],
-    ids=["isotropic points", "mirrored", "neutral axis", "every fault"],
+    ids=["isotropic points", "neutral axis", "every fault"],
 )
 def test_the_order_and_the_angle_are_the_true_ones(steps, shot):
     orders, warnings = measured(shot, pictures(shot, steps))
@@ -83,6 +94,15 @@ def test_the_model_gives_one_whole_order_and_nothing_else():
 def test_a_larger_hole_is_not_taken_for_another_whole_order():
     shot = Shot.ideal("holed-plate", variant="fillet", zoom=0.7, shadow=2, size=300)
     assert_true_to(shot, measured(shot, pictures(shot, "six"))[0])
+
+
+def test_fringes_beyond_the_model_s_outline_are_read():
+    shot = Shot.ideal("holed-plate", factor=0.5, zoom=1, size=330)
+    model = model_of(shot, "fillet")
+    orders = measured(shot, pictures(shot, "six"), model)[0]
+    beyond = orders.measured & (model.coverage == 0)
+    w = shot.birefringence_at(*model.grid.centres()[beyond].T)[0]
+    assert beyond.sum() > 50 and np.median(abs(orders.order[beyond] - abs(w))) < 0.03
 
 
 def test_a_model_that_cannot_settle_the_whole_order_is_refused():
@@ -122,10 +142,7 @@ def test_the_command_measures_a_set(cli):
     shot = Shot.ideal("disc", size=300, factor=0.6, shadow=1, gamma=0, turn=10)
     files = [one.save(f"{k}.png") for k, one in enumerate(shot.stepped("six", flicker=0.1))]
     Path("case.toml").write_text(tomli_w.dumps(shot.case))
-    ends = [(-25, 0), (25, 0)]
-    pairs = zip(ends, shot.to_pixels(ends), strict=True)
-    points = [f"--point={x},{y}={column},{row}" for (x, y), (column, row) in pairs]
-    run = cli("measure", "case.toml", *files, "--steps", "six", *points, "--json", "--out", "out")
+    run = cli("measure", "case.toml", *files, "--steps", "six", "--json", "--out", "out")
     (photo,) = run.json["photos"]
     centre = photo["quantities"]["center.fringe_order"]
     assert centre["value"] == pytest.approx(0.6 * 8 * 900 / (np.pi * 50 * 11), abs=0.02)

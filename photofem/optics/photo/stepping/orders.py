@@ -11,12 +11,14 @@ from photofem.core.errors import InputError
 from photofem.optics.photo.orders.order_map import OrderMap, PixelState
 from photofem.optics.photo.registration import Registration
 from photofem.optics.photo.stepping.demodulation import SteppedSet
+from photofem.optics.photo.stepping.sequences import StepSignals
 from photofem.optics.photo.stepping.unwrapping import Unwrapped, principal_axis, unwrap
 from photofem.optics.polariscope.bench import Complexes
 from photofem.optics.polariscope.fringe_map import FringeMap
 
 _LEAST_SHARPNESS = 0.2  # The share of their contrast that dense fringes must keep.
 _LEAST_PIXELS = 400
+_BEYOND = 61  # Pixels: the width of the band along the outline in which the part may end.
 _HIGHEST = 60  # The highest whole order that is tried.
 _CLEARLY = 1.4  # By this ratio, the chosen whole order must beat the next best.
 _WHITE = 0.03  # How well the wavelength of a camera's green channel is known.
@@ -43,18 +45,18 @@ class SteppedOrders:
         """Return the map on the grid of `fringes`."""
         mapped = fringes.grid.centres() @ self.matrix[:, :2].T + self.matrix[:, 2]
         where = np.array([mapped[..., 1], mapped[..., 0]]) / mapped[..., 2]
-        state = ndimage.map_coordinates(self.state, where, order=0, cval=PixelState.OUT_OF_FRAME)
-        w, uncertainty = (
+        w, order, uncertainty = (
             ndimage.map_coordinates(values, where, order=1, cval=np.nan)
-            for values in (self.w, self.uncertainty)
+            for values in (self.w, abs(self.w), self.uncertainty)
         )
-        state[(state == PixelState.MEASURED) & ~np.isfinite(w)] = PixelState.NOT_FOLLOWED
+        # A value needs its four neighbours, and where one is missing, that gives the reason.
+        reasons = ndimage.maximum_filter(self.state, 3)
+        state = ndimage.map_coordinates(reasons, where, order=0, cval=PixelState.OUT_OF_FRAME)
         state[state == PixelState.OFF_THE_PART] = PixelState.AT_THE_EDGE
         state[fringes.coverage < 0.5] = PixelState.OFF_THE_PART
-        order, uncertainty, angle = (
-            np.where(state == PixelState.MEASURED, values, np.nan)
-            for values in (abs(w), uncertainty, np.degrees(np.angle(w)) / 2)
-        )
+        state[np.isfinite(order)] = PixelState.MEASURED
+        uncertainty[np.isnan(order)] = np.nan
+        angle = np.degrees(np.angle(w)) / 2
         angle[order < _ISOTROPIC] = np.nan
         return OrderMap(fringes.grid, order, uncertainty, state, angle)
 
@@ -73,7 +75,7 @@ def stepped_orders(
     rows, columns = np.ogrid[: len(signals.mean), : signals.mean.shape[1]]
     x, y, z = (a * columns + b * rows + c for a, b, c in np.linalg.inv(matrix))
     where = np.moveaxis(fringes.grid.to_pixels(np.dstack([x / z, y / z]))[..., ::-1], -1, 0)
-    on_part = ndimage.map_coordinates(fringes.coverage, where, order=1) > 0.5
+    on_part = _widened(ndimage.map_coordinates(fringes.coverage, where, order=1) > 0.5, signals)
     sharpness = signals.amplitude / (stepped.exposures.contrast * signals.mean + 1e-9)
     state = _states(stepped, on_part, sharpness)
     usable = np.isin(state, (PixelState.MEASURED, PixelState.SATURATED))
@@ -115,6 +117,16 @@ def stepped_orders(
     w /= math.copysign(order_ratio, agreement.real)
     shared = math.hypot(shared, _WHITE * stepped.white)
     return SteppedOrders(w, uncertainty / order_ratio, state, matrix, shared, tuple(warnings))
+
+
+def _widened(outline: Bools, signals: StepSignals) -> Bools:
+    """Add the fringes that lie just beyond the model's outline, as in a larger fillet."""
+    stressed = abs(signals.sine) > 0.4 * signals.mean
+    beyond = (
+        stressed & ~ndimage.maximum_filter(outline, 3) & ndimage.maximum_filter(outline, _BEYOND)
+    )
+    closed = ndimage.minimum_filter(ndimage.maximum_filter(outline | beyond, 11), 11)
+    return np.asarray(outline | (closed & ndimage.maximum_filter(beyond, 11)))
 
 
 def _states(stepped: SteppedSet, on_part: Bools, sharpness: Floats) -> Ints:
