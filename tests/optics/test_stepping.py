@@ -30,7 +30,8 @@ def model_of(shot, variant=None):
     part = Shot.ideal(shot.shape, variant=variant).part
     (x, y), (real, imaginary, depth) = part.origin, part.layers[:3]
     grid = Grid(x - part.pitch / 2, y + part.pitch / 2, part.pitch, *depth.shape)
-    return FringeMap(grid, real + 1j * imaginary, (depth / part.pitch + 0.5).clip(0, 1))
+    cover = (depth / part.pitch + 0.5).clip(0, 1)
+    return FringeMap(grid, np.where(cover > 0, real + 1j * imaginary, np.nan), cover)
 
 
 def measured(shot, photographs, model=None):
@@ -96,8 +97,8 @@ def test_a_larger_hole_is_not_taken_for_another_whole_order():
     assert_true_to(shot, measured(shot, pictures(shot, "six"))[0])
 
 
-def test_fringes_beyond_the_model_s_outline_are_read():
-    shot = Shot.ideal("holed-plate", factor=0.5, zoom=1, size=330)
+def test_a_smaller_hole_is_read_beyond_the_model_s_outline():
+    shot = Shot.ideal("holed-plate", factor=0.65, zoom=1, size=330)
     model = model_of(shot, "fillet")
     orders = measured(shot, pictures(shot, "six"), model)[0]
     beyond = orders.measured & (model.coverage == 0)

@@ -19,7 +19,8 @@ from photofem.optics.polariscope.fringe_map import FringeMap
 _LEAST_SHARPNESS = 0.2  # The share of their contrast that dense fringes must keep.
 _LEAST_PIXELS = 400
 _BEYOND = 61  # Pixels: the width of the band along the outline in which the part may end.
-_HIGHEST = 60  # The highest whole order that is tried.
+_HIGHEST = 10  # The most that the lowest order in view may be.
+_QUANTILES = np.geomspace(0.0003, 0.1, 12)
 _CLEARLY = 1.4  # By this ratio, the chosen whole order must beat the next best.
 _WHITE = 0.03  # How well the wavelength of a camera's green channel is known.
 _TURNED = 5  # Degrees.
@@ -166,26 +167,28 @@ def _uncertainty(stepped: SteppedSet, across: Floats, sharpness: Floats, usable:
 def _whole_order(found: Unwrapped, fraction: Floats, model: Floats, halves: bool) -> float:
     """Return the whole order at the first pixel that makes the map most like the model's.
 
-    The model's scale is left free. The lowest orders count most, as the zero fringe does for an
-    experimenter, since a wrong load or shape moves them least. With `halves`, the light and the
-    dark field may have been exchanged, which adds half an order.
+    The model's scale is left free, so it is the lowest orders that decide, as the zero fringe does
+    for an experimenter. A wrong shape moves that fringe, so the two maps are compared by their
+    quantiles as well as pixel by pixel. With `halves`, the light and the dark field may have been
+    exchanged, which adds half an order.
     """
-    known = np.flatnonzero(np.isfinite(model))
-    known = known[np.argsort(model[known])]
-    ranked = model[known]
-    levels = ranked[0] + (np.quantile(ranked, 0.9) - ranked[0]) * np.linspace(0, 1, 2000) ** 1.5
-    few = known[np.searchsorted(ranked, levels).clip(max=len(known) - 1)]
-    wholes = np.arange(-2 * _HIGHEST, 2 * _HIGHEST + 1) / 2
-    orders = abs((fraction + found.offset)[few] + wholes[:, None] * found.sign[few])
-    scales = orders[:, 1000:].mean(axis=1, keepdims=True) / model[few[1000:]].mean()
-    misses = abs(np.log((orders + 0.3) / (scales * model[few] + 0.3))) * (
-        scales * model[few].mean() + 0.3
-    )
-    misses = misses.mean(axis=1)
+    every = np.s_[:: len(model) // 30_000 + 1]
+    signed, model = ((fraction + found.offset) * found.sign)[every], model[every]
+    known = np.isfinite(model)
+    # The order is zero somewhere between the ends of the map, or at most `_HIGHEST` beyond.
+    wholes = np.arange(-2 * round(signed.max() + _HIGHEST), 2 * round(_HIGHEST - signed.min())) / 2
+    levels = np.quantile(model[known], _QUANTILES)
+    misses = np.full(len(wholes), np.inf)
+    for index, whole in enumerate(wholes):
+        order = abs(signed + whole)
+        # A map that is folded about a wrong zero is unlike the model's.
+        if np.corrcoef(order[known], model[known])[0, 1] > 0.5:
+            scale = order[known].mean() / model[known].mean()
+            misses[index] = np.mean(abs(order - scale * model)[known])
+            misses[index] += np.mean(abs(np.quantile(order, _QUANTILES) - scale * levels))
     best = int(np.argmin(np.where(wholes % 1, 3 * misses if halves else np.inf, misses)))
     rivals = misses[(wholes - wholes[best]) % 1 == 0]
-    alike = np.corrcoef(orders[best], model[few])[0, 1] > 0.5
-    if not (alike and np.sort(rivals)[1] > _CLEARLY * misses[best]):
+    if not np.sort(rivals)[1] > _CLEARLY * misses[best]:
         raise InputError(
             "the unwrapped orders are too unlike the model's to settle the whole order. Check the "
             "case and the order of the pictures, and keep a fringe of order zero in view."
