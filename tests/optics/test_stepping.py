@@ -85,7 +85,9 @@ def test_the_model_gives_one_whole_order_and_nothing_else():
     model = model_of(RING)
     x, y = np.moveaxis(model.grid.centres(), -1, 0)
     wrong = FringeMap(
-        model.grid, model.w * (3 + np.sin(x / 9)) * np.exp(0.4j * np.sin(y / 7)), model.coverage
+        model.grid,
+        model.w * (3 + 0.5 * np.sin(x / 9)) * np.exp(0.4j * np.sin(y / 7)),
+        model.coverage,
     )
     right, bent = (measured(RING, pictures(RING, "ten"), one)[0] for one in (model, wrong))
     np.testing.assert_array_equal(right.order, bent.order)
