@@ -131,8 +131,8 @@ class Measurement(Answer):
 
         pictures, maps = [self.picture(i) for i in range(len(self.photos))], []
         for photo, picture in zip(self.photos, pictures, strict=True):
-            if reading := photo.reading:
-                maps += [picture, orders_npz(reading.orders, photo.ratio * reading.model.order)]
+            if (reading := photo.reading) and (orders := photo.orders):
+                maps += [picture, orders_npz(orders, photo.ratio * reading.model.order)]
         page = measurement_report(self.title, self.photos, self.series, self.warnings, pictures)
         return self.to_json(), page, *maps
 

@@ -14,16 +14,17 @@ from photofem.compare.measurement.places import OrderPlace, order_quantities
 from photofem.compare.measurement.reading import PhotoReading
 from photofem.compare.point_orders import orders_in
 from photofem.compare.uncertainty import Spread
-from photofem.core.arrays import Floats, Point
+from photofem.core.arrays import Bools, Floats, Point
 from photofem.core.errors import show_point
 from photofem.core.quantity import Quantity
 from photofem.geometry.curves import as_point
 from photofem.optics.photo.orders.peaks import OrderReading
 from photofem.optics.photo.orders.sheet import blurred
 
-_STATIONS = 30
+_STATIONS, _NEAR_PEAKS = 20, 20  # Spread over the part, and gathered beneath the peaks.
+_CLOSEST = 6  # Pixels between two stations.
 _SPOT = 1.5  # Pixels over which a station averages.
-_THICKNESS = 0.005  # How much an order varies from place to place with the sheet and the lens.
+_THICKNESS = 0.005  # How much an order varies with the sheet and the lens; white light adds to it.
 _STEEPEST = 4  # A station's gradient over the usual one; steeper, it lies under a load.
 
 
@@ -43,6 +44,7 @@ class MeasuredOrder:
     u_input: float = 0.0
     at: Point | None = None
     note: str = ""
+    extrapolated_from: float | None = None
 
 
 @dataclass(frozen=True)
@@ -63,18 +65,25 @@ class MapStations:
         down, across = np.gradient(model, grid.pitch)
         steep = np.hypot(down, across)
         rows, columns = (index[::3] for index in np.nonzero(sound & orders.measured))
-        points, chosen = grid.to_points(np.c_[columns, rows] + 0.0), []
+        points, chosen = grid.to_points(np.c_[columns, rows] + 0.0), list[int]()
+        gaps = np.full(len(points), np.inf)
+
+        def spread_over(allowed: Bools, count: int, first: Floats) -> None:
+            """Choose the point with the highest `first`, then each furthest from those so far."""
+            for number in range(count):
+                free = allowed & (gaps > _CLOSEST * grid.pitch)
+                if not free.any():
+                    return
+                chosen.append(int(np.argmax(np.where(free, gaps if number else first, -np.inf))))
+                np.minimum(gaps, np.hypot(*(points - points[chosen[-1]]).T), out=gaps)
+
+        for peak in reading.readings.values():
+            distance = np.hypot(*(points - peak.at).T)
+            near = distance < max(0.7 * math.hypot(*peak.inward or ()), _CLOSEST * grid.pitch)
+            spread_over(near, math.ceil(_NEAR_PEAKS / max(len(reading.readings), 2)), -distance)
         if len(points):
-            peaks = [r.at for r in reading.readings.values()]
-            chosen = list(dict.fromkeys(int(np.argmin(np.hypot(*(points - at).T))) for at in peaks))
             steepness = steep[rows, columns]
-            free = np.where(steepness <= _STEEPEST * np.quantile(steepness, 0.75), np.inf, 0)
-            for index in range(_STATIONS + len(chosen)):
-                if index == len(chosen):
-                    if free.max() < 10 * grid.pitch:
-                        break
-                    chosen.append(int(np.argmax(free)))
-                free = np.minimum(free, np.hypot(*(points - points[chosen[index]]).T))
+            spread_over(steepness <= _STEEPEST * np.quantile(steepness, 0.75), _STATIONS, gaps)
         at = rows[chosen], columns[chosen]
         cover = blurred(orders.measured, _SPOT)[at]
         measured, computed = (
@@ -123,7 +132,13 @@ def judge_peak(
         notes.append(f"It is given without {reading.locked_in:+.1f} fringes of locked-in stress.")
     numbers = reading.value, check.uncertainty, computed.value
     return MeasuredOrder(
-        *numbers, check.verdict, u_measured, u_input, reading.at, " ".join(notes).strip()
+        *numbers,
+        check.verdict,
+        u_measured,
+        u_input,
+        reading.at,
+        " ".join(notes).strip(),
+        reading.seen,
     )
 
 
@@ -157,7 +172,28 @@ def judge_map(
         own,
         shared,
         u_computed=0.7 * np.hypot(*slips.T),
-        u_relative=_THICKNESS,
+        u_relative=max(_THICKNESS, 0.7 * optics),
         names=[*names, *read],
         group="Fringe orders",
+    )
+
+
+def with_level(
+    joint: JointVerdict, factor: float, uncertainty: float, stations: MapStations, spread: Spread
+) -> JointVerdict:
+    """Return the verdict with its level judged from one factor, and from the case's ranges."""
+    shares = stations.computed[:, None] / np.sum(stations.computed**2)
+    shared = {
+        key: replace(error, changes=error.changes @ shares)
+        for key, error in shared_ranges([(spread, repr(at)) for at in stations.points]).items()
+    }
+    level = judge([factor], [1.0], uncertainty, shared)
+    fitting = {suspect.name for suspect in joint.suspects if suspect.fits}
+    return replace(
+        joint,
+        factor=factor,
+        factor_uncertainty=level.factor_uncertainty,
+        level=level.level,
+        level_band=level.level_band,
+        suspects=tuple(replace(s, fits=s.fits and s.name in fitting) for s in level.suspects),
     )

@@ -15,6 +15,7 @@ from photofem.compare.measurement.judging import (
     judge_map,
     judge_peak,
     outputs_at,
+    with_level,
 )
 from photofem.compare.measurement.loads import LoadSeries, fit_series, own_load, with_load
 from photofem.compare.measurement.places import OrderPlace, order_places
@@ -85,11 +86,18 @@ class MeasuredPhoto:
     """What the model in `reading` must be multiplied by, for this photograph's load."""
     optics: float = _WAVELENGTH
     """The relative uncertainty that all pictures in this light share."""
+    match: tuple[float, float] | None = None
+    """The multiple of that model which matches the whole picture best, and its uncertainty."""
 
     @property
     def orders(self) -> OrderMap | None:
-        """The measured map."""
-        return self.reading.orders if self.reading else None
+        """The measured map, with the registration and the light in its uncertainty."""
+        if (reading := self.reading) is None or self.factor is None:
+            return None
+        orders, model = reading.orders, reading.model.scaled(self.ratio * self.factor.value)
+        slip = np.nan_to_num(model.crowding) * (reading.slip / model.grid.pitch)
+        shared = np.hypot(slip, self.optics * orders.order)
+        return replace(orders, uncertainty=np.hypot(orders.uncertainty, shared))
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,13 +177,17 @@ def _read(source: PhotoSource, model: _Model, hints: PhotoHints) -> MeasuredPhot
         remap, optics = unwrapped.on, math.hypot(_WAVELENGTH, unwrapped.shared)
         bench = Polariscope(white=True) if stepped.white else hints.polariscope
         photo = replace(photo, warnings=unwrapped.warnings, polariscope=bench)
-    reading = read_located(found, model.specimen, model.places, hints.region, remap)
+    try:
+        reading = read_located(found, model.specimen, model.places, hints.region, remap)
+    except np.linalg.LinAlgError:  # The picture leaves the fit with nothing to hold on to.
+        reading = None
     shares = reading.orders.shares() if reading else {}
     followed, lost = (shares.get(s, 0.0) for s in (PixelState.MEASURED, PixelState.NOT_FOLLOWED))
     if followed <= _FOLLOWED * (followed + lost):
-        why = "its fringes cannot be followed from the model's. Check the case, or give --point."
+        why = "Its fringes cannot be followed from the model's. Check the case, or give --point."
         return replace(photo, quality="poor", refusal=why, wants_points=not len(hints.pairs))
-    return replace(photo, reading=reading, optics=optics)
+    match = None if stepped else (found.scale, found.uncertainty)
+    return replace(photo, reading=reading, optics=optics, match=match)
 
 
 def _thumbnail(photograph: Photograph) -> Photograph:
@@ -200,14 +212,21 @@ def _judged(
         place.name: judge_peak(place, reading.readings.get(place.name), ratio, spread, photo.optics)
         for place in places
     }
-    joint = judge_map(reading, stations, peaks, ratio, spread, photo.optics)
+    rows = reading, stations, peaks, ratio
+    joint = judge_map(*rows, spread, photo.optics)
     if not joint.factor > 0:
-        why = "too little of its fringes can be measured. Take a closer or a sharper picture."
+        why = "Too little of its fringes can be measured. Take a closer or a sharper picture."
         return _judged(
             replace(photo, reading=None, quality="poor", refusal=why), places, None, spread
         )
-    alone = judge_map(reading, stations, peaks, ratio, Spread({}, {}), photo.optics)
-    factor = PhotoFactor(joint.factor, joint.factor_uncertainty, alone.factor_uncertainty)
+    value, own = joint.factor, judge_map(*rows, Spread({}, {}), photo.optics).factor_uncertainty
+    own *= math.sqrt(max(joint.chi_square / max(joint.degrees_of_freedom, 1), 1))
+    if photo.match:
+        # The match weighs every pixel, and the map only its stations. Their gap adds to the doubt.
+        value, matched = (number / ratio for number in photo.match)
+        own = math.hypot(matched, (value - joint.factor) / 2)
+    joint = with_level(joint, value, own, stations, spread)
+    factor = PhotoFactor(value, joint.factor_uncertainty, own)
     return replace(photo, peaks=peaks, joint=joint, factor=factor)
 
 

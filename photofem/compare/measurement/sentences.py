@@ -71,7 +71,7 @@ def about_photo(photo: MeasuredPhoto) -> Iterator[str]:
     worst = joint.furthest or next(iter(joint.outliers), None)
     pattern = _PATTERNS[joint.pattern]
     if joint.pattern == "differs":
-        pattern += f", most in {worst.name} ({worst.miss:+.2f})." if worst else "."
+        pattern += f": {worst.name} is off by {worst.miss:+.2f}." if worst else "."
     yield (
         f"Over the part, the orders are {factor_text(joint)} times the model's, "
         f"{_LEVELS[joint.level]}. {pattern}"
@@ -203,6 +203,7 @@ def peak_table(photos: Sequence[MeasuredPhoto]) -> Table:
             photo.file,
             name,
             plus_minus(peak.value, peak.u_measured, 3),
+            "-" if peak.extrapolated_from is None else f"{peak.extrapolated_from:.1f}",
             "-" if peak.computed is None else f"{peak.computed:.2f}",
             "-" if peak.uncertainty is None else f"{COVERAGE * peak.uncertainty:.2f}",
             "not read" if peak.value is None else peak.verdict,
@@ -213,6 +214,15 @@ def peak_table(photos: Sequence[MeasuredPhoto]) -> Table:
         if not photo.refusal
     )
     end = None if any(row[-1] for row in rows) else -1
-    columns = ("photograph", "quantity", "measured", "computed", "2u", "verdict", "note")
+    columns = (
+        "photograph",
+        "quantity",
+        "measured",
+        "seen up to",
+        "computed",
+        "2u",
+        "verdict",
+        "note",
+    )
     caption = "± is the photograph's standard uncertainty. 2u adds the mesh and the case's ranges."
     return Table("", columns[skip:end], tuple(row[skip:end] for row in rows), caption)

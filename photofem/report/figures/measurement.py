@@ -48,7 +48,7 @@ def draw_measurement(photo: MeasuredPhoto, title: str = "", *, overlay: bool = T
     shape = grid.rows / grid.columns
     read = [name for name, r in reading.readings.items() if r.inward and not r.refusal][:_PROFILES]
     wide = shape < 0.55
-    height = len(keys) * (9 * shape + 0.8) if wide else min(11 / len(keys) * shape, 6) + 1.8
+    height = len(keys) * (9 * shape + 0.8) if wide else min(11 / len(keys) * shape, 6) + 1.2
     mosaic = ";".join(keys) if wide else keys
     if len(keys) == 4 and not wide:
         mosaic, height = "om;di", 2 * min(5.5 * shape, 5) + 1.8
@@ -62,7 +62,7 @@ def draw_measurement(photo: MeasuredPhoto, title: str = "", *, overlay: bool = T
     if overlay:
         _overlay(panels["o"], photo)
     order = reading.orders.order
-    highest = max(float(np.nanquantile(order, 0.995)), 1.0)
+    highest = max(float(np.nanquantile(order, 0.9995)), 1.0)
     _map(panels["m"], reading, order, "Measured fringe order", "viridis", (0, highest), wide)
     levels = np.arange(1, min(highest + 1, 25))
     x, y = np.moveaxis(grid.centres(), -1, 0)
@@ -86,7 +86,7 @@ def draw_measurement(photo: MeasuredPhoto, title: str = "", *, overlay: bool = T
     ]
     top.legend(handles=shown, loc="outside lower center", ncols=7, frameon=False, fontsize=9)
     if title:
-        figure.suptitle(literal(textwrap.fill(title, 125)), fontsize=11)
+        figure.suptitle(literal(textwrap.fill(title, 115 if wide else 160)), fontsize=11)
     return figure
 
 
@@ -112,6 +112,12 @@ def _overlay(axes: Axes, photo: MeasuredPhoto) -> None:
     levels = np.arange(1, 21) - 0.5 * bench.light_field
     axes.contour(x, y, order, levels, colors=_FRINGES, linewidths=0.6)
     axes.contour(x, y, model.coverage, [0.5], colors=_OUTLINE, linewidths=0.8)
+    on_part = np.c_[x[model.coverage > 0], y[model.coverage > 0]]
+    room = 0.06 * np.ptp(on_part, axis=0).max()
+    low, high = np.clip(
+        [on_part.min(axis=0) - room, on_part.max(axis=0) + room], 0, [columns, rows]
+    )
+    axes.set(xlim=(low[0], high[0]), ylim=(high[1], low[1]))
     axes.plot(*place(reading.edge).T, ".", color=_MOVED, markersize=1.5)
     for number, peak in enumerate(photo.peaks.values()):
         if peak.at is not None and peak.value is not None:

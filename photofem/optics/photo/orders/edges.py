@@ -133,6 +133,7 @@ def _costs(trace: FringeTrace, depths: Floats) -> tuple[Floats, Floats]:
     gain = (np.minimum(outside, 2) - np.minimum(inside, 1)) * valid
     # Something that lies against the edge, such as a clamp, hides it.
     open_air = (valid & (outside < 1) & (depths < 0)).sum(axis=1) * _STEP >= 2
+    open_air &= ~(own & (sample(sheet.masked + 0.0, strips) > 0.5)).any(axis=1)
     cost = (np.cumsum(gain, axis=1) - gain / 2) * _STEP * open_air[:, None]
     return cost - cost.min(axis=1, keepdims=True), rim.smoothed(np.sqrt(outside), 1.5)
 

@@ -8,6 +8,7 @@ with Φ and Ψ analytic in the part. Here they are a low polynomial, and poles o
 Points are given as column + i·row, so z is their conjugate.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,6 +73,8 @@ class ElasticFit:
     amounts: Floats
     precision: Floats
     evidence: float
+    miss: float
+    """The root-mean-square miss of the orders, weighted as they are."""
 
     @classmethod
     def of(
@@ -100,7 +103,8 @@ class ElasticFit:
             weights = 1 / spread / np.sqrt(1 + scores / 4)
         misfit = 4 * np.log1p(scores / 4).sum() + (amounts - mean) @ stiffness @ (amounts - mean)
         narrowing = np.linalg.slogdet(precision)[1] - np.linalg.slogdet(stiffness)[1]
-        return cls(amounts, precision / max(scores.mean(), 1), float(-(misfit + narrowing) / 2))
+        miss = math.sqrt(scores.sum() / np.sum(spread**-2))
+        return cls(amounts, precision / max(scores.mean(), 1), -float(misfit + narrowing) / 2, miss)
 
     def variance(self, w: Complexes, terms: Complexes) -> float:
         """Return the variance of the order at one point, where the fit gives w."""

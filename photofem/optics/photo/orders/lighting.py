@@ -27,10 +27,9 @@ def crowding(w: Complexes) -> Floats:
     return np.asarray((down * along).real ** 2 + (across * along).real ** 2)
 
 
-def passed(polariscope: Polariscope, w: Complexes, visibility: Floats | float) -> Floats:
-    """Return the share of light passed, in the green channel if the light is white."""
-    light = polariscope.transmitted(w, visibility)
-    return light[..., light.shape[-1] // 2]
+def _fourfold(w: Complexes) -> Complexes:
+    """Return exp(4iθ)."""
+    return np.asarray(w * w / (w.real**2 + w.imag**2 + np.float32(1e-6)))
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,8 @@ class Lighting:
     """The floor and the contrast at each pixel, the tone curve, and how the fringes fade.
 
     Fringes fade as exp(-2π²·blur²·gradient² - fading·order²): the second term is for a lamp that
-    is not of one pure colour.
+    is not of one pure colour. Imperfect wave plates dim the fringes in some directions θ of the
+    stress, by the real part of `plates`·exp(4iθ).
     """
 
     polariscope: Polariscope
@@ -47,6 +47,7 @@ class Lighting:
     blur: float
     fading: float = 0.0
     curve: tuple[float, float] = (0.0, 0.0)
+    plates: complex = 0j
     spans: int = 4
     """Of the splines for the floor and the contrast, along the longer side."""
 
@@ -55,12 +56,19 @@ class Lighting:
         lens = 2 * (math.pi * self.blur * self.polariscope.order_ratio) ** 2
         return np.asarray(np.exp(np.maximum(-lens * crowded - self.fading * np.abs(w) ** 2, -30)))
 
+    def _passed(self, w: Complexes, visibility: Floats | float) -> Floats:
+        """Return the share of light passed, in the green channel if the light is white."""
+        light = self.polariscope.transmitted(w, visibility)
+        light = light[..., light.shape[-1] // 2]
+        dimming = (np.complex64(self.plates) * _fourfold(w)).real
+        return np.asarray(light + (light - float(self.polariscope.light_field)) * dimming)
+
     def _toned(self, light: Floats) -> Floats:
         return light + light * (1 - light) * (self.curve[0] + self.curve[1] * (2 * light - 1))
 
     def shade(self, w: Complexes, visibility: Floats | float) -> Floats:
         """Return tone(T): the brightness from 0 at the floor to 1 at full contrast."""
-        return self._toned(passed(self.polariscope, w, visibility))
+        return self._toned(self._passed(w, visibility))
 
     def linearised(self, w: Complexes, crowded: Floats) -> tuple[Floats, Complexes]:
         """Return the shade of a whole picture, and its derivatives by the two parts of w.
@@ -74,7 +82,7 @@ class Lighting:
             turned = self.shade(w + 1j * _STEP * along, visibility) - (higher + lower) / 2
             slope += 1j * along * turned / np.float32(_STEP) * (np.abs(w) > 0.2)
         unaliased = np.exp(-(np.minimum(crowded / 0.25, 3) ** 3) - self.fading * np.abs(w) ** 2)
-        shade = self._toned(blurred(passed(self.polariscope, w, unaliased), self.blur))
+        shade = self._toned(blurred(self._passed(w, unaliased), self.blur))
         return shade, np.asarray(slope, np.complex64)
 
     def fitted(
@@ -89,10 +97,12 @@ class Lighting:
         smooth = (down[at[0], :, None] * across[at[1], None, :]).reshape(len(at[0]), -1)
         w, crowded, contrast = w[at], crowded[at], self.contrast[at]
         visibility = self.visibility(w, crowded)
-        light = passed(self.polariscope, w, visibility)
-        fringed = contrast * (light - passed(self.polariscope, w, 0.0))
+        light = self._passed(w, visibility)
+        fringed = contrast * (light - self._passed(w, 0.0))
         bend, lens = contrast * light * (1 - light), 2 * (math.pi * self.blur) ** 2 * crowded
-        changes = [bend, bend * (2 * light - 1), -fringed * lens, -0.01 * fringed * np.abs(w) ** 2]
+        turning = contrast * (light - float(self.polariscope.light_field)) * _fourfold(w)
+        changes = [bend, bend * (2 * light - 1), turning.real, -turning.imag]
+        changes += [-fringed * lens, -0.01 * fringed * np.abs(w) ** 2]
         terms = np.column_stack([smooth, smooth * self._toned(light)[:, None], *changes])
         weighted = terms.T * (weights[at] / weights[at].sum())
         # Where no pixel says otherwise, neighbouring knots are alike and the rest stays as it is.
@@ -109,6 +119,7 @@ class Lighting:
         )
         least = 0.15 * max(float(np.median(contrast[at])), 1e-3)
         bent, skewed = np.clip(self.curve + solved[count : count + 2], -0.9, 0.9).tolist()
+        plates = self.plates + complex(*solved[count + 2 : count + 4])
         blur = self.blur * math.sqrt(1 + float(np.clip(solved[-2], -0.5, 1)))
         return replace(
             self,
@@ -117,6 +128,7 @@ class Lighting:
             blur=float(np.clip(blur, 0.5 * sheet.blur, 2.5 * sheet.blur)),
             fading=float(np.clip(self.fading + 0.01 * solved[-1], 0, 0.2)),
             curve=(bent, skewed),
+            plates=plates / max(abs(plates) / 0.5, 1),
         )
 
     @classmethod

@@ -21,6 +21,7 @@ from photofem.optics.polariscope.bench import Complexes
 
 _ALIKE, _UNLIKE = (0.002, 0.008, 0.03), (0.04, 0.15)  # Sizes of a term, as shares of the peak.
 _TRACTION = 0.01  # Of the peak: how nearly an edge is held free.
+_MISSED = 2.0  # How much a miss of the fit may grow on the way to the edge.
 _SCALE = 0.3  # How far the model's field may be scaled.
 # In decay lengths: the poles' height, a bump's width, and the smoothing along an edge.
 _HEIGHT, _BUMP, _SMOOTH = 0.6, 0.7, 0.15
@@ -86,10 +87,13 @@ class PeakSurroundings:
             prior = np.zeros(3 + len(own)), block_diag(_SCALE**-2, np.eye(2) / sheet.slip**2, own)
             fit = ElasticFit.of(model, inside, self.orders, self.spread, prior)
             w = at_ends + on_edge @ fit.amounts
-            top = int(np.argmax(np.abs(w)))
+            # The highest of many ripples is too high, so the departure from the model is smoothed.
+            departure = np.abs(w) / (np.abs(at_ends) + 1e-6)
+            orders = np.abs(at_ends) * gaussian_filter1d(departure, _BUMP * self.length)
+            top = int(np.argmax(orders))
             slip = 0.5 * sheet.slip * (abs(at_ends[top]) - abs(deeper[top]))
-            variance = fit.variance(w[[top]], on_edge[[top]]) + slip**2
-            fits.append(PeakFit(fit.evidence, abs(w[top]), variance, ends[top]))
+            variance = fit.variance(w[[top]], on_edge[[top]]) + slip**2 + (_MISSED * fit.miss) ** 2
+            fits.append(PeakFit(fit.evidence, orders[top], variance, ends[top]))
         return fits
 
     def with_its_own_edge(self, offset: Floats, scatter: float) -> list[PeakFit]:
@@ -99,7 +103,8 @@ class PeakSurroundings:
         edge, inward = rim.moved(offset)
         terms, free, weight = self._terms(edge, inward)
         shared = self.points[sample(self.sheet.depth, self.points) > 0]
-        loads = terms.tractions(edge[free], inward[free]) * 0.03 * weight * self.expected
+        loads = terms.tractions(edge[free], inward[free])
+        loads *= 0.03 * weight * self.expected
         start = terms.nearest_to(shared, sample(self.sheet.guide, shared), loads)
         # The edge may depart from what is seen by smooth bumps, the more so where it has moved.
         width = _BUMP * self.length
@@ -167,6 +172,7 @@ class _OwnEdge:
         top = int(np.argmax(orders))
         gradient = 2 * (abs(w[top]) - np.abs(terms.w(ends[[top]] + inward[top] / 2) @ field)[0])
         variance = fit.variance(w[[top]], on_edge[[top]]) + (gradient * scatter) ** 2 / 2
+        variance += (_MISSED * fit.miss) ** 2
 
         def spread_out(points: Complexes) -> tuple[Complexes, Floats]:
             share = np.clip(3 - 3.3 * np.abs(points - near.centre) / near.radius, 0, 1)

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from photofem.core.arrays import Bools, Ints, Point
+from photofem.geometry.curves import as_point
 from photofem.optics.photo.orders.edges import SeenEdge
 from photofem.optics.photo.orders.order_map import OrderMap, PixelState
 from photofem.optics.photo.orders.peak_fits import PeakFit, PeakSurroundings
@@ -17,8 +18,13 @@ from photofem.optics.photo.orders.sheet import PhotoSheet, sample
 
 _SAMPLES = 500
 _SHARED = 7.0  # Pixels over which the map's errors are alike.
+_TEMPER = 0.5  # Of the log evidence, which counts the errors as more independent than they are.
+_MOVED = 0.15  # Decay lengths by which an edge must be seen to depart from the model's.
+_UNMOVED = 6.0  # The log odds against another shape, if it does not.
 _LEAST_SEEN = 0.35  # Of the peak: the fringes must be followed at least this far up.
-_RISE_ERROR = 0.05  # Of the extrapolated rise, for what elasticity in a plane leaves out.
+# Of the extrapolated rise: for what elasticity in a plane leaves out, and on an edge of another
+# shape for the sharpness that the blur hides.
+_RISE_ERRORS = (0.05, 0.11)
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,8 @@ class OrderReading:
     moved: float = 0.0
     inward: Point | None = None
     """From an edge to the end of the fringes that the value rests on."""
+    seen: float | None = None
+    """The highest order that was measured beneath an edge."""
     locked_in: float = 0.0
     refusal: str = ""
 
@@ -96,7 +104,8 @@ def read_edge(
     gap = float(distance[beneath].min(initial=4 * length))
     radius = max(3 * length, min(2.5 * gap, gap + 2 * length), gap + 12)
     known, close = orders.measured & (distance < radius), beneath & (distance < gap + 2)
-    unread = OrderReading(at, refusal=_obstacle(orders, distance < gap + 2))
+    line = as_point(np.array([inward.real, -inward.imag]) * radius * grid.pitch)
+    unread = OrderReading(at, inward=line, refusal=_obstacle(orders, distance < gap + 2))
     stride = max(math.ceil(math.sqrt(known.sum() / _SAMPLES)), 2)
     known &= (sheet.places.real % stride == 0) & (sheet.places.imag % stride == 0)
     if gap >= 4 * length or known.sum() < 15:
@@ -107,27 +116,46 @@ def read_edge(
     stretch = _stretch(sheet, station, length) if is_peak else np.array([station])
     seen = sheet.places[known], orders.order[known], spread
     near = PeakSurroundings(sheet, *seen, place, radius, stretch, length, max(expected, 0.5))
-    fits = near.like_the_model()
-    if is_peak:
-        # An edge that is seen elsewhere counts against the model's, though such sights can deceive.
-        scatter = math.hypot(edge.habit.scatter / grid.pitch, 0.5 * sheet.pixel)
-        doubt = 4 * math.log1p(np.mean(edge.apparent[stretch] ** 2) / scatter**2 / 8)
-        fits = [replace(fit, evidence=fit.evidence - doubt) for fit in fits]
-        fits += near.with_its_own_edge(edge.apparent, edge.habit.scatter / grid.pitch)
-    evidence, values, variances = np.array([(f.evidence, f.order, f.variance) for f in fits]).T
-    weights = np.exp(evidence - evidence.max())
-    weights /= weights.sum()
-    value, best = float(weights @ values), fits[int(np.argmax(weights))]
+    value, variance, best = _weighed(near, edge, is_peak)
     highest = float(orders.order[close].max())
-    variance = (
-        weights @ (variances + (values - value) ** 2) + (_RISE_ERROR * (value - highest)) ** 2
-    )
+    reach = max(value / (2 * highest + 1e-9), 1)  # It grows once less than half is seen.
+    variance += (_RISE_ERRORS[best.field is not None] * (value - highest) * reach) ** 2
     x, y = grid.to_points(np.array([best.place.real, best.place.imag])).tolist()
-    line, unlike = inward * radius * grid.pitch, best if best.field else None
+    unlike = best if best.field else None
     moved = best.moved * grid.pitch if abs(best.moved) > 2 * sheet.pixel else 0.0
     if highest < _LEAST_SEEN * value:
         return unread, unlike
-    return OrderReading((x, y), value, math.sqrt(variance), moved, (line.real, -line.imag)), unlike
+    return OrderReading((x, y), value, math.sqrt(variance), moved, line, highest), unlike
+
+
+def _weighed(near: PeakSurroundings, edge: SeenEdge, is_peak: bool) -> tuple[float, float, PeakFit]:
+    """Return the mean and the variance of the order over all the fits, and the likeliest fit."""
+    sheet, fits = near.sheet, near.like_the_model()
+    doubts = [0.0] * len(fits)
+    around = edge.offset[np.abs(sheet.rim.places - near.centre) < near.radius]
+    is_moved = is_peak and np.abs(around).max(initial=0) > _MOVED * near.length
+    if is_peak:
+        # Where the edge is seen counts too, though that sight can deceive.
+        scatter = edge.habit.scatter / sheet.fringes.grid.pitch
+        off = np.mean(edge.apparent[near.stretch] ** 2) / (scatter**2 + sheet.pixel**2 / 4)
+        own = near.with_its_own_edge(edge.apparent, scatter)
+        doubts = [3 * math.log1p(off / 8)] * len(fits) + [0 if is_moved else _UNMOVED] * len(own)
+        fits += own
+    evidence, values, variances = np.array([(f.evidence, f.order, f.variance) for f in fits]).T
+    odds = _TEMPER * evidence - doubts
+    if is_moved and odds[0] < odds.max() - _UNMOVED / 2:  # Both the edge and the fringes differ.
+        odds[[fit.field is None for fit in fits]] = -np.inf
+    weights = np.exp(odds - odds.max())
+    weights /= weights.sum()
+    value = float(weights @ values)
+    variance = float(weights @ (variances + (values - value) ** 2))
+    # Extrapolation magnifies any fault of the picture. Unless the edge bears a departure out, the
+    # stiffest fit stays within two standard uncertainties.
+    # And a pattern that departs from the model's has misled the registration by about as much.
+    departure = np.mean((near.orders - np.abs(sample(sheet.guide, near.points))) ** 2)
+    variance += 0 if is_moved else ((value - values[0]) / 2) ** 2 + 2 * float(departure)
+    best = fits[int(np.argmax(weights))]
+    return value, variance, best if is_moved else replace(best, moved=0.0, field=None)
 
 
 def nearest_station(sheet: PhotoSheet, at: Point) -> int:

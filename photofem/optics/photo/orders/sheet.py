@@ -122,7 +122,15 @@ class PhotoSheet:
         (x, y), middle = grid.to_points(np.zeros(2)), np.array([grid.columns, grid.rows]) / 2
         pixel = 1 / (exposure.pixels_per_mm(grid.to_points(middle)) * grid.pitch)
         matrix = exposure.matrix @ [[grid.pitch, 0, x], [0, -grid.pitch, y], [0, 0, 1]]
-        layers = [exposure.light, exposure.masked, exposure.saturated]
+        corners = matrix @ [[0, 0, grid.columns, grid.columns], [0, grid.rows] * 2, [1] * 4]
+        left, top, right, bottom = 0, 0, *exposure.light.shape[::-1]
+        if np.ptp(np.sign(corners[2])) == 0:  # Only the pixels under the grid need be blurred.
+            seen, room = corners[:2] / corners[2], 3 + 3 / pixel
+            left, top = np.clip(seen.min(axis=1) - room, 0, [right - 1, bottom - 1]).astype(int)
+            right, bottom = np.maximum(seen.max(axis=1) + room, [left + 1, top + 1]).astype(int)
+        matrix = np.array([[1, 0, -left], [0, 1, -top], [0, 0, 1]]) @ matrix
+        whole = exposure.light, exposure.masked, exposure.saturated
+        layers = [layer[top:bottom, left:right] for layer in whole]
         spread = 0.5 * math.sqrt(max(pixel**-2 - 1, 0))
 
         def warped(image: Any, outside: float) -> Floats:

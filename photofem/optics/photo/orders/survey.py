@@ -125,6 +125,8 @@ def pasted(whole: OrderMap, close: OrderMap) -> OrderMap:
     middle = np.abs(there - (close.grid.rows - 1) * (0.5 + 0.5j)) < 0.35 * close.grid.rows
     order, uncertainty, state = whole.order.copy(), whole.uncertainty.copy(), whole.state.copy()
     there = there[middle]
+    if sample(close.measured + 0.0, there).sum() < 0.9 * whole.measured[middle].sum():
+        return whole
     order[middle], uncertainty[middle] = (
         sample(a, there) for a in (close.order, close.uncertainty)
     )
