@@ -74,6 +74,7 @@ def test_the_map_and_the_peak_follow_a_part_that_is_not_the_model(
     misses, models = map_misses(shot, photo.orders)
     apart = models > 0.5
     assert apart.sum() > 100 and np.quantile(misses[apart] / models[apart], 0.9) < 0.33
+    assert np.mean(misses < 2 * photo.orders.uncertainty[photo.orders.measured]) > 0.9
     assert photo.joint.pattern == "differs"
     assert_true_peaks(shot, photo, 0.08)
     name, truth = max(shot.peaks.items(), key=lambda item: item[1])
@@ -83,9 +84,9 @@ def test_the_map_and_the_peak_follow_a_part_that_is_not_the_model(
 
 
 def test_fringes_that_cannot_be_seen_get_no_order_and_their_peak_no_number(tmp_path):
-    shot = Shot.ideal("holed-plate", factor=2.2, zoom=1, **CAMERA | {"blur": 6}, exposure=1.6)
+    shot = Shot.ideal("notched-beam", factor=1.3, zoom=1, **CAMERA | {"blur": 3}, exposure=1.6)
     found = measured(shot, tmp_path)
-    orders, peak = found.photos[0].orders, found.photos[0].peaks["hole.fringe_order"]
+    orders, peak = found.photos[0].orders, found.photos[0].peaks["notch.fringe_order"]
     assert {PixelState.TOO_DENSE, PixelState.SATURATED} <= set(orders.shares())
     assert np.isnan(orders.order[~orders.measured]).all()
     assert np.quantile(map_misses(shot, orders)[0], 0.99) < 0.25

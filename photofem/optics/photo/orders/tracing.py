@@ -192,6 +192,9 @@ class FringeTrace:
         echo = self._mean(ripple * (self.residual - self._mean(self.residual)))
         unseen = (sharpness < 0.5) & (echo < -0.5 * self._mean(ripple**2))
         dense = unseen | (sharpness < _FAINTEST) | (self._crowded * sheet.pixel**2 > 0.3**2)
+        # A scrap that matches among lost fringes may do so a whole order off.
+        lost = ~self._relocked()
+        lost |= self._mean((lost & ~dense) + 0.0, 3) > 0.3
         reasons = {
             PixelState.OFF_THE_PART: depth <= 0,
             PixelState.OUT_OF_FRAME: ~sheet.in_frame,
@@ -200,7 +203,7 @@ class FringeTrace:
             PixelState.TOO_DENSE: dense,
             PixelState.SATURATED: self._mean(sheet.saturated + 0.0, 1.5) > 0.85,
             PixelState.NO_CONTRAST: swing < _FAINTEST,
-            PixelState.NOT_FOLLOWED: ~self._relocked() | (uncertainty > _WIDEST),
+            PixelState.NOT_FOLLOWED: lost | (uncertainty > _WIDEST),
         }
         state = np.select(list(reasons.values()), list(reasons), PixelState.MEASURED)
         return OrderMap(sheet.fringes.grid, order, uncertainty, state).with_states(state)
