@@ -60,6 +60,7 @@ nav:
       - Look at the field:
           - viewer.md
           - polariscope.md
+          - finding-the-part.md
       - Check an experiment:
           - check-your-experiment.md
           - phase-stepping.md

@@ -6,9 +6,11 @@ from functools import cache
 import cv2
 import numpy as np
 import pytest
+from disc_photographs import exact_birefringence
 from photographed_parts import solved
 from photographs import Shot
 from PIL import Image
+from scipy.ndimage import binary_erosion
 
 import photofem
 from photofem.compare.photo import specimen_of
@@ -123,10 +125,20 @@ def test_lettering_is_masked_and_a_wrong_fillet_is_not():
     )
     pixels[writing] = 255, 0, 0
     found = locate(Photograph(pixels / np.float32(255)), specimen("notched-bar"), pointed(shot))
-    both = np.isfinite(shot.order() + replace(shot, variant=None).order())
+    both = binary_erosion(np.isfinite(shot.order() + replace(shot, variant=None).order()))
     near = both & (shot.order() > 0.5 * np.nanmax(shot.order()))
     assert found.refusal is None and found.usable[writing].mean() < 0.1
     assert found.usable[near].mean() > 0.9 and found.usable[both].mean() > 0.95
+
+
+def test_a_close_up_of_a_tiny_share_of_the_part_is_fitted_from_its_points():
+    points = np.array([[-2.0, 21], [2, 21]])
+    x, y = np.meshgrid(np.linspace(-2, 2, 300), np.linspace(21, 18, 225))
+    order = 0.7 * abs(exact_birefringence(x, y, 900)) * 12 / 11
+    rgb = np.dstack([np.sin(np.pi * order) ** 2] * 3).astype(np.float32)
+    hints = PhotoHints(np.stack([points, [[0, 0], [299, 0]]], axis=1))
+    found = locate(Photograph(rgb), specimen("disc"), hints)
+    assert found.refusal is None and abs(found.scale - 0.7) < 2 * found.uncertainty < 0.07
 
 
 def test_a_quarter_fringe_phase_step_is_refused():

@@ -11,6 +11,7 @@ from photofem.optics.photo.match.colours import channel_orders, is_white
 from photofem.optics.photo.match.refine import Refined
 from photofem.optics.photo.match.trials import Trials
 from photofem.optics.photo.registration import Registration
+from photofem.optics.photo.search.find import CONVINCING
 from photofem.optics.polariscope.bench import Polariscope
 
 POINTS = (
@@ -95,13 +96,17 @@ def judge(trials: Trials, hints: PhotoHints) -> PhotoVerdict:
     )
 
 
-def _is_found(fit: Refined, hinted: bool) -> bool:
-    """Say whether a fit is more than chance: some patch of most pictures matches fairly.
+def is_sure(fit: Refined) -> bool:
+    """Say whether a fit is beyond chance: some patch of most pictures matches fairly.
 
-    With no hint it must also show the edges, or match very well, or explain most of the picture.
+    It must also show the edges, or explain most of the picture.
     """
-    least = 0.35 if fit.score > 0.9 else 0.45 if fit.fit.edges.share > _EDGES else 0.8
-    return fit.score >= FAIR_SCORE and (hinted or fit.start.merit > least)
+    least = 0.45 if fit.fit.edges.share > _EDGES else CONVINCING
+    return fit.score >= FAIR_SCORE and fit.start.merit > least
+
+
+def _is_found(fit: Refined, hinted: bool) -> bool:
+    return is_sure(fit) or fit.score >= (FAIR_SCORE if hinted else 0.98)
 
 
 def _beats(rival: Refined, best: Refined, share: float) -> bool:

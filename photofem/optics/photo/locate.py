@@ -14,11 +14,11 @@ from photofem.optics.photo.match import light
 from photofem.optics.photo.match.fit import Estimated, JointFit
 from photofem.optics.photo.match.refine import Refined, fit_outline
 from photofem.optics.photo.match.scene import SMOOTHING, WorkingPicture
-from photofem.optics.photo.match.trials import try_out
+from photofem.optics.photo.match.trials import Trials, try_out
 from photofem.optics.photo.photograph import Photograph
 from photofem.optics.photo.registration import Registration, register
 from photofem.optics.photo.search.align import align, candidates
-from photofem.optics.photo.search.find import CONVINCING, anywhere, near
+from photofem.optics.photo.search.find import anywhere, by_isoclinics, near
 from photofem.optics.photo.search.pose import linear_part
 from photofem.optics.photo.search.pyramid import Pyramid
 from photofem.optics.photo.search.target import Target
@@ -33,18 +33,12 @@ _OUTSIDE = (
 
 def locate(photograph: Photograph, specimen: Specimen, hints: PhotoHints) -> Located:
     """Return the best match of a specimen's fringes to a photograph. See its `refusal`."""
-    pyramid, target = Pyramid(photograph.rgb), Target(specimen, hints.region)
-    to_file = _to_file(photograph.binning)
-    given = _given(hints, to_file)
-    found = near(pyramid, target, given)
-    if len(hints.pairs) and not found:
-        raise InputError(_OUTSIDE)
-    if not len(hints.pairs) and not any(one.merit > CONVINCING for one in found):
-        hinted = [replace(one, merit=1.1 * one.merit) for one in found]
-        elsewhere = anywhere(pyramid, target)
-        if not hinted or (elsewhere and elsewhere[0].merit > hinted[0].merit):
-            found, given = elsewhere, []
-    trials = try_out(pyramid, specimen, target, found, free=not given)
+    pyramid, to_file = Pyramid(photograph.rgb), _to_file(photograph.binning)
+    given, region = _given(hints, to_file), hints.region
+    if len(hints.pairs) and region is None:
+        region = _in_frame(specimen, given[0], pyramid)
+    target = Target(specimen, region)
+    trials = _search(pyramid, specimen, target, given, anywhere_else=not len(hints.pairs))
     if trials is None:
         if len(hints.pairs):
             raise InputError(_OUTSIDE)
@@ -81,6 +75,20 @@ def locate(photograph: Photograph, specimen: Specimen, hints: PhotoHints) -> Loc
     )
 
 
+def _search(
+    pyramid: Pyramid, specimen: Specimen, target: Target, given: list[Floats], *, anywhere_else: bool
+) -> Trials | None:
+    """Look near the given poses, and then ever more widely until a fit is beyond doubt."""
+    best = try_out(pyramid, specimen, target, near(pyramid, target, given), free=False)
+    for search in (anywhere, by_isoclinics) if anywhere_else else ():
+        if best and judge.is_sure(best.final):
+            break
+        found = search(pyramid, target)
+        if found and (not best or found[0].merit > 1.05 * best.best.start.merit):
+            best = try_out(pyramid, specimen, target, found, free=True) or best
+    return best
+
+
 def find_outline(grey: Floats, binning: int, specimen: Specimen, hints: PhotoHints) -> Registration:
     """Return where the part's outline lies in a grey picture, binned as a photograph is.
 
@@ -115,6 +123,19 @@ def _given(hints: PhotoHints, to_file: Floats) -> list[Floats]:
         points, pixels = hints.pairs[:, 0], hints.pairs[:, 1]
         return [np.linalg.inv(to_file) @ register(points, pixels).matrix]
     return [] if hints.guess is None else [np.linalg.inv(to_file) @ hints.guess.matrix]
+
+
+def _in_frame(specimen: Specimen, pose: Floats, pyramid: Pyramid) -> Floats | None:
+    """Return the box round a close-up; None if the picture shows much of the part, or none."""
+    frame = np.array([[0, 0, 1], [1, 0, 1], [0, 1, 1], [1, 1, 1]]) * [pyramid.columns, pyramid.rows, 1]
+    corners = frame @ np.linalg.inv(pose).T
+    if np.ptp(np.sign(corners[:, 2])):  # The horizon is in the frame.
+        return None
+    seen = corners[:, :2] / corners[:, 2:]
+    margin = 0.05 * np.ptp(seen, axis=0)
+    box = np.clip([seen.min(axis=0) - margin, seen.max(axis=0) + margin], *specimen.box)
+    share = np.prod(np.ptp(box, axis=0) / np.ptp(specimen.box, axis=0))
+    return box if 0 < share < 0.3 else None
 
 
 def _registration(

@@ -125,7 +125,7 @@ class JointFit:
         miss = 1.5 * float(np.median(np.abs(edges))) if len(edges) else 0.0
         sizes = [max(scatter, 0.015 * self.scene.span), max(miss, 0.35)]
         # A model that is far out in one place is a little out all round it.
-        trust = min(sizes[0] ** 2 * len(fringes) / (fringes @ fringes + 1e-12), 1)
+        trust = min(sizes[0] ** 2 * len(fringes) / float(fringes @ fringes + 1e-12), 1.0)
         readings = [
             _FRINGE_READINGS * math.sqrt(trust),
             _EDGE_READINGS * min(2 * self.edges.share, 1),

@@ -25,7 +25,7 @@ LIFT, GAIN = slice(9, 12), slice(12, 22)
 # What is expected of each before the fit, its standard deviation, and its bounds.
 USUAL, SPREAD, LOWEST, HIGHEST = np.array(
     [
-        (0, 10, -np.inf, np.inf),
+        (0, 10, -40, 40),
         (0, 1e-4, -0.5, 0.5),  # A constant added to the order, which is only tried for its effect.
         (0.5, 0.7, -0.2, 2.5),
         (0, 0.05, 0, 0.3),

@@ -13,8 +13,8 @@ from photofem.optics.photo.search.pyramid import Pyramid
 from photofem.optics.photo.search.sweep import LARGE
 from photofem.optics.photo.search.target import Target
 
-CONVINCING = 0.62
-"""The merit that ends a search."""
+CONVINCING = 0.8
+"""A merit that chance does not reach."""
 
 
 def near(pyramid: Pyramid, target: Target, poses: list[Floats]) -> list[Counted]:
@@ -39,15 +39,18 @@ def on_fringes(pyramid: Pyramid, target: Target, best: Counted) -> list[Counted]
 
 def anywhere(pyramid: Pyramid, target: Target) -> list[Counted]:
     """Return the counts in the whole picture, the best first."""
-    found = count(pyramid, target, [one.pose for one in candidates(pyramid, target)], 6)
-    # Where a plane polariscope shows few fringes, its isoclinics set the directions.
+    return count(pyramid, target, [one.pose for one in candidates(pyramid, target)], 6)
+
+
+def by_isoclinics(pyramid: Pyramid, target: Target) -> list[Counted]:
+    """Search as for a plane polariscope with few fringes, whose isoclinics set the directions."""
+    found: list[Counted] = []
     for degrees in (0, 30, 60):
+        plane = target.with_isoclinics(math.radians(degrees))
+        poses = [one.pose for one in candidates(pyramid, plane, LARGE, 0.4)]
+        found += count(pyramid, plane, poses, 2)
         if any(one.merit > CONVINCING for one in found):
             break
-        plane = target.with_isoclinics(math.radians(degrees))
-        found += count(
-            pyramid, plane, [one.pose for one in candidates(pyramid, plane, LARGE, 0.4)], 2
-        )
     return sorted(found, key=lambda one: -one.merit)
 
 
