@@ -1,4 +1,4 @@
-"""Where a picture shows the part's edges, read without regard to the model's fringes."""
+"""Where a picture shows the part's edges, as steps of its own."""
 
 from dataclasses import dataclass
 
@@ -24,6 +24,8 @@ class EdgeMarks:
     normals: Floats
     share: float
     """Of the outline in the picture, how much shows."""
+    marked: float
+    """How much has a mark, which is only where no fringe could pass for the edge."""
 
     def misses(self, pose: Floats) -> Floats:
         """Return how far, in pixels, the pose puts the outline outside each mark."""
@@ -41,15 +43,18 @@ class EdgeMarks:
 
 
 def find_edges(
-    scene: WorkingPicture, pose: Floats, reach: int, hidden: Bools | None = None
+    scene: WorkingPicture, pose: Floats, reach: int, scale: float = 0.0, hidden: Bools | None = None
 ) -> EdgeMarks:
-    """Look `reach` pixels either way along the outline's normals for the outermost sharp step."""
+    """Look `reach` pixels either way along the outline's normals for the outermost sharp step.
+
+    The `scale` of the orders and the `hidden` cells tell which steps cannot be edges.
+    """
     target, last = scene.target, np.array(scene.picture.shape[::-1]) - 1
     pixels = pixels_of(pose, target.edge)
     kept = np.flatnonzero(((pixels > 0) & (pixels < last)).all(axis=1))[:_STATIONS]
     points, outward, pixels = target.edge[kept], target.normals[kept], pixels[kept]
     if not len(kept):
-        return EdgeMarks(points, pixels, outward, 0.0)
+        return EdgeMarks(points, pixels, outward, 0.0, 0.0)
     small = 0.1 / scene.zoom
     tangents = pixels_of(pose, points + small * outward[:, ::-1] * [-1, 1]) - pixels
     tangents /= np.hypot(*tangents.T)[:, None]
@@ -94,10 +99,16 @@ def find_edges(
     if hidden is not None:
         cells = pixels_of(np.linalg.inv(scene.to_points), points - 2 * outward / scene.zoom)
         open_ground &= sample(hidden.astype(np.float32), *cells.T) < 0.5
-    found = good.any(axis=1) & open_ground
+    # At a whole order the part looks like the ground, and the first step is a fringe's flank.
+    depths = np.array([1, 1 + reach])[:, None, None] / scene.zoom
+    places = scene.fringes.grid.to_pixels(points - depths * outward)
+    at_edge, further_in = scale * sample(np.abs(scene.fringes.w), places[..., 0], places[..., 1])
+    flank = (np.abs(at_edge - np.rint(at_edge)) < 0.17) & (np.abs(further_in - at_edge) > 0.1)
+    shown = good.any(axis=1) & open_ground
+    found = shown & ~flank
     return EdgeMarks(
         points[found],
         (pixels + offset[:, None] * normals)[found],
         normals[found],
-        float(found.mean()),
+        float(shown.mean()), float(found.mean()),
     )

@@ -128,7 +128,7 @@ class JointFit:
         trust = min(sizes[0] ** 2 * len(fringes) / float(fringes @ fringes + 1e-12), 1.0)
         readings = [
             _FRINGE_READINGS * math.sqrt(trust),
-            _EDGE_READINGS * min(2 * self.edges.share, 1),
+            _EDGE_READINGS * min(2 * self.edges.marked, 1),
         ]
         counts = [len(fringes), len(edges)]
         return np.repeat(sizes, counts), np.repeat(readings / np.maximum(counts, 1), counts)
