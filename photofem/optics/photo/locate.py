@@ -76,7 +76,12 @@ def locate(photograph: Photograph, specimen: Specimen, hints: PhotoHints) -> Loc
 
 
 def _search(
-    pyramid: Pyramid, specimen: Specimen, target: Target, given: list[Floats], *, anywhere_else: bool
+    pyramid: Pyramid,
+    specimen: Specimen,
+    target: Target,
+    given: list[Floats],
+    *,
+    anywhere_else: bool,
 ) -> Trials | None:
     """Look near the given poses, and then ever more widely until a fit is beyond doubt."""
     best = try_out(pyramid, specimen, target, near(pyramid, target, given), free=False)
@@ -127,7 +132,11 @@ def _given(hints: PhotoHints, to_file: Floats) -> list[Floats]:
 
 def _in_frame(specimen: Specimen, pose: Floats, pyramid: Pyramid) -> Floats | None:
     """Return the box round a close-up; None if the picture shows much of the part, or none."""
-    frame = np.array([[0, 0, 1], [1, 0, 1], [0, 1, 1], [1, 1, 1]]) * [pyramid.columns, pyramid.rows, 1]
+    frame = np.array([[0, 0, 1], [1, 0, 1], [0, 1, 1], [1, 1, 1]]) * [
+        pyramid.columns,
+        pyramid.rows,
+        1,
+    ]
     corners = frame @ np.linalg.inv(pose).T
     if np.ptp(np.sign(corners[:, 2])):  # The horizon is in the frame.
         return None

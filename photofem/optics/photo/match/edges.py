@@ -110,5 +110,6 @@ def find_edges(
         points[found],
         (pixels + offset[:, None] * normals)[found],
         normals[found],
-        float(shown.mean()), float(found.mean()),
+        float(shown.mean()),
+        float(found.mean()),
     )

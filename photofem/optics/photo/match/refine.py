@@ -111,7 +111,10 @@ def refine(pyramid: Pyramid, specimen: Specimen, target: Target, start: Counted)
             return None
         samples = scene.samples(cells, points)
         fit = JointFit(
-            scene, found, samples, find_edges(scene, found.pose, max(round(reach), 4), found.scale, clamps)
+            scene,
+            found,
+            samples,
+            find_edges(scene, found.pose, max(round(reach), 4), found.scale, clamps),
         )
         found = fit.solve(15 if last else 10)
         if not last:
