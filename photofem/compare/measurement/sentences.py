@@ -1,6 +1,7 @@
 """What photographs showed, in sentences and tables."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -123,9 +124,9 @@ def about_all(photos: Sequence[MeasuredPhoto], series: LoadSeries | None) -> Ite
         verdicts = [
             p.verdict for photo in photos for p in photo.peaks.values() if p.value is not None
         ]
-        if total := sum(len(photo.peaks) for photo in photos):
-            agree, differ = verdicts.count("agrees"), verdicts.count("differs")
-            yield f"Of {total} peaks, {len(verdicts)} are read: {agree} agree and {differ} differ."
+        if total := sum(len(photo.peaks) for photo in photos if photo.joint):
+            counts = ", ".join(f"{verdict}: {n}" for verdict, n in Counter(verdicts).items())
+            yield f"Peaks read: {len(verdicts)} of {total}{f' ({counts})' * bool(counts)}."
     refused: dict[str, list[str]] = {}
     for photo in photos:
         if photo.refusal:
