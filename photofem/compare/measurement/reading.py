@@ -118,6 +118,9 @@ def _together(readings: Sequence[OrderReading]) -> OrderReading:
     if not good:
         why = next((r.refusal for r in readings if r.refusal), None)
         return OrderReading(readings[0].at, refusal=why or "its fringes stop too far from the edge")
+    # One whose fringes stop far short of the others' cannot see a difference that they show.
+    furthest = max(r.seen or 0 for r in good)
+    good = [r for r in good if (r.seen or 0) >= 0.85 * furthest]
     top = max(good, key=lambda r: r.value - r.uncertainty)
     alike = [
         r

@@ -18,6 +18,7 @@ from photofem.optics.photo.orders.tracing import FringeTrace
 
 _STEP = 0.5  # Pixels between the depths that are tried.
 _CLEAR = 0.18  # Of the full contrast: a brightness this far from the background is not background.
+_SHADOW = 3.0  # The widest, in pixels or in blurs.
 _STRIDE = 2  # Stations to a step of the search.
 _LEAST_SCATTER = 0.4  # Pixels of the photograph.
 
@@ -81,15 +82,19 @@ def find_edge(trace: FringeTrace, reach: float, habit: EdgeHabit | None = None) 
     )
     inset = habit.inset / pitch if habit else _median(steepest, 0.0)
     rough = inset + _median(first - steepest, 0.0)
+    # An offset too wide for a shadow, or any in a light field, is the part's own.
+    widest = max(sheet.blur, 1) * (1 if sheet.polariscope.light_field else _SHADOW)
+    excess = 0.0 if habit else inset - float(np.clip(inset, -max(sheet.blur, 1), widest))
     path = np.concatenate([_path(cost[chain], depths - rough) for chain in sheet.rim.chains])
     exact = _steepest(unlike, depths, path + rough, sheet.blur) - inset
     apparent = sheet.rim.smoothed(np.where(clear, exact, path), 3)
     if habit is None:
         margin = max(rough + 2 * sheet.blur, 2 * sheet.blur, _shadow(trace, reach) + sheet.blur / 2)
         # In a dark field the edge may lie anywhere in its shadow.
-        hidden = 0.25 * max(margin - 2 * sheet.blur, 0) * (not sheet.polariscope.light_field)
+        hidden = 0.25 * max(margin - excess - 2 * sheet.blur, 0) * (not sheet.polariscope.light_field)
         scatter = max(math.hypot(1.5 * _median(np.abs(apparent[clear]), sheet.blur), hidden), least)
-        habit = EdgeHabit(inset * pitch, scatter * pitch, margin * pitch)
+        inset, apparent, margin = inset - excess, apparent + excess, margin - max(excess, 0)
+        habit = EdgeHabit(inset * pitch, scatter * pitch, max(margin, 2 * sheet.blur) * pitch)
     # A stretch that departs clearly somewhere counts as far as it goes.
     offset, limit = np.zeros_like(apparent), max(3 * habit.scatter / pitch, 2 * sheet.pixel)
     for side in (apparent, -apparent):

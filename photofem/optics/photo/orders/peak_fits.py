@@ -173,6 +173,8 @@ class _OwnEdge:
         gradient = 2 * (abs(w[top]) - np.abs(terms.w(ends[[top]] + inward[top] / 2) @ field)[0])
         variance = fit.variance(w[[top]], on_edge[[top]]) + (gradient * scatter) ** 2 / 2
         variance += (_MISSED * fit.miss) ** 2
+        if not near.sheet.polariscope.light_field:  # A dark fringe at the edge looks like no part.
+            variance += (gradient * 0.35 * np.clip(moved[top], 0, 2 * near.sheet.blur)) ** 2
 
         def spread_out(points: Complexes) -> tuple[Complexes, Floats]:
             share = np.clip(3 - 3.3 * np.abs(points - near.centre) / near.radius, 0, 1)

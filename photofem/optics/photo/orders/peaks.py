@@ -24,7 +24,7 @@ _UNMOVED = 6.0  # The log odds against another shape, if it does not.
 _LEAST_SEEN = 0.35  # Of the peak: the fringes must be followed at least this far up.
 # Of the extrapolated rise: for what elasticity in a plane leaves out, and on an edge of another
 # shape for the sharpness that the blur hides.
-_RISE_ERRORS = (0.05, 0.11)
+_RISE_ERRORS = (0.05, 0.12)
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ def read_edge(
     near = PeakSurroundings(sheet, *seen, place, radius, stretch, length, max(expected, 0.5))
     value, variance, best = _weighed(near, edge, is_peak)
     highest = float(orders.order[close].max())
-    reach = max(value / (2 * highest + 1e-9), 1)  # It grows once less than half is seen.
+    reach = max(0.6 * value / (highest + 1e-9), 1)  # It grows as less of the peak is seen.
     variance += (_RISE_ERRORS[best.field is not None] * (value - highest) * reach) ** 2
     x, y = grid.to_points(np.array([best.place.real, best.place.imag])).tolist()
     unlike = best if best.field else None
