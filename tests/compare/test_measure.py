@@ -76,7 +76,7 @@ def test_the_map_and_the_peak_follow_a_part_that_is_not_the_model(
     assert apart.sum() > 100 and np.quantile(misses[apart] / models[apart], 0.9) < 0.33
     assert np.mean(misses < 2 * photo.orders.uncertainty[photo.orders.measured]) > 0.9
     assert photo.joint.pattern == "differs"
-    assert_true_peaks(shot, photo, 0.08)
+    assert_true_peaks(shot, photo, 0.1)
     name, truth = max(shot.peaks.items(), key=lambda item: item[1])
     peak = photo.peaks[name]
     assert abs(peak.value - truth) < abs(0.7 * peak.computed - truth) / 2

@@ -91,7 +91,9 @@ def find_edge(trace: FringeTrace, reach: float, habit: EdgeHabit | None = None) 
     if habit is None:
         margin = max(rough + 2 * sheet.blur, 2 * sheet.blur, _shadow(trace, reach) + sheet.blur / 2)
         # In a dark field the edge may lie anywhere in its shadow.
-        hidden = 0.25 * max(margin - excess - 2 * sheet.blur, 0) * (not sheet.polariscope.light_field)
+        hidden = (
+            0.25 * max(margin - excess - 2 * sheet.blur, 0) * (not sheet.polariscope.light_field)
+        )
         scatter = max(math.hypot(1.5 * _median(np.abs(apparent[clear]), sheet.blur), hidden), least)
         inset, apparent, margin = inset - excess, apparent + excess, margin - max(excess, 0)
         habit = EdgeHabit(inset * pitch, scatter * pitch, max(margin, 2 * sheet.blur) * pitch)
