@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from scipy.special import bdtrc
 
 from photofem.cases.base import Case, Result
 from photofem.compare.checks import ORDER_SCALE, Check, validate
 from photofem.compare.joint.calibrations import ASSUMED, Calibrations, calibrations
+from photofem.compare.joint.fit import FALSE_ALARMS
 from photofem.compare.joint.shared import shared_ranges
 from photofem.compare.joint.verdicts import JointVerdict, judge_checks
-from photofem.compare.joint.wording import certainty, explanations, finding
+from photofem.compare.joint.wording import certainty, explanations, finding, gives_factor
 from photofem.compare.point_orders import computed_orders, place, rough_orders
 from photofem.compare.readings import (
     ORDER_UNCERTAINTY,
@@ -84,6 +86,7 @@ def compare_table(
 
     with naming(case_path):
         spread = propagate(result, outputs)
+    calibrated = _calibrations(readings, computed, result, outputs, u_load)
     moves = [note for _, note in placed] or [""] * len(readings)
     checks = tuple(
         validate(
@@ -92,15 +95,15 @@ def compare_table(
             reading.value,
             path.name,
             u_measured=reading.uncertainty,
-            u_input=spread.of(str(reading.row)),
+            u_input=math.hypot(spread.of(str(reading.row)), calibrated.stated(index)),
             doubt=spread.doubt(str(reading.row)) if quantity.is_good else "",
             scale=ORDER_SCALE * reading.is_order,
             group="Readings",
             note=f"{move} {'The uncertainty is assumed.' * reading.assumed}".strip(),
         )
-        for reading, quantity, move in zip(readings, computed, moves, strict=True)
+        for index, (reading, quantity, move) in enumerate(zip(readings, computed, moves, strict=True))
     )
-    joint, calibrated = _judge(checks, readings, result, outputs, spread, u_load)
+    joint = _judge(checks, readings, spread, calibrated)
     assumed = sum(reading.assumed for reading in readings)
     warnings = [*result.warnings, *table.notes]
     warnings += [f"row {r.row}: {move}" for r, move in zip(readings, moves, strict=True) if move]
@@ -118,15 +121,14 @@ def compare_table(
         Input(name, f"±{100 * error.size:.2g}% (standard)", "assumed", "shared by the readings")
         for name, error in calibrated.errors.items()
     ]
+    together, alone = _together(joint, calibrated, checks), _one_by_one(checks)
+    is_near_zero = joint.count and not gives_factor(joint)
+    sentences = (*alone, *together) if is_near_zero else (*together, *alone)
     study = Study(
         "measurements",
         case.title or (case_path.name if case_path else case.kind),
         f"The readings in {path.name}.",
-        (
-            *_together(joint, calibrated, checks),
-            *_one_by_one(checks),
-            *_chief_range(readings, spread),
-        ),
+        (*sentences, *_chief_range(readings, spread)),
         checks,
         (Exhibit("", result),),
         inputs=tuple(inputs),
@@ -137,33 +139,38 @@ def compare_table(
     )
 
 
-def _judge(
-    checks: Sequence[Check],
+def _calibrations(
     readings: Sequence[Reading],
+    computed: Sequence[Quantity],
     result: Result,
     outputs: Callable[[Result], Mapping[str, Quantity]],
-    spread: Spread,
     u_load: float | None,
-) -> tuple[JointVerdict, Calibrations]:
-    """Judge together the rows that grow with the load; or all of them, if none does."""
+) -> Calibrations:
     names = [str(reading.row) for reading in readings]
 
     def values(solved: Result) -> Floats:
         found = outputs(solved)
         return np.array([found[name].number if name in found else np.nan for name in names])
 
-    computed = np.array([check.computed for check in checks], float)
     orders = np.array([reading.is_order for reading in readings], float)
-    calibrated = calibrations(result, values, computed, orders, u_load)
+    own = np.array([quantity.value for quantity in computed], float)
+    return calibrations(result, values, own, orders, u_load)
+
+
+def _judge(
+    checks: Sequence[Check], readings: Sequence[Reading], spread: Spread, calibrated: Calibrations
+) -> JointVerdict:
+    """Judge together the rows that grow with the load; or all of them, if none does."""
+    names = [str(reading.row) for reading in readings]
+    orders = [reading.is_order for reading in readings]
     chosen = np.logical_or(calibrated.follows_load, orders)
-    joint = judge_checks(
+    return judge_checks(
         checks,
         {**shared_ranges([(spread, name) for name in names]), **calibrated.errors},
         relative=[reading.is_relative for reading in readings],
         orders=orders,
         chosen=chosen if chosen[[check.can_be_judged for check in checks]].any() else True,
     )
-    return joint, calibrated
 
 
 def _together(
@@ -193,8 +200,9 @@ def _one_by_one(checks: Sequence[Check]) -> Iterator[str]:
         place = f"{worst.name}, the furthest off," if len(judged) > 1 else worst.name
         text += f" For {place} the model's error lies {band}."
     yield text
-    if len(checks) >= 10 and any(check.verdict == "differs" for check in checks):
-        yield "About one reading in twenty differs by chance alone."
+    differing = sum(check.verdict == "differs" for check in checks)
+    if len(judged) >= 10 and differing and bdtrc(differing - 1, len(judged), 0.05) > FALSE_ALARMS:
+        yield "Chance alone can make that many differ: it does so for one reading in twenty."
     if any(check.verdict == "inconclusive" for check in judged):
         yield "An inconclusive reading would agree, but its band is too wide to tell much."
     if doubtful := sum(bool(check.doubt) for check in checks):

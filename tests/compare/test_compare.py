@@ -110,6 +110,24 @@ def test_a_miscounted_fringe_is_named_and_order_zero_is_a_sound_reading(cli):
     )
 
 
+def test_order_zero_alone_leads_with_its_agreement(cli):
+    run = cli("compare", disc_case(), points((24.99, 0, 0, 0.1)), "--json").json
+    first, second, *_ = run["studies"]["measurements"]["conclusions"]
+    assert "1 agrees" in first and "too near zero" in second
+
+
+def test_a_stated_uncertainty_of_the_load_counts_in_each_row(cli):
+    rows = [(x, 0, 1.15 * abs(exact_birefringence(x, 0, 800)), 0.05) for x in range(-9, 10, 2)]
+    assumed, stated = (
+        cli("compare", disc_case(), points(*rows), "--json", *more).json
+        for more in ((), ("--load-uncertainty", 10))
+    )
+    assert {check["verdict"] for check in assumed["checks"]} == {"differs"}
+    assert "one reading in twenty" not in str(assumed["studies"])
+    assert {check["verdict"] for check in stated["checks"]} == {stated["joint"][0]["level"]}
+    assert all(c["u_input"] == pytest.approx(0.1 * c["computed"]) for c in stated["checks"])
+
+
 def test_rows_in_several_units_share_the_load_but_a_ratio_does_not(cli):
     Path("plate.toml").write_text(cli("new", "holed-plate").out, encoding="utf-8")
     case = ("plate.toml", "--set", "material.fringe_value=100")

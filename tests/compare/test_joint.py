@@ -153,6 +153,44 @@ def test_an_input_far_outside_its_range_is_found_from_the_pattern():
     ]
 
 
+def test_a_wrong_pattern_names_no_miscount_and_gives_the_factor_no_narrow_bar():
+    joint = judge(ORDERS + (-1) ** ORDERS, ORDERS, 0.1, calibration(ORDERS), orders=True)
+    assert abs(joint.furthest.miss) == pytest.approx(1.5, abs=0.1) and not joint.furthest.miscount
+    assert "close to" not in words(joint) and "±" not in finding(joint)
+    assert {row[2] for row in suspect_table(joint).rows} == {"no value fits"}
+
+
+def test_a_miscount_among_three_orders_is_named():
+    assert judge([2, 5, 6], [2, 4, 6], 0.05, orders=True).furthest.miscount == 1
+
+
+@pytest.mark.parametrize(
+    ("slip", "miscount", "said"), [(1, 1, "started at"), (-0.5, -0.5, "bright"), (0.75, 0, "Initial")]
+)
+def test_the_same_slip_in_every_order_is_told_from_a_factor(slip, miscount, said):
+    joint = judge(ORDERS + slip, ORDERS, 0.05, calibration(ORDERS), orders=True)
+    assert (joint.offset.miss, joint.offset.miscount) == (pytest.approx(slip), miscount)
+    assert said in words(joint) and "worst" not in words(joint) and not joint.outliers
+    assert judge(ORDERS + slip, ORDERS, 0.05, calibration(ORDERS)).offset is None
+    assert judge(1.2 * ORDERS, ORDERS, 0.05, calibration(ORDERS), orders=True).offset is None
+
+
+def test_a_load_with_a_range_may_be_in_the_wrong_unit_but_a_weak_input_explains_nothing():
+    shared = {
+        "force": SharedError(0.01 * ORDERS[None], (2.0,), 200.0),
+        "height": SharedError(-0.002 * ORDERS[None], (0.3,), 30.0),
+    }
+    assert "force at 1960, +881%" in words(judge(9.81 * ORDERS, ORDERS, 0.1, shared))
+    assert "height" not in words(judge(1.15 * ORDERS, ORDERS, 0.1, shared))
+
+
+def test_a_narrow_verdict_and_too_good_a_fit_are_said():
+    near, far = (judge(k * ORDERS, ORDERS, 0.001, calibration(ORDERS)) for k in (1.052, 1.1))
+    assert "only just" in words(near) and "only just" not in words(far)
+    assert "too wide" in words(far)
+    assert "too wide" not in words(judge(ORDERS + 0.1 * (-1) ** ORDERS, ORDERS, 0.1))
+
+
 def test_perfect_agreement_blames_nothing():
     joint = judge(ORDERS, ORDERS, 0.1, calibration(ORDERS))
     assert (list(explanations(joint)), suspect_table(joint)) == ([], None)

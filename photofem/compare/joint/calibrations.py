@@ -32,6 +32,11 @@ class Calibrations:
     assumed: tuple[str, ...]
     follows_load: tuple[bool, ...]
 
+    def stated(self, row: int) -> float:
+        """Return the standard uncertainty that a row has from the errors that are not assumed."""
+        stated = (error for name, error in self.errors.items() if name not in self.assumed)
+        return float(np.nan_to_num(math.hypot(*(error.direction[row] for error in stated))))
+
 
 def calibrations(
     result: Result,

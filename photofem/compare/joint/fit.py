@@ -10,6 +10,8 @@ from scipy.special import chdtrc
 
 from photofem.core.arrays import Floats
 
+FALSE_ALARMS = 1 - math.sqrt(0.95)
+"""How often each of the two tests rejects a true model. Together they do one time in twenty."""
 _FLOOR = 1e-6  # No row counts as better than this share of its size, so no covariance is singular.
 
 
@@ -37,6 +39,11 @@ class FactorFit:
     def probability(self) -> float:
         """How often chance alone gives a χ² as large."""
         return float(chdtrc(self.freedom, self.chi_square)) if self.freedom else 1.0
+
+    @property
+    def holds(self) -> bool:
+        """Whether the rows pass the test of χ²."""
+        return self.probability >= FALSE_ALARMS
 
 
 def fit_factor(target: Floats, shape: Floats, own: Floats, shared: Floats) -> FactorFit:

@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 from photofem.compare.uncertainty import Spread
 from photofem.core.arrays import Floats
 
+FAR = 10
+"""So many standard uncertainties off, a weak input no longer counts as an explanation."""
+
 
 @dataclass(frozen=True, eq=False)
 class SharedError:
@@ -73,7 +76,8 @@ class Suspect:
 
     `deviations` counts in its standard uncertainties. `needed` is the value that it would have,
     and `change` that as a fraction of its own; either is NaN where it has no meaning. `fits` says
-    whether the rows would then agree with the model.
+    whether the rows would then agree with the model. `is_in_reach` is false where the input is so
+    weak that the value is an extrapolation far beyond its range.
     """
 
     name: str
@@ -82,6 +86,7 @@ class Suspect:
     change: float
     stated: str
     fits: bool
+    is_in_reach: bool = True
 
     @classmethod
     def of(
@@ -90,14 +95,16 @@ class Suspect:
         """Turn a linear estimate into a value. The level rises by `gain` for each deviation.
 
         A strong input is taken to act as a power, which is exact for a load and a fringe value.
+        It may be off by any amount, through a wrong unit for one.
         """
         needed = error.value + deviations * error.size
         power, level = gain * error.value / error.size, 1 + gain * deviations
-        if error.value > 0 and abs(power) > 0.3:
+        if is_strong := error.value > 0 and abs(power) > 0.3:
             if level < 1e-6:  # No power of a positive number changes a sign.
-                return cls(name, math.inf, math.nan, math.nan, error.stated, fits=False)
+                return cls(name, math.inf, math.nan, math.nan, error.stated, False, False)
             needed = error.value * level ** (1 / power)
             deviations = (needed - error.value) / error.size
         change = needed / error.value - 1 if error.value else math.nan
         needed = math.nan if error.is_relative else needed
-        return cls(name, deviations, needed, change, error.stated, fits)
+        is_in_reach = is_strong or abs(deviations) <= FAR or abs(change) < 0.5
+        return cls(name, deviations, needed, change, error.stated, fits, bool(is_in_reach))

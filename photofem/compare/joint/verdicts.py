@@ -9,29 +9,13 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from photofem.compare.checks import COVERAGE, TOO_WIDE, Check, Verdict
-from photofem.compare.joint.fit import FactorFit, PairedRows, fit_factor, size_of
+from photofem.compare.joint.fit import FALSE_ALARMS, FactorFit, PairedRows, fit_factor, size_of
+from photofem.compare.joint.misreadings import OrderOffset, Outlier, find_offset, find_outliers
 from photofem.compare.joint.shared import SharedError, Suspect
 
-FALSE_ALARMS = 1 - math.sqrt(0.95)
-"""How often each of the two tests rejects a true model. Together they do one time in twenty."""
 _LEVEL_LIMIT = -float(ndtri(FALSE_ALARMS / 2))
-_FALSE_OUTLIERS = 0.01  # how often a sound set of rows has an outlier by chance
 
 Shared = Mapping[str, SharedError | ArrayLike]
-
-
-@dataclass(frozen=True)
-class Outlier:
-    """A row that lies `miss` above what the other rows predict, with that standard uncertainty.
-
-    `miscount` is the whole or half number of fringes that would explain it, or 0.
-    """
-
-    index: int
-    name: str
-    miss: float
-    uncertainty: float
-    miscount: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -44,6 +28,7 @@ class JointVerdict:
     `pattern_band` is the typical 2u of a row about the common factor, as a fraction.
     `furthest` is the row that fits worst, where the pattern differs and no outliers explain it.
     `suspects` has the shared errors, the likeliest cause of the difference first.
+    `offset` is an order on every reading that would explain a difference in place of the factor.
     """
 
     group: str
@@ -60,6 +45,7 @@ class JointVerdict:
     outliers: tuple[Outlier, ...] = ()
     furthest: Outlier | None = None
     suspects: tuple[Suspect, ...] = ()
+    offset: OrderOffset | None = None
 
     @property
     def count(self) -> int:
@@ -70,6 +56,22 @@ class JointVerdict:
     def level_limit(self) -> float:
         """How many standard uncertainties the factor may lie from 1."""
         return _LEVEL_LIMIT if self.degrees_of_freedom else COVERAGE
+
+    @property
+    def is_scattered(self) -> bool:
+        """Whether the pattern is wrong beyond a few outliers, so that the factor is only a mean."""
+        return self.pattern == "differs" and not self.outliers
+
+    @property
+    def is_too_close(self) -> bool:
+        """Whether χ² is smaller than chance explains, as when uncertainties are overstated."""
+        return self.degrees_of_freedom > 2 and self.probability > 1 - FALSE_ALARMS
+
+    @property
+    def margin(self) -> float:
+        """The further relative uncertainty, shared by all rows, at which the level would pass."""
+        room = ((self.factor - 1) / self.level_limit) ** 2 - self.factor_uncertainty**2
+        return math.sqrt(max(room, 0))
 
 
 def judge(
@@ -115,31 +117,30 @@ def judge(
     if not len(used):
         return JointVerdict(group, ())
 
-    def named(index: int, fit: FactorFit, place: int) -> Outlier:
-        miss = float(fit.misses[place])
-        uncertainty = abs(miss / float(fit.scores[place]))
-        is_order = np.broadcast_to(np.asarray(orders), m.shape)[index]
+    is_order = np.broadcast_to(np.asarray(orders, bool), m.shape)
+
+    def named(index: int, fit: FactorFit, place: int, may_be_miscount: bool = True) -> Outlier:
         name = names[index] if names else f"row {index + 1}"
-        return Outlier(
-            index, name, miss, uncertainty, _miscount(miss, uncertainty) * bool(is_order)
-        )
+        return Outlier.of(index, name, fit, place, may_be_miscount and bool(is_order[index]))
 
     rows = every.only(used)
-    whole, apart = rows.pattern, used[_outliers(rows)].tolist()
+    whole, offset = rows.pattern, find_offset(rows) if is_order[used].all() else None
+    apart = [] if offset else used[find_outliers(rows)].tolist()
     kept = np.setdiff1d(used, apart)
     rows = every.only(kept) if apart else rows
     rest, level = rows.pattern, rows.level
-    if rest.probability < FALSE_ALARMS and not rows.brackets(level.factor):
+    if not rest.holds and not rows.brackets(level.factor):
         level = rows.mean_level
     verdict, level_band = _level(rows, level, rest)
     band, can_tell = _pattern_band(rows, rest)
     pattern: Verdict = "agrees" if can_tell else "inconclusive"
     furthest = None
-    if whole.probability < FALSE_ALARMS:
+    if not whole.holds:
         pattern = "differs"
         if not apart and len(used) > 2:
             place = int(np.argmax(np.abs(whole.scores)))
-            furthest = named(int(used[place]), whole, place)
+            is_alone = every.only(np.delete(used, place)).pattern.holds
+            furthest = named(int(used[place]), whole, place, is_alone and not offset)
     suspects = sorted(
         _suspects(rows, {k: replace(e, changes=e.changes[:, kept]) for k, e in errors.items()}),
         key=lambda suspect: (not suspect.fits, abs(suspect.deviations)),
@@ -159,6 +160,7 @@ def judge(
         tuple(named(i, every.only(np.append(kept, i)).pattern, -1) for i in apart),
         furthest,
         tuple(suspects),
+        offset if "differs" in (verdict, pattern) else None,
     )
 
 
@@ -208,7 +210,7 @@ def _level(
     limit, factor = _LEVEL_LIMIT if pattern.freedom else COVERAGE, level.factor
     fixed = float(np.sum((level.weights * rows.own(size_of(pattern), 0)) ** 2))
     growing = max(level.uncertainty**2 - fixed, 0)
-    if pattern.probability < FALSE_ALARMS:  # A wrong pattern alone moves the factor this much.
+    if not pattern.holds:  # A wrong pattern alone moves the factor this much.
         fixed += (pattern.chi_square / pattern.freedom - 1) * level.from_scatter**2
     band = (-math.inf, math.inf)
     if (a := 1 - limit**2 * growing) > 0:
@@ -231,29 +233,6 @@ def _pattern_band(rows: PairedRows, fit: FactorFit) -> tuple[float, bool]:
     return float(np.median(bands)) if len(bands) else math.nan, (bands <= TOO_WIDE).sum() >= 2
 
 
-def _outliers(rows: PairedRows) -> list[int]:
-    """Return the few rows that stand apart, if the rest then follow the model's pattern."""
-    count = len(rows.measured)
-    limit = -float(ndtri(_FALSE_OUTLIERS / (2 * count)))
-    kept, fit = np.arange(count), rows.pattern
-    while (scores := np.abs(fit.scores)).max() > limit:
-        worst = np.argsort(-scores)[: math.ceil(count / 100)]
-        kept = np.delete(kept, worst[scores[worst] > limit])
-        if count - len(kept) > count // 4:
-            return []
-        fit = rows.only(kept).pattern
-    return np.setdiff1d(range(count), kept).tolist() if fit.probability >= FALSE_ALARMS else []
-
-
-def _miscount(miss: float, uncertainty: float) -> float:
-    """Return the whole number of fringes, or else the half, that a miss is close to."""
-    for step in (1.0, 0.5):
-        nearest = round(miss / step) * step
-        if 0 < abs(nearest) <= 3 * step and abs(miss - nearest) <= min(2.5 * uncertainty, 0.3):
-            return nearest
-    return 0.0
-
-
 def _suspects(rows: PairedRows, errors: Mapping[str, SharedError]) -> Iterator[Suspect]:
     """Let each shared error in turn make the whole difference.
 
@@ -268,10 +247,10 @@ def _suspects(rows: PairedRows, errors: Mapping[str, SharedError]) -> Iterator[S
         if math.isnan(gain) or not (np.abs(direction) > 1e-6 * np.abs(rows.computed)).any():
             continue
         others = np.vstack([rows.shared[:0], *(e.changes for k, e in errors.items() if k != name)])
-        if rows.pattern.probability < FALSE_ALARMS:
+        if not rows.pattern.holds:
             fit = fit_factor(gap, direction, own, scale * others)
             deviations = fit.factor
         else:
             deviations = (level.factor - 1) / math.copysign(max(abs(gain), 1e-12), gain)
             fit = fit_factor(gap - deviations * direction, rows.computed, own, scale * others)
-        yield Suspect.of(name, error, deviations, gain, fit.probability >= FALSE_ALARMS)
+        yield Suspect.of(name, error, deviations, gain, fit.holds)

@@ -7,7 +7,6 @@ import numpy as np
 from photofem.compare.checks import COVERAGE, Check
 from photofem.compare.joint.fit import fit_factor
 from photofem.compare.joint.shared import SharedError
-from photofem.compare.joint.verdicts import FALSE_ALARMS
 from photofem.core.arrays import Floats
 from photofem.studies.broach_common.fit import Fit, quick
 from photofem.studies.broach_common.gauges import Gauge
@@ -77,4 +76,4 @@ def edge_effect(
         f"it would take {found.factor:+.1f} ± {found.uncertainty:.1f} fringe on every contour "
         f"(χ² = {found.chi_square:.1f} on {found.freedom})"
     )
-    return Cause("initial stress at the edge", None, basis, found.probability >= FALSE_ALARMS)
+    return Cause("initial stress at the edge", None, basis, found.holds)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from photofem.compare.checks import Check
 from photofem.compare.joint.verdicts import JointVerdict
-from photofem.compare.joint.wording import factor_text
+from photofem.compare.joint.wording import factor_text, gives_factor
 from photofem.compare.study import Study
 from photofem.report.figures.canvas import COLOURS, FAINT, INK, literal, new_figure
 
@@ -24,7 +24,12 @@ _ACROSS = 3
 
 def draw_agreement(studies: Sequence[Study]) -> Figure | None:
     """Draw a panel for each study's first joint verdict; None if there is none."""
-    panels = [(s, joint) for s in studies for joint in s.joint[:1] if math.isfinite(joint.factor)]
+    panels = [
+        (study, joint)
+        for study in studies
+        for joint in study.joint[:1]
+        if math.isfinite(joint.factor) and gives_factor(joint)
+    ]
     if not panels:
         return None
     rows = math.ceil(len(panels) / _ACROSS)
@@ -52,7 +57,7 @@ def draw_agreement(studies: Sequence[Study]) -> Figure | None:
 
 
 def _verdicts(joint: JointVerdict) -> str:
-    return f"× {factor_text(joint)}\nlevel {joint.level}, pattern {joint.pattern}"
+    return f"factor {factor_text(joint)}\nlevel {joint.level}, pattern {joint.pattern}"
 
 
 def _draw_panel(axes: Axes, joint: JointVerdict, checks: Sequence[Check], source: str) -> None:

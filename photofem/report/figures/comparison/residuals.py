@@ -38,6 +38,9 @@ def draw_residuals(experiment: Experiment) -> Figure | None:
     size, span = np.ptp(corners, axis=0).max(), np.ptp(places, axis=0).max()
     if 0 < span < 0.15 * size:
         corners = places.mean(axis=0) + 1.5 * span * np.array([[-1.5, -1], [1.5, 1]])
+    elif span:  # Of a long part, show the stretch that was read.
+        around = np.array([places.min(axis=0) - span / 2, places.max(axis=0) + span / 2])
+        corners = np.clip(around, *corners)
     corners = corners + np.array([[-0.06], [0.06]]) * np.ptp(corners, axis=0).max()
     axes = part_axes(corners)
     axes.set(xlim=corners[:, 0], ylim=corners[:, 1])
@@ -83,8 +86,13 @@ def draw_residuals(experiment: Experiment) -> Figure | None:
             )
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False, fontsize=9)
     axes.figure.colorbar(
-        dots, label="difference / u", extend="both", shrink=0.85, ticks=[-4, -2, 0, 2, 4]
+        dots,
+        axes.inset_axes((1.04, 0.1, 0.04, 0.8)),
+        label="difference / u",
+        extend="both",
+        ticks=[-4, -2, 0, 2, 4],
     )
+    axes.set_anchor("W")
     return axes.figure  # type: ignore[return-value]
 
 
