@@ -74,11 +74,20 @@ def cause_conclusions(gap: Gap, causes: Sequence[Cause]) -> list[str]:
     left = "; ".join(cause.name for cause in causes if cause.is_left(gap.size))
     subject = "difference" if gap.is_real else "possible difference"
     return [
-        f"Ruled out as the sole cause of the {subject} of {gap.size:+.0%}: {out or 'nothing'}.",
+        f"Ruled out as the sole cause of the {subject} of {gap.size:+.0%}, with how far each can "
+        f"move the model that way: {out or 'nothing'}.",
         f"Left as possible causes: {left}."
         if left
         else "None of the causes that were examined can make it alone.",
     ]
+
+
+def _reach(cause: Cause) -> str:
+    if cause.reach is None:
+        return "not bounded"
+    if max(map(abs, cause.reach)) < 0.0005:
+        return "under 0.05%" if any(cause.reach) else "nothing"
+    return "{:+z.1%} to {:+z.1%}".format(*cause.reach)
 
 
 def cause_table(gap: Gap, causes: Sequence[Cause], moved: str) -> Table:
@@ -86,7 +95,7 @@ def cause_table(gap: Gap, causes: Sequence[Cause], moved: str) -> Table:
     rows = tuple(
         (
             cause.name,
-            "not bounded" if cause.reach is None else "{:+z.1%} to {:+z.1%}".format(*cause.reach),
+            _reach(cause),
             ("left" if cause.is_left(gap.size) else "ruled out") if gap.needs_a_cause else "-",
             cause.basis,
         )

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from photofem.compare.checks import Check
 
 
@@ -25,6 +27,16 @@ def compared(values: Iterable[float], form: str, over: str = "above", under: str
     if low < 0 < high:
         return f"from {-low:{form}} {under} to {high:{form}} {over}"
     return f"{span((abs(low), abs(high)), form)} {under if low < 0 else over}"
+
+
+def bound(values: Iterable[float], digits: int) -> str:
+    """Write the largest size of some shares in percent, rounded up so that "within" is true.
+
+    >>> bound([0.001, -0.00345], 1), bound([0.003], 1)
+    ('0.4%', '0.3%')
+    """
+    steps = max(map(abs, values), default=0.0) * 10 ** (digits + 2)
+    return f"{np.ceil(round(steps, 6)) / 10**digits:.{digits}f}%"
 
 
 def miss(check: Check) -> float:

@@ -1,5 +1,6 @@
 """Each concluding sentence follows from the numbers. They are altered here, with no solve."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,10 +8,11 @@ import pytest
 
 from photofem.compare.checks import validate, verify
 from photofem.compare.joint.shared import SharedError
-from photofem.compare.joint.verdicts import judge_checks
+from photofem.compare.joint.verdicts import judge, judge_checks
 from photofem.core.quantity import Quantity
 from photofem.studies.benchmarks.study import headline as solver_headline
 from photofem.studies.broach_common import rig
+from photofem.studies.broach_common.gauges import Gauge
 from photofem.studies.broach_common.profiles import gradient_conclusion
 from photofem.studies.broach_common.solid import SolidPeak
 from photofem.studies.broach_common.suspects import edge_effect
@@ -55,8 +57,9 @@ def broach(measured, thick=1.05):
     rows, _, joint = judged(PEAKS, measured, 0.2)
     trends = [row(1.5, 1.4, group="regrinding"), row(0.9, 1.2, group="radius")]
     solid = SolidPeak("", exact(1), exact(1), exact(thick), exact(1))
-    found = Together(rows, joint, CAUSES, trends, 1.2, [solid])
-    return " ".join([found.headline("", "").finding, *found.conclusions()])
+    found = Together(rows, joint, CAUSES, trends, 1.2, [solid], [Gauge("", 0.01, 1, "")])
+    headline = found.headline("", "")
+    return " ".join([headline.finding, headline.certainty, *found.conclusions()])
 
 
 def test_perfect_agreement_of_the_peaks_asks_for_no_cause():
@@ -74,6 +77,28 @@ def test_the_causes_follow_the_sign_of_the_difference(factor, out, left):
     assert f"difference of {factor - 1:+.0%}" in text and "a real difference" in text
     assert out in text and "a misfit (wrong pattern)" in text
     assert f"Left as possible causes: {left}; a gauge." in text
+
+
+def test_the_headline_says_which_calibration_would_undo_the_difference():
+    limit = float(re.search(r"at ([\d.]+)% it could be 1", broach(1.15 * PEAKS))[1]) / 100
+    levels = [
+        judge(1.15 * PEAKS, PEAKS, 0.2, {"": share * limit * PEAKS}).level for share in (0.98, 1.02)
+    ]
+    assert levels == ["differs", "agrees"] and "could be 1" not in broach(PEAKS)
+
+
+def test_peaks_that_fit_too_well_are_said_to():
+    wobble = (-1.0) ** np.arange(6)
+    assert broach(1.15 * PEAKS + 0.02 * wobble).count("too wide") == 2
+    assert "too wide" not in broach(1.15 * PEAKS + 0.2 * wobble)
+
+
+def test_a_pull_that_differs_is_set_against_the_peaks():
+    peaks = [[row(10, 12), row(20, 24)]]
+    assert "1.00 times the computed values, in place of 1.20" in rig.with_the_pull(
+        [row(500, 600)], peaks
+    )
+    assert not rig.with_the_pull([row(500, 500)], peaks)
 
 
 def test_a_wrong_pattern_and_a_softer_solid_are_worded_so():
@@ -111,7 +136,7 @@ def test_the_flat_model_and_the_gradient_formulas():
 
 @pytest.mark.parametrize(
     ("factor", "way", "level"),
-    [(1, "0% above", "agrees"), (1.1, "9% below", "really differs"), (0.9, "11% above", "really")],
+    [(1, "0% above", "agrees"), (1.1, "9% below", "differs"), (0.9, "11% above", "differs")],
 )
 def test_the_racks_headline(factor, way, level):
     ratios = np.array([1.9, 1.6, 1.4, 1.3, 1.2])
@@ -161,7 +186,7 @@ def test_a_failed_verification_is_never_called_a_pass():
 
 
 def test_the_wedge():
-    found = wedge.Statics([0.003], [2, 15], [16], 15.4, -0.05, -0.11)
+    found = wedge.Statics([0.0024], [2, 15], [16], 15.4, -0.05, -0.11)
     sentence, rigid = found.headline([]).finding.split(". ")
     assert "within 0.3%" in sentence and "own assumption" in sentence and "11% below" in rigid
     assert "bears out" in found.locking() and "falls by 5.0%" in found.in_a_rigid_frame()

@@ -146,8 +146,8 @@ def trend_conclusion(checks: Sequence[Check], in_first_place: float) -> str:
         return f"{computed} (measured: {span((c.reference for c in chosen), '.2f')})"
 
     return (
-        f"Regrinding multiplies the peak by {times('regrinding')}, and the r = 3 tooth has that "
-        f"of the r = 5 tooth times {times('radius')}. That includes the teeth's places: with each "
+        f"Regrinding multiplies the peak by {times('regrinding')}. The r = 3 tooth's peak over the "
+        f"r = 5 tooth's is {times('radius')}. That includes the teeth's places: with each "
         f"new tooth in first place, where the gullet carries the whole pull, it is "
         f"{in_first_place:.2f}."
     )

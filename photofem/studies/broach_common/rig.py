@@ -121,6 +121,22 @@ def misread_forces(pulls: Sequence[Check]) -> Cause:
     return Cause("the teeth's forces, misread alike", (min(ends), max(ends)), basis)
 
 
+def with_the_pull(pulls: Sequence[Check], peaks: Sequence[Sequence[Check]]) -> str:
+    """Say what is left of the difference if the teeth carried each pull. `peaks` go with those."""
+    if all(pull.verdict != "differs" for pull in pulls):
+        return ""
+    ratios = [
+        sum(peak.reference for peak in some) / sum(peak.computed or math.nan for peak in some)
+        for some in peaks
+    ]
+    left = (ratio * (1 + miss(pull)) for ratio, pull in zip(ratios, pulls, strict=True))
+    before, after = (" and ".join(f"{ratio:.2f}" for ratio in each) for each in (ratios, left))
+    return (
+        f" Had the teeth carried the pull that was read, the peaks at those angles would be {after} "
+        f"times the computed values, in place of {before}."
+    )
+
+
 def balance_conclusion(checks: Sequence[Check]) -> str:
     """Say whether the forces that the rig read are those that the model calls for."""
     words = {

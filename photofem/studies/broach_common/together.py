@@ -1,5 +1,6 @@
 """What a paper's peaks say together: the common factor, its causes, and the trends."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -31,14 +32,22 @@ class Together:
     trends: Sequence[Check]
     in_first_place: float
     solids: Sequence[solid.SolidPeak]
+    gauges: Sequence[Gauge]
 
     def headline(self, paper: str, claim: str, more: str = "") -> Headline:
         """Return the study's row of the opening table, with `more` after its finding."""
         joint = self.joint
+        # The calibrations that do not cancel, each as if they were all alike.
+        sizes = [gauge.uncertainty for gauge in self.gauges if gauge.power]
+        assumed, limit = (math.hypot(*sizes, x) / math.sqrt(len(sizes)) for x in (0, joint.margin))
+        undone = f"; at {limit:.1%} it could be 1" * (joint.level == "differs")
+        known = f"a typical peak is known to ±{joint.pattern_band:.0%}"
+        if joint.is_too_close:
+            known = f"so small a value suggests that a peak's ±{joint.pattern_band:.0%} is too wide"
         sure = (
-            f"The factor lies between {' and '.join(f'{end:.2f}' for end in joint.level_band)}, "
-            f"with assumed calibrations. The pattern has χ² = {joint.chi_square:.1f} on "
-            f"{joint.degrees_of_freedom}; a typical peak is known to ±{joint.pattern_band:.0%}."
+            f"The factor lies between {' and '.join(f'{end:.2f}' for end in joint.level_band)} if "
+            f"calibrations are good to an assumed {assumed:.0%}{undone}. The pattern has "
+            f"χ² = {joint.chi_square:.1f} on {joint.degrees_of_freedom}; {known}."
         )
         return Headline(paper, claim, f"{finding(joint, 'fillet peaks')} {more}".strip(), sure)
 
@@ -50,8 +59,21 @@ class Together:
         return [
             *cause_conclusions(gap, self.causes),
             *explanations(replace(self.joint, suspects=near)),
+            *self._closeness(),
             solid.solid_conclusion(self.solids),
             trend_conclusion(self.trends, self.in_first_place),
+        ]
+
+    def _closeness(self) -> list[str]:
+        """Say so where the peaks follow the pattern better than their uncertainties explain."""
+        if not self.joint.is_too_close:
+            return []
+        ratios = [check.reference / (check.computed or math.nan) for check in self.peaks]
+        return [
+            f"The peaks scatter by only {np.std(ratios, ddof=1) / np.mean(ratios):.1%} about the "
+            f"factor, and chance gives so small a χ² {1 - self.joint.probability:.1%} of the time. "
+            "The assumed errors of single peaks are probably too wide, so a small error of the "
+            "pattern would not show."
         ]
 
     def tables(self, has_guide: bool) -> list[Table]:
@@ -97,4 +119,5 @@ def together(
         trend_checks(pairs, rows, u_force),
         float(computed[0] / turned[2]),
         solids,
+        gauges,
     )

@@ -8,12 +8,12 @@ from photofem.compare.joint.verdicts import JointVerdict
 from photofem.compare.joint.wording import factor_text
 from photofem.compare.study import Headline, tally
 from photofem.studies.rack.models import TEST
-from photofem.studies.words import compared, miss, span
+from photofem.studies.words import bound, compared, miss, span
 from photofem.theory.toothed_rim import PHOTOELASTIC_HEIGHT, TESTED_HEIGHT
 
 _SMALL = 0.05  # a change that a designer may neglect
 _FAIR = 0.01
-_VERDICTS = {"agrees": "agrees", "differs": "really differs", "inconclusive": "cannot be judged"}
+_VERDICTS = {"agrees": "agrees", "differs": "differs", "inconclusive": "cannot be judged"}
 
 
 def _against(checks: Sequence[Check]) -> str:
@@ -28,8 +28,8 @@ def headline(solids: Sequence[Check], heights: Sequence[float], joint: JointVerd
         f"The effective height is {heights[0]:.2f} modules on the thinnest solid rack and "
         f"{heights[-1]:.2f} on the thickest. Their stiffness is {_against(solids)} the paper's "
         "formula.",
-        f"The formula stands in for lost measurements. Its level {_VERDICTS[joint.level]}, and its "
-        f"trend with the rim {_VERDICTS[joint.pattern]} (χ² = {joint.chi_square:.1f} on "
+        "The measurements are lost, so only the formula is tested. With assumed roundings, its "
+        f"level {_VERDICTS[joint.level]} and its trend with the rim {_VERDICTS[joint.pattern]} (χ² = {joint.chi_square:.1f} on "
         f"{joint.degrees_of_freedom}).",
     )
 
@@ -54,7 +54,7 @@ def width(planes: Sequence[Check], solids: Sequence[Check], photoelastic: Sequen
     )
     return (
         f"In plane stress K_ж is {_against(planes)} formula (5) at {TESTED_HEIGHT:g} modules, and "
-        f"within {max(map(abs, photoelastic)):.1%} of it at the photoelastic "
+        f"within {bound(photoelastic, 1)} of it at the photoelastic "
         f"{PHOTOELASTIC_HEIGHT:g}. The solid, whose teeth resist curling across the width, is "
         f"{compared(gains, '.1%')} plane stress."
     )
@@ -108,6 +108,6 @@ def rings(shifts: Sequence[Check], stresses: Sequence[float]) -> str:
     return (
         f"The compliance of shifted rings is {compared(softer, '.1%')} the rack's: {size} the "
         f"paper says. Formulas (9) and (10) miss it by up to "
-        f"{max(abs(miss(check)) for check in shifts):.1%} ({tally(shifts)}). The rings' stress "
+        f"{bound(map(miss, shifts), 1)} ({tally(shifts)}). The rings' stress "
         f"factor is {compared(stresses, '.0%')} the rack's."
     )

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from photofem.core.rounding import plus_minus
 from photofem.studies.causes import Cause, Gap, cause_conclusions, cause_table
 from photofem.studies.rack import conclusions
 from photofem.studies.rack.models import PAPER, PROFILE, RIMS, TEST, Part, endless, ratio, solved
-from photofem.studies.words import miss, span
+from photofem.studies.words import bound, miss, span
 from photofem.theory.toothed_rim import (
     FITTED_RIMS,
     HEIGHT_FIT,
@@ -67,8 +66,7 @@ def stiffness(rig_causes: Sequence[Cause]) -> tuple[Headline, Part]:
         ratio(result) / stiffness_ratio(rim, PROFILE, PHOTOELASTIC_HEIGHT) - 1
         for rim, result in zip(RIMS, planes, strict=True)
     ]
-    mean = float(np.mean([1 / (1 + miss(check)) for check in in_solid]))
-    gap, causes = replace(Gap.of(joint), size=mean - 1), [*rig_causes, *_causes(in_solid, spreads)]
+    gap, causes = Gap.of(joint), [*rig_causes, *_causes(in_solid, spreads)]
     a, b, c = HEIGHT_FIT
     fit = tuple(map(_fit_check, LEFT_OUT))
     headline = conclusions.headline(in_solid, [r[_HEIGHT].number for r in solids], joint)
@@ -79,7 +77,7 @@ def stiffness(rig_causes: Sequence[Cause]) -> tuple[Headline, Part]:
             *cause_conclusions(gap, causes),
             f"Beyond the paper: with an effective height of {a:g} + {b:g}/v - {-c:g}/v² modules, "
             f"for v = rim/module from {span(FITTED_RIMS, 'g')}, formula (5) is within "
-            f"{max(abs(miss(check)) for check in fit):.2%} of plane stress on {len(fit)} racks "
+            f"{bound(map(miss, fit), 2)} of plane stress on {len(fit)} racks "
             "that were left out of the fit.",
         ),
         (*in_solid, *in_plane, *_photoelastic(spreads), *_second_solver(solids), *fit),

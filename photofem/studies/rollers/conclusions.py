@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from photofem.compare.checks import Check
 from photofem.compare.study import Headline
 from photofem.studies.rollers.verification import DISC, HERTZ
-from photofem.studies.words import compared, miss, passed, span
+from photofem.studies.words import bound, compared, miss, passed, span
 
 _VERDICTS = {
     "agrees": "as claimed",
@@ -50,9 +50,9 @@ def angle(needed: float, assumed: float, in_large_bore: float, large: Check) -> 
 def solver(checks: Sequence[Check]) -> str:
     """Sum up the contact solver's verifications."""
     hertz, disc = (
-        max(abs(miss(c)) for c in checks if c.group == group) for group, *_ in (HERTZ, DISC)
+        bound((miss(c) for c in checks if c.group == group), 2) for group, *_ in (HERTZ, DISC)
     )
     return (
-        f"{passed(checks)} for contact. Its width and peak pressure are within {hertz:.2%} of "
-        f"Hertz's, and the roller's shear within {disc:.2%} of the exact disc's."
+        f"{passed(checks)} for contact. Its width and peak pressure are within {hertz} of "
+        f"Hertz's, and the roller's shear within {disc} of the exact disc's."
     )

@@ -21,7 +21,7 @@ from photofem.studies.published import read_data
 ALUMINIUM = {"youngs_modulus": 70_000, "poisson_ratio": 0.33}
 _RADIUS, _NARROW = 10.0, 0.002
 _SUPPORTS = read_data("rollers/references.toml")
-_SECOND_ORDER = "Allowed: the solver's own bound, plus the (a/R*)² that Hertz's pressure neglects."
+_SECOND_ORDER = "Allowed: the solver's own bound, plus the (a/R)² that Hertz's pressure neglects."
 # The group, the source and the reason for the allowance.
 HERTZ = ("Hertz's line contact", "Hertz", _SECOND_ORDER)
 DISC = ("The roller as a whole disc", "Michell's disc under Hertz's pressure", _SECOND_ORDER)
@@ -70,7 +70,7 @@ def hertz_checks() -> list[Check]:
         result, hertz = case.solve(), case.hertz
         metal = "aluminium" if unlike else "steel"
         label = f"{support} {metal}, {state.replace('-', ' ')}, a/R = {width:g}"
-        second_order = (hertz.half_width / hertz.radius) ** 2
+        second_order = width**2  # The roller is the smaller body, and the first to leave a parabola.
         seat = 3 * _RADIUS if support == "concave" else math.inf
         rows = [
             ("Half-width", "half_width", hertz.half_width, second_order, HERTZ),

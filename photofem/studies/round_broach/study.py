@@ -215,7 +215,8 @@ def run() -> Study:
         ),
         conclusions=(
             *found.conclusions(),
-            rig.balance_conclusion(balance) + " The paper gives one pull for both angles.",
+            f"{rig.balance_conclusion(balance)} The paper gives one pull for both angles."
+            + rig.with_the_pull(balance, [found.peaks[:6], found.peaks[6:]]),
             real_tool_conclusion[1],
             profiles.gradient_conclusion(gradients),
         ),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from photofem.compare.checks import Check
 from photofem.compare.study import Headline
-from photofem.studies.words import compared, miss, passed
+from photofem.studies.words import bound, compared, miss, passed
 
 _NOTICEABLE = 0.01
 
@@ -34,7 +34,7 @@ class Statics:
             "Wedge joint (Maksimenko et al.)",
             "Formulas give a wedge's clamping force, its release force, and how vibration "
             "loosens it.",
-            f"The forces are {'within' if worst < _NOTICEABLE else 'up to'} {worst:.1%} "
+            f"The forces are {'within' if worst < _NOTICEABLE else 'up to'} {bound([worst], 1)} "
             f"{'of' if worst < _NOTICEABLE else 'from'} the formulas in a springy frame built to "
             "their own assumption. In a rigid frame the release force is "
             f"{compared([self.rigid_release], '.0%')} the formula's.",
