@@ -101,7 +101,9 @@ def compare_table(
             group="Readings",
             note=f"{move} {'The uncertainty is assumed.' * reading.assumed}".strip(),
         )
-        for index, (reading, quantity, move) in enumerate(zip(readings, computed, moves, strict=True))
+        for index, (reading, quantity, move) in enumerate(
+            zip(readings, computed, moves, strict=True)
+        )
     )
     joint = _judge(checks, readings, spread, calibrated)
     assumed = sum(reading.assumed for reading in readings)

@@ -165,7 +165,8 @@ def test_a_miscount_among_three_orders_is_named():
 
 
 @pytest.mark.parametrize(
-    ("slip", "miscount", "said"), [(1, 1, "started at"), (-0.5, -0.5, "bright"), (0.75, 0, "Initial")]
+    ("slip", "miscount", "said"),
+    [(1, 1, "started at"), (-0.5, -0.5, "bright"), (0.75, 0, "Initial")],
 )
 def test_the_same_slip_in_every_order_is_told_from_a_factor(slip, miscount, said):
     joint = judge(ORDERS + slip, ORDERS, 0.05, calibration(ORDERS), orders=True)

@@ -118,9 +118,7 @@ def suspect_table(joint: JointVerdict) -> Table | None:
     )
     caption = "Each input is taken alone, and extrapolated from its effect near its stated value."
     if weak := [s.name for s in joint.suspects if not s.is_in_reach]:
-        caption += (
-            f" These are too weak, even {FAR} standard uncertainties off: {', '.join(weak)}."
-        )
+        caption += f" These are too weak, even {FAR} standard uncertainties off: {', '.join(weak)}."
     return Table(
         f"{joint.group}: what could explain the difference",
         ("input", "stated", "would have to be", "standard uncertainties"),
@@ -177,4 +175,5 @@ def _miscount(found: Outlier | OrderOffset, cause: str) -> str:
         return ""
     if size % 1:
         return f" That is close to {size:g} orders: was a bright fringe taken for a dark one?"
-    return f" That is close to {'one whole order' if size == 1 else f'{size:g} whole orders'}: {cause}."
+    orders = "one whole order" if size == 1 else f"{size:g} whole orders"
+    return f" That is close to {orders}: {cause}."

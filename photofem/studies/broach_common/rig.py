@@ -132,8 +132,8 @@ def with_the_pull(pulls: Sequence[Check], peaks: Sequence[Sequence[Check]]) -> s
     left = (ratio * (1 + miss(pull)) for ratio, pull in zip(ratios, pulls, strict=True))
     before, after = (" and ".join(f"{ratio:.2f}" for ratio in each) for each in (ratios, left))
     return (
-        f" Had the teeth carried the pull that was read, the peaks at those angles would be {after} "
-        f"times the computed values, in place of {before}."
+        f" Had the teeth carried the pull that was read, the peaks at those angles would be "
+        f"{after} times the computed values, in place of {before}."
     )
 
 

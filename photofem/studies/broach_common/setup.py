@@ -49,8 +49,17 @@ class Range:
 SHARED_RANGES = {
     "back_radius": Range(7, 5, 9, "mm", SHAPE, "not printed"),
     "clearance_angle": Range(3, 1, 5, "deg", SHAPE, "not printed"),
-    "pitch": Range(27, 25, 30, "mm", SHAPE, "not printed: between nearly touching teeth and a wide gullet"),
-    "lead": Range(50, 25, 80, "mm", GRIP, "not printed: the grip's distance from the first tooth, near the middle of its range"),
+    "pitch": Range(
+        27, 25, 30, "mm", SHAPE, "not printed: between nearly touching teeth and a wide gullet"
+    ),
+    "lead": Range(
+        50,
+        25,
+        80,
+        "mm",
+        GRIP,
+        "not printed: the grip's distance from the first tooth, near the middle of its range",
+    ),
     "load_length": Range(0.5, 0.2, 1, "mm", CONTACT, "where a disc touches the tooth's tip"),
     "angle_error": Range(0, -1, 1, "deg", CONTACT, "the load's angle is printed to one degree"),
     "poisson_ratio": Range(

@@ -29,8 +29,8 @@ def headline(solids: Sequence[Check], heights: Sequence[float], joint: JointVerd
         f"{heights[-1]:.2f} on the thickest. Their stiffness is {_against(solids)} the paper's "
         "formula.",
         "The measurements are lost, so only the formula is tested. With assumed roundings, its "
-        f"level {_VERDICTS[joint.level]} and its trend with the rim {_VERDICTS[joint.pattern]} (χ² = {joint.chi_square:.1f} on "
-        f"{joint.degrees_of_freedom}).",
+        f"level {_VERDICTS[joint.level]} and its trend with the rim {_VERDICTS[joint.pattern]} "
+        f"(χ² = {joint.chi_square:.1f} on {joint.degrees_of_freedom}).",
     )
 
 

@@ -70,7 +70,7 @@ def hertz_checks() -> list[Check]:
         result, hertz = case.solve(), case.hertz
         metal = "aluminium" if unlike else "steel"
         label = f"{support} {metal}, {state.replace('-', ' ')}, a/R = {width:g}"
-        second_order = width**2  # The roller is the smaller body, and the first to leave a parabola.
+        second_order = width**2  # The roller is the first to depart from a parabola.
         seat = 3 * _RADIUS if support == "concave" else math.inf
         rows = [
             ("Half-width", "half_width", hertz.half_width, second_order, HERTZ),
