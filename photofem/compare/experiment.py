@@ -6,12 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.special import bdtrc
 
 from photofem.cases.base import Case, Result
 from photofem.compare.checks import ORDER_SCALE, Check, validate
 from photofem.compare.joint.calibrations import ASSUMED, Calibrations, calibrations
-from photofem.compare.joint.fit import FALSE_ALARMS
 from photofem.compare.joint.shared import shared_ranges
 from photofem.compare.joint.verdicts import JointVerdict, judge_checks
 from photofem.compare.joint.wording import certainty, explanations, finding, gives_factor
@@ -123,7 +121,7 @@ def compare_table(
         Input(name, f"±{100 * error.size:.2g}% (standard)", "assumed", "shared by the readings")
         for name, error in calibrated.errors.items()
     ]
-    together, alone = _together(joint, calibrated, checks), _one_by_one(checks)
+    together, alone = _together(joint, calibrated, checks), _one_by_one(checks, joint)
     is_near_zero = joint.count and not gives_factor(joint)
     sentences = (*alone, *together) if is_near_zero else (*together, *alone)
     study = Study(
@@ -191,7 +189,7 @@ def _together(
         yield f"Left out of the common factor, since they do not grow with the load: {names}."
 
 
-def _one_by_one(checks: Sequence[Check]) -> Iterator[str]:
+def _one_by_one(checks: Sequence[Check], joint: JointVerdict) -> Iterator[str]:
     """Yield the count of the rows' own verdicts, and the band of the row that is furthest off."""
     text = f"Of {len(checks)} reading{'s, each taken alone' * (len(checks) > 1)}: {tally(checks)}."
     if judged := [check for check in checks if check.can_be_judged]:
@@ -202,9 +200,9 @@ def _one_by_one(checks: Sequence[Check]) -> Iterator[str]:
         place = f"{worst.name}, the furthest off," if len(judged) > 1 else worst.name
         text += f" For {place} the model's error lies {band}."
     yield text
-    differing = sum(check.verdict == "differs" for check in checks)
-    if len(judged) >= 10 and differing and bdtrc(differing - 1, len(judged), 0.05) > FALSE_ALARMS:
-        yield "Chance alone can make that many differ: it does so for one reading in twenty."
+    is_sound = "differs" not in (joint.level, joint.pattern)
+    if is_sound and len(judged) >= 10 and any(check.verdict == "differs" for check in checks):
+        yield "About one reading in twenty differs by chance alone."
     if any(check.verdict == "inconclusive" for check in judged):
         yield "An inconclusive reading would agree, but its band is too wide to tell much."
     if doubtful := sum(bool(check.doubt) for check in checks):

@@ -16,8 +16,8 @@ from photofem.report.figures.canvas import COLOURS, FAINT, INK, literal, new_fig
 
 AGREEMENT_TITLE = "Measured against computed"
 AGREEMENT_CAPTION = (
-    "Points that follow the blue line have the model's pattern. If that line lies outside the grey "
-    "band, the level differs. Bars are two standard uncertainties of the measured value."
+    "Points that follow the blue line have the model's pattern. If they do, and it lies outside "
+    "the grey band, the level differs. Bars are two standard uncertainties of the measured value."
 )
 _ACROSS = 3
 
