@@ -82,10 +82,5 @@ def try_out(
                 if one.merit > best.start.merit
             ]
         )
-    top = max(settings, key=lambda one: one.correlation, default=best)
-    if top.correlation > best.correlation:  # It may only have found the better pose.
-        moved = np.linalg.inv(top.scene.shrink) @ top.found.pose
-        again = fitted([replace(best.start, pose=moved, order=fit.scale * target.usual)])
-        best = max([best, *again], key=lambda one: one.correlation)
     trimmed = best.trimmed() if _DOUBTFUL < best.score < FAIR_SCORE else None
     return Trials(best, others, sorted(settings, key=lambda one: -one.correlation), trimmed)
