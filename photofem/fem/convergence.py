@@ -93,13 +93,13 @@ def converge(
 
 
 def _reaching(kept: Quantity, finer: Quantity) -> Quantity:
-    """Return a quantity with a bound that overlaps the one from a finer mesh."""
+    """Return a quantity whose bound reaches a finer mesh's value, unless that is too unsure."""
     if kept.status == "exact" or kept is finer:
         return kept
     if finer.status == "singular":
         return finer
-    gap = abs(kept.number - finer.number) - finer.bound
-    if gap > kept.bound:
+    gap = abs(kept.number - finer.number)
+    if gap > kept.bound and gap >= finer.bound:
         return replace(kept, error=gap, status="unconverged", note=kept.note or _CONTRADICTED)
     return kept
 
@@ -150,7 +150,8 @@ def _error(
     if coarser.status == "converged" and _miss(estimate, error, accuracy) > 1:
         # A new mesh can be less lucky at the lower orders, but the old bound still holds.
         error = min(error, max(moved + coarser.bound, floor))
-    return max(error, moved - coarser.bound)  # two bounds on one number must overlap
+    # A value outside the old bound shows that a mesh can mislead, and it may be this one.
+    return max(error, moved) if moved > coarser.bound else error
 
 
 def _quantity(estimate: Estimate, error: float, missed: bool, last: Step) -> Quantity:

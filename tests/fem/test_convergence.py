@@ -64,9 +64,10 @@ def test_a_bound_just_over_the_tolerance_is_unconverged():
     assert (q.status, q.value, "tolerance was not met" in q.note) == ("unconverged", 100, True)
 
 
-def test_the_bounds_of_two_meshes_must_overlap():
+def test_where_two_meshes_disagree_the_bar_covers_both():
     q, _ = outcome((100, 101, 100), (105, 105, 105))
-    assert (q.value, q.error, q.status) == (105, pytest.approx(2), "unconverged")
+    assert q.status == "unconverged"
+    assert max(abs(q.value - 100), abs(q.value - 105)) == q.error == 5
 
 
 def test_the_best_mesh_is_kept_when_round_off_wins():
@@ -77,9 +78,9 @@ def test_the_best_mesh_is_kept_when_round_off_wins():
     assert steps[-1].mesh == 5
 
 
-def test_a_kept_bound_reaches_that_of_a_finer_mesh():
+def test_a_kept_bound_reaches_the_value_of_a_finer_mesh():
     q, _ = outcome((100, 100.5, 100), (120, 120, 120), (120, 121, 120))
-    assert (q.value, q.error, q.status) == (100, pytest.approx(17), "unconverged")
+    assert (q.value, q.error, q.status) == (100, 20, "unconverged")
 
 
 def test_the_floor_and_the_scale_count():

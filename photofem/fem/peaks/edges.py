@@ -188,6 +188,8 @@ def _floor(field: Field, trace: EdgeTrace, best: int) -> tuple[float, Point | No
     # A side that reads lower, but less surely, may hold the true peak.
     weak_at, could_reach = None, values + scatter.repeat(len(STEPS))
     joints = field.space.joints[sides.nodes[:, [0, -1]]]
+    for corner in trace.corners:  # there the stress may truly jump, and the limit is read instead
+        joints[[touching for touching, _ in trace.meetings[corner.vertex]]] = False
     for other, last in np.argwhere(joints).tolist():
         index, unsure = (other + last) * len(STEPS) - last, field.roughness[sides.cells[other]]
         reach = values[index] + _AT_JOINT * unsure

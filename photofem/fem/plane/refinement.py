@@ -30,6 +30,7 @@ Mesher = Callable[[Refinement], Mesh]
 Solver = Callable[[Problem, Mesh, int, tuple[Singularity, ...]], Field]
 Spot = tuple[Point, float]
 _ROUND_ABOUT = 0.4  # of an element's longest side: its next size, near a miss
+_SLIGHT = 10.0  # times the tolerance: a wider miss is seldom due to one place
 _BORE = 1.0  # of a bore's radius: the size of the elements on it
 _FINEST_BORE = 2e-3  # of the part's diagonal
 
@@ -77,7 +78,7 @@ def first_field(
 class PlaneRefiner:
     """The current mesh of one body, and the sizes that made it."""
 
-    orders, most_meshes = ORDERS, 7
+    orders, most_meshes = ORDERS, 8
 
     def __init__(
         self,
@@ -120,10 +121,12 @@ class PlaneRefiner:
             return False
         # At first only the places that miss are refined, which keeps a large part affordable.
         local, self._is_first = self._is_first, False
-        local = local and all(_is_local(last, at) for at, miss in misses if miss > 1)
+        local = local and all(_is_local(last, at, miss) for at, miss in misses if miss > 1)
         unplaced = (max(_shrink(miss), 0.5) for at, miss in misses if at is None)
         scale = self._refinement.scale * min(unplaced, default=1.0 if local else 0.8)
         spots = (*self._refinement.spots, *_finer_spots(last, misses))
+        if local:
+            spots += _round_about(last.space.mesh, {at for at, miss in misses if at and miss > 1})
         self._refinement = Refinement(scale, spots)
         try:
             self._mesh = self._mesher(self._graded())
@@ -173,12 +176,22 @@ def _shrink(miss: float) -> float:
     return min(max(0.7 * math.pow(miss, -1 / 3), 0.25), 0.55)
 
 
-def _is_local(field: Field, point: Point | None) -> bool:
-    """Say whether a miss has a place, and one where the field is smooth."""
-    if point is None:
+def _is_local(field: Field, point: Point | None, miss: float) -> bool:
+    """Say whether a miss is slight and has a place, and one where the field is smooth."""
+    if point is None or miss > _SLIGHT:
         return False
     reach = 3 * field.space.mesh.size_near(point)
     return all(math.dist(point, s.point) > reach for s in field.singularities)
+
+
+def _round_about(mesh: Mesh, points: set[Point]) -> tuple[Spot, ...]:
+    """Return smaller sizes for the elements near some points, whose error reaches them."""
+    near = np.zeros(len(mesh.sizes), dtype=bool)
+    for point in points:
+        near |= norm(mesh.centres - point) < mesh.size_near(point) + 1.5 * mesh.sizes
+    return tuple(
+        (as_point(mesh.centres[i]), _ROUND_ABOUT * mesh.sizes[i]) for i in near.nonzero()[0]
+    )
 
 
 def _finer_spots(field: Field, misses: Sequence[Miss]) -> list[Spot]:
@@ -209,9 +222,6 @@ def _finer_spots(field: Field, misses: Sequence[Miss]) -> list[Spot]:
             continue
         size = mesh.size_near(point)
         spots.append((point, 0.6 * _shrink(miss) * size))
-        if miss > 1:  # the error there comes from the elements round about too
-            near = np.flatnonzero(norm(mesh.centres - point) < size + 1.5 * mesh.sizes)
-            spots += [(as_point(mesh.centres[i]), _ROUND_ABOUT * mesh.sizes[i]) for i in near]
         for joint in map(as_point, joints[norm(joints - point) < size]):
             spots.append((joint, size_at_vertex(joint) * min(max(0.2 / miss, 0.02), 0.1)))
         # Beside a corner, the field varies over the distance to it.

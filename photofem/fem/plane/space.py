@@ -155,11 +155,13 @@ class Space:
         """Say at which vertices the edge runs on smoothly while its curvature jumps."""
         _, normals, speed = self.side_frames(self.sides, np.array([0, 0.01, 0.99, 1]))
         curvature = cross(normals[:, ::2], normals[:, 1::2]) / (0.01 * speed[:, ::3])
-        leaving, arriving = np.zeros((2, len(self.mesh.points), 3))
-        leaving[self.sides.nodes[:, 0]] = np.column_stack([normals[:, 0], curvature[:, 0]])
-        arriving[self.sides.nodes[:, -1]] = np.column_stack([normals[:, 3], curvature[:, 1]])
+        noise = 1e-12 * self.mesh.extent / speed[:, 0] ** 2  # round-off, in tiny elements
+        leaving, arriving = np.zeros((2, len(self.mesh.points), 4))
+        leaving[self.sides.nodes[:, 0]] = np.column_stack([normals[:, 0], curvature[:, 0], noise])
+        arriving[self.sides.nodes[:, -1]] = np.column_stack([normals[:, 3], curvature[:, 1], noise])
         sharper = np.maximum(np.abs(leaving[:, 2]), np.abs(arriving[:, 2]))
-        jumps = np.abs(leaving[:, 2] - arriving[:, 2]) > 0.1 * sharper + 1e-3 / self.mesh.extent
+        least = 0.1 * sharper + 1e-3 / self.mesh.extent + leaving[:, 3] + arriving[:, 3]
+        jumps = np.abs(leaving[:, 2] - arriving[:, 2]) > least
         joints: Bools = jumps & (dot(leaving, arriving) > 0.99)
         return joints
 
