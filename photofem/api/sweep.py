@@ -96,22 +96,30 @@ def sweep(
         reused = _finish(run, runner, kept=out is not None)
         run = replace(run, journal=run.journal.detached())
     answer = Sweep(run, reused, opened.title, run.chosen(()))
-    if out is not None:
-        answer.save_table(Path(out))
-    if run.summary.refused == plan.count:
-        with naming(opened.path):
-            raise InputError(f"no design is possible; {run.summary.first_reasons['failed']}")
+    written = [] if out is None else [answer.save_table(Path(out))]  # first, so that none is lost
+    try:
+        if run.summary.refused == plan.count:
+            with naming(opened.path):
+                raise InputError(f"no design is possible; {run.summary.first_reasons['failed']}")
+        answer = _showing(answer, show, kept=out is not None)
+        observer().answered(answer)
+        if out is not None:
+            written += answer.save_charts(Path(out))
+    finally:
+        if written:
+            observer().wrote(written)
+    return answer
+
+
+def _showing(answer: "Sweep", show: Iterable[str] | str | None, kept: bool) -> "Sweep":
+    run = answer.run
     try:
         with naming("--show"):
-            answer = replace(answer, shown=run.chosen(several(show)) if run.summary.units else [])
+            return replace(answer, shown=run.chosen(several(show)) if run.summary.units else [])
     except InputError as error:
-        if out is not None:
+        if kept:
             raise
-        answer = replace(answer, notes=[str(error)])  # an error would lose the solved designs
-    observer().answered(answer)
-    if out is not None:
-        answer.save_charts(Path(out))
-    return answer
+        return replace(answer, notes=[str(error)])  # an error would lose the solved designs
 
 
 def warm_pool(jobs: int | None, timeout: float) -> Pool:

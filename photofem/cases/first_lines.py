@@ -9,6 +9,7 @@ from photofem.cases.worst import (
     STATIC_SAFETY,
     TENSION,
     TOOL,
+    VON_MISES,
     Quantities,
 )
 from photofem.core.quantity import Quantity
@@ -74,11 +75,17 @@ def other_stresses(quantities: Quantities, probes: Collection[str] = ()) -> list
     prefix, leading = _prefix(quantities), leading_peak(quantities)
     probed = [name for name in MEASURES if is_probed(quantities, name, probes)]
     alone = probed if leading and leading not in probed else []
+    tension, compression, equivalent = (quantities.get(prefix + name) for name in MEASURES)
+    is_repeated = VON_MISES not in alone and any(
+        equivalent and q and abs(q.number - equivalent.number) <= q.bound + equivalent.bound
+        for q in (tension, compression)
+    )  # as on a free edge
     parts = [
         f"{words} {'unbounded' if peak.status == 'singular' else brief(peak)}"
         + " at the probes" * (name in alone)
         for name, words in MEASURES.items()
         if name != leading
+        and not (name == VON_MISES and is_repeated)
         and (peak := quantities.get(prefix + name)) is not None
         and not peak.number <= peak.bound
     ]

@@ -1,13 +1,17 @@
 """What a solid's result adds: how far plane stress is from each peak, as numbers and in words."""
 
+import re
 from dataclasses import replace
 
-from photofem.cases.worst import COMPRESSION, TENSION, TOOL, Quantities, highest
+from photofem.cases.first_lines import where
+from photofem.cases.worst import COMPRESSION, TENSION, TOOL, Quantities, worst_peaks
 from photofem.core.quantity import Quantity
 from photofem.core.rounding import brief, plus_minus
 from photofem.fem.solid.peaks import PEAKS, mean_name
 
 _NOTICEABLE = 0.01  # of the highest peak: a ratio to less than this says nothing
+_EVEN = 0.002  # of a peak: the most by which it may pass its mean, and be called even
+_MEAN = "The mean through the thickness, which a polariscope sees, peaks at"
 
 
 def _plane_name(name: str) -> str:
@@ -32,11 +36,13 @@ def beside_plane_stress(solid: Quantities, plane: Quantities) -> dict[str, Quant
             if abs(flat.number) > max(least, 10 * flat.bound):
                 for each in (name, mean_name(name)):
                     found[f"{each}_over_plane"] = _ratio(solid[each], flat)
-    tensile = [name for name in peaks if name.endswith(".peak_stress")]
-    means = {mean_name(name): solid[mean_name(name)] for name in tensile}
-    if "root_stress" in peaks and solid["root_stress"].number > 0:
-        means["mean_root_stress"] = solid["mean_root_stress"]
-    return found | ({mean_name(TENSION): highest(means)} if means else {})
+    worst = worst_peaks({name: solid[mean_name(name)] for name in peaks})
+    return found | {mean_name(name): _of_the_mean(peak) for name, peak in worst.items()}
+
+
+def _of_the_mean(worst: Quantity) -> Quantity:
+    """Name the mean in the note that says which peak is the worst."""
+    return replace(worst, note=re.sub(r"(?<=\()[\w.]+(?=\)$)", lambda m: mean_name(m[0]), worst.note))
 
 
 def _ratio(upper: Quantity, lower: Quantity) -> Quantity:
@@ -49,26 +55,28 @@ def through_the_thickness(quantities: Quantities, leading: str | None, half: flo
     """Return the sentences on the `leading` worst peak: how deep it is, and plane stress's miss."""
     if leading not in (TENSION, COMPRESSION) or TOOL + TENSION in quantities:
         return []
-    worst = quantities[leading]
+    worst, bounded = quantities[leading], quantities.get(mean_name(leading))
+    if worst.status == "singular" and bounded is not None and bounded.is_good:
+        return [f"That is so only on the faces. {_MEAN} {brief(bounded)}{where(bounded)}."]
     same = (n for n in _peaks(quantities) if abs(quantities[n].number) == abs(worst.number))
     if (name := next(same, None)) is None or not worst.is_good:
         return []
     depth, mean = quantities[f"{name}_depth"], quantities[mean_name(name)]
-    if abs(worst.number) - abs(mean.number) <= worst.bound:
-        place = "It is even through the thickness, within its error"
+    ratio, plane = quantities.get(f"{name}_over_plane"), quantities.get(_plane_name(name))
+    is_even = abs(abs(worst.number) - abs(mean.number)) <= min(worst.bound, _EVEN * abs(worst.number))
+    if is_even:
+        place = "is even through the thickness"
     elif depth.number == half:
-        place = "It lies at mid-thickness"
+        place = "lies at mid-thickness"
     elif depth.number == 0:
-        place = "It lies on the faces"
+        place = "lies on the faces"
     else:
-        place = f"It lies {brief(depth, 2)} below each face"
-    through = f"The mean through the thickness, which a polariscope sees, peaks at {brief(mean)}"
-    if (ratio := quantities.get(f"{name}_over_plane")) is None:
-        return [f"{place}. {through}."]
-    return [
-        f"{place}, and is {_against(ratio)} the {brief(quantities[_plane_name(name)])} of plane "
-        f"stress. {through}, {_against(quantities[f'{mean_name(name)}_over_plane'])} plane stress."
-    ]
+        place = f"lies {brief(depth, 2)} below each face"
+    through = f" {_MEAN} {brief(mean)}"
+    if ratio is not None and plane is not None:
+        place += f", and is {_against(ratio)} the {brief(plane)} of plane stress"
+        through += f", {_against(quantities[f'{mean_name(name)}_over_plane'])} plane stress"
+    return [f"The peak {place}." + f"{through}." * (not is_even)]
 
 
 def _against(ratio: Quantity) -> str:

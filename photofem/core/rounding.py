@@ -50,13 +50,15 @@ def brief(quantity: Quantity, digits: int = 4) -> str:
 
 
 def place_in_mm(point: tuple[float, float]) -> str:
-    """Write a point's coordinates, both to the fourth digit of the larger.
+    """Write a point's coordinates, both to the third digit of the larger, and at least to 0.1.
 
-    >>> place_in_mm((1e-16, 31.1627)), place_in_mm((-0.9154, 0.25))
-    ('0, 31.16', '-0.9154, 0.25')
+    A smooth peak's place is known far less well than its height, so more digits would be noise.
+
+    >>> place_in_mm((5.0, -0.0012)), place_in_mm((-0.9154, 0.25)), place_in_mm((1204.27, 29.994))
+    ('5, 0', '-0.915, 0.25', '1204.3, 30')
     """
-    decimals = 3 - math.floor(math.log10(max(*map(abs, point), 1e-3)))
-    return ", ".join(f"{round(x, max(decimals, 0)) + 0.0:.12g}" for x in point)
+    decimals = 2 - math.floor(math.log10(max(*map(abs, point), 1e-3)))
+    return ", ".join(f"{round(x, max(decimals, 1)) + 0.0:.12g}" for x in point)
 
 
 def round_down(value: float) -> float:

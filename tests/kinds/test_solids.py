@@ -49,7 +49,7 @@ def test_the_broach(broach, fillet, peak, mean, plane):
 
 def test_the_first_lines_say_what_the_thickness_does(broach):
     line = broach.case.first_lines(broach)[1]
-    assert line.startswith("It lies at mid-thickness, and is 4.7")
+    assert line.startswith("The peak lies at mid-thickness, and is 4.7")
     assert "% above the 10.16 ± " in line
     assert "which a polariscope sees, peaks at 10.27 ± " in line
     assert broach["worst.mean_peak_stress"].value == broach["fillet1.mean_peak_stress"].value

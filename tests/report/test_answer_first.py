@@ -127,7 +127,7 @@ def test_a_sweep_leads_with_the_worst_stress_and_says_which_designs_hold():
     case = photofem.template("holed-plate").with_values({"material.tensile_strength": 17})
     lines = repr(photofem.sweep(case, {"geometry.hole_diameter": [10, 20]}, jobs=1)).splitlines()
     assert lines[0].startswith("The worst stress runs from 16.24")
-    assert lines[1] == "1 of 2 designs hold. Short of that: design 2."
+    assert lines[1] == "1 of 2 designs hold. The safety factor is too low in design 2."
 
 
 def test_an_optimum_is_written_as_a_case_and_a_drawing(tmp_path):

@@ -63,12 +63,12 @@ class Sweep(Answer):
     def save(self, out: FileName) -> list[Path]:
         """Write `sweep.csv`, `report.html` and `sweep.png` into `out`, and return their paths."""
         self.check_folder(folder := file_name("out", out))
-        return [self.save_table(folder), *self.save_charts(folder)]
+        observer().wrote(paths := [self.save_table(folder), *self.save_charts(folder)])
+        return paths
 
     def save_table(self, folder: Path) -> Path:
         """Write `sweep.csv`."""
         write_file(path := folder / _TABLE, sweep_csv(self.run), ours=is_our_csv(path))
-        observer().wrote([path])
         return path
 
     def save_charts(self, folder: Path) -> list[Path]:
@@ -86,8 +86,7 @@ class Sweep(Answer):
         else:
             check_writable(first)
             first.unlink(missing_ok=True)  # an earlier sweep's would mislead
-        observer().wrote(paths := [report, first] if drawn else [report])
-        return paths
+        return [report, first] if drawn else [report]
 
     @cached_property
     def _columns(self) -> list[Column]:

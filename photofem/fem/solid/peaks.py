@@ -82,6 +82,8 @@ def with_means(estimates: Estimates) -> Estimates:
             found[mean_name(name)] = estimate.of_the_mean
             if not estimate.singular:
                 found[f"{name}_depth"] = estimate.depth
+        elif estimate.singular and ending in PEAKS:  # a corner, through the whole thickness
+            found[mean_name(name)] = estimate
     return found
 
 
@@ -103,18 +105,22 @@ def deepest_on_edges(
     points, _, stress = solid.along_through(chosen, _STEPS, solid.terms.height(_LEVELS))
     ends = space.sides.nodes[chosen][:, [0, -1]]
     usable, lined = _usable(solid, points, ends, within), np.isin(ends, solid.face_lines)
-    found = _deepest(solid, search, measure, stress[:, usable])
+    found, mean = _deepest(solid, search, measure, stress[:, usable])
     if within is None and lined.any():  # only a search round a hot spot sets the face lines aside
-        return _beside_a_line(found, singular=_ON_THE_FACES)
+        return _beside_a_line(found, mean, singular=_ON_THE_FACES)
     highest = np.where(usable, measure(stress[0]), -np.inf).max(axis=1).argmax()
-    return _beside_a_line(found) if lined[highest].any() else found
+    return _beside_a_line(found, mean) if lined[highest].any() else found
 
 
-def _beside_a_line(found: Summit, singular: str = "") -> Summit:
-    """Loosen the tolerance of a peak on a face line, which settles slowly at any depth."""
-    peak: Any = found
-    singular = peak.stress.singular or singular
-    loose: Summit = replace(peak, stress=replace(peak.stress, governs=False, singular=singular))
+def _beside_a_line(found: Summit, mean: Any, singular: str = "") -> Summit:
+    """Loosen the tolerance of a peak on a face line, which settles slowly at any depth.
+
+    The slopes of a layer do not settle there at all, so the place and the gradient are the mean's.
+    Where the stress rises from mid-thickness to the faces, the mean is also the higher value.
+    """
+    stress, value = found.stress, max(found.stress.value, mean.stress.value)
+    stress = replace(stress, value=value, governs=False, singular=stress.singular or singular)
+    loose: Summit = replace(mean, stress=stress)
     return loose
 
 
@@ -139,8 +145,8 @@ def deepest_inside(
         cells = cells[np.argsort(-highest)[:_MOST_CELLS]]
     points, _, stress = solid.through(cells, _LATTICE, heights)
     sampled = stress[:, _usable(solid, points, space.cells[cells, :3], within)]
-    found = _deepest(solid, search, measure, sampled)
-    return _beside_a_line(found) if lined else found
+    found, mean = _deepest(solid, search, measure, sampled)
+    return _beside_a_line(found, mean) if lined else found
 
 
 def _usable(solid: SolidField, points: Floats, vertices: Ints, within: Circle | None) -> Bools:
@@ -157,8 +163,11 @@ def _usable(solid: SolidField, points: Floats, vertices: Ints, within: Circle | 
 
 def _deepest(
     solid: SolidField, search: Search[Summit], measure: Measure, sampled: SolidStress
-) -> Summit:
-    """`sampled` is the stress at each level, at points of the places that are searched."""
+) -> tuple[Summit, Summit]:
+    """Return the peak through the thickness, and that of the mean.
+
+    `sampled` is the stress at each level, at points of the places that are searched.
+    """
     values, heights = measure(sampled), solid.terms.height(_LEVELS)
     profile = values.max(axis=1)
     noise = 1e-7 * max(float(np.abs(profile).max()), solid.typical_stress)
@@ -168,7 +177,8 @@ def _deepest(
     peak: Any = search(
         solid.remembered["layer", level], lambda s: measure(SolidStress(s.components))
     )
-    top, mean = peak.stress, search(solid.mean, measure).stress
+    of_mean = search(solid.mean, measure)
+    top, mean = peak.stress, of_mean.stress
     floor = top.floor + noise
     if level:  # what the levels may straddle; the mid-plane is one of symmetry
         floor += float(np.abs(np.diff(profile[max(level - 2, 0) : level + 3], 2)).max()) / 8
@@ -182,4 +192,4 @@ def _deepest(
         top = mean
     keys = vars(top) | {"floor": floor, "governs": top.value > _MINOR * top.scale}
     found: Summit = replace(peak, stress=DeepEstimate(**keys, mean=mean, depth=depth))
-    return found
+    return found, of_mean

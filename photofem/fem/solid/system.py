@@ -29,7 +29,7 @@ from photofem.geometry.curves import as_point
 from photofem.geometry.meshing.mesh import Mesh
 
 _BATCH = 32  # elements whose matrices are built at a time
-_RESIDUAL = 0.2  # of the tolerance: the change of ε_zz, over the strain there, that is negligible
+_RESIDUAL = 0.4  # of the tolerance: the change of ε_zz, over the strain there, that is negligible
 ITERATION_ERROR = 0.05
 """The share of the tolerance by which a result may be off when the iteration stops."""
 _STALLED = (
@@ -123,11 +123,14 @@ class SolidSystem:
         mesh = plane.space.mesh
         lame, shear = self._prism.elasticity.lame(mesh)
         # The less compressible the material, the more stress an error in the strain makes.
-        share = _RESIDUAL * self._prism.tolerance * np.sqrt(min((shear / (lame + shear)).min(), 1))
+        share = _RESIDUAL * self._prism.tolerance * min((shear / (lame + shear)).min(), 1)
         share, strain = max(share, 1e-9), plane.typical_stress / (2 * shear.max())
+        # The later terms are many times larger on a face than inside, and settle last there.
+        on_face = self._terms.at(np.array([self._terms.half]))[0, 0]
 
         def is_small(step: Floats, moved: Floats) -> bool:
-            return bool((np.abs(step[2]) <= share * (np.abs(moved[2, 0]) + strain)).all())
+            wanted = np.maximum(np.abs(step[2]).max(axis=0), np.abs(on_face @ step[2]))
+            return bool((wanted <= share * (np.abs(moved[2, 0]) + strain)).all())
 
         if not any(any(support.drag) for support in self._prism.supports):
             return conjugate_gradients(self._stiffness, inverse, forces, is_small)

@@ -252,7 +252,8 @@ class BroachCase(SeatedCase):
         # The solve of a [tool] has warned already.
         if self.geometry.style == "round" or self.load.guide == "contact" or self.tool:
             return result
-        pulls = pull_warnings(result.fields[0], can_press=self._is_pressed(self.cutting))
+        can_press = self.model.state != "solid" and self._is_pressed(self.cutting)
+        pulls = pull_warnings(result.fields[0], can_press=can_press)
         return replace(result, warnings=(*result.warnings, *pulls))
 
     def _with_tool_and_life(self, result: Result) -> Result:

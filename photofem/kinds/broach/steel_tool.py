@@ -19,7 +19,8 @@ _LENGTHS = (
 _CARRIED = (
     "peak_stress", "peak_compression", "peak_von_mises", "relative_gradient", "chip_space",
     "similarity_criterion", "reduction_factor", "fatigue_limit", "safety_factor",
-    "static_safety", "mean_peak_stress", "peak_stress_depth", "peak_stress_over_plane",
+    "static_safety", "mean_peak_stress", "mean_peak_compression", "peak_stress_depth",
+    "peak_stress_over_plane",
 )  # fmt: skip
 
 

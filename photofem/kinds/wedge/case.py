@@ -214,7 +214,8 @@ class WedgeCase(ContactCase):
             ]
         lines = [
             f"Yes, the wedge locks: {limit}.",
-            f"It clamps with {brief(held)}, and a pull of {brief(release)} releases it.",
+            f"It clamps with {brief(clamp)} while driven, and holds {brief(held)} once let go.",
+            f"A pull of {brief(release)} releases it.",
         ]
         if "vibration.holds" not in result:
             return lines

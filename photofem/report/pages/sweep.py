@@ -103,7 +103,8 @@ def _which_hold(sweep: SweepRun) -> list[str]:
     short = [str(i) for i in np.flatnonzero((margins < 1).any(axis=0)) + 1]
     holding, count = int((margins >= 1).all(axis=0).sum()), sweep.plan.count - sweep.summary.refused
     required = f", with the safety of {given:g} that is required" if given else ""
-    fall = f" Short of that: design{'s' * (len(short) > 1)} {listed(short, 10)}." if short else ""
+    which = f"design{'s' * (len(short) > 1)} {listed(short, 10)}"
+    fall = f" The safety factor is too low in {which}." if short else ""
     possible = " possible" * bool(sweep.summary.refused)
     return [f"{holding} of {count}{possible} designs hold{required}.{fall}"]
 
