@@ -152,6 +152,14 @@ def test_a_sweep_with_no_possible_design_is_bad_input(sweep):
     assert len(read_csv("out/sweep.csv")) == 2
 
 
+def test_the_files_are_named_after_the_answer(sweep, monkeypatch):
+    told = []
+    for event in ("answered", "wrote"):
+        monkeypatch.setattr(f"photofem.cli.terminal.Terminal.{event}", lambda *_, e=event: told.append(e))
+    sweep("--vary", "load.force=100")
+    assert told == ["answered", "wrote"]
+
+
 def test_json_holds_every_design_and_writes_nothing(sweep):
     record = sweep("--vary", "load.force=1 kN,2 kN", "--json").json
     one, two = (d["quantities"]["notch.peak_stress"]["value"] for d in record["designs"])

@@ -55,6 +55,11 @@ def test_the_first_lines_say_what_the_thickness_does(broach):
     assert broach["worst.mean_peak_stress"].value == broach["fillet1.mean_peak_stress"].value
 
 
+def test_a_solid_is_not_sent_to_a_contact_guide_that_it_would_refuse(broach):
+    [pull] = [line for line in broach.warnings if "pulls the tool down" in line]
+    assert "contact" not in pull
+
+
 def test_a_stored_solid_builds_the_same_case(broach):
     stored = json.loads(broach.to_json())
     assert stored["quantities"]["fillet1.mean_peak_stress"]["status"] == "converged"
@@ -117,7 +122,7 @@ def test_hot_spots_and_fatigue_take_the_peak_through_the_thickness():
         result["hotspot2.peak_compression"].value
     )
     assert result["fatigue.safety_factor"].value < 0.98 * flat["fatigue.safety_factor"].value
-    assert "There it is read at mid-thickness." in result.caveats[-1]
+    assert "There it is read at mid-thickness" in result.caveats[-1]
 
 
 def test_an_edge_held_along_its_length_is_singular_on_the_faces():
@@ -137,6 +142,51 @@ def test_so_is_the_border_between_two_materials():
     assert result["epoxy.peak_stress"].status == "singular"
     assert result["epoxy.mean_peak_stress"].is_good
     assert result["bore.peak_stress"].status == "converged"
+    assert result["worst.mean_peak_stress"].value == result["bore.mean_peak_stress"].value
+    line = case.first_lines(result)[1]
+    assert line.startswith("That is so only on the faces. The mean") and "at the bore" in line
+
+
+def bar(thickness, supports, load, holes=(), ratio=0.3, **model):
+    corners = {"bottom": [40, 0], "right": [40, 10], "top": [0, 10], "left": [0, 0]}
+    edges = [{"to": to, "name": name} for name, to in corners.items()]
+    tables = {
+        "geometry": {"kind": "outline", "loops": [{"start": [0, 0], "edges": edges}, *holes]},
+        "material": {"youngs_modulus": 200_000, "poisson_ratio": ratio},
+        "model": {"state": "solid", "thickness": thickness, **model},
+        "supports": supports,
+        "loads": [{"on": "right", **load}],
+    }
+    return photofem.build_case(tables).solve()
+
+
+@pytest.mark.parametrize("ratio", [0.3, 0.49])
+def test_pure_bending_is_exact_on_the_faces_too(ratio):
+    supports = [{"on": "left", "fix": "x"}, {"at": [0, 0], "fix": "y"}]
+    result = bar(30, supports, {"moment": 5000}, ratio=ratio)
+    assert result.is_good and result.steps[-1].mesh == 1
+    for name in ("peak_stress", "peak_compression", "mean_peak_stress", "mean_peak_compression"):
+        assert abs(result[f"worst.{name}"].value - 10) <= result[f"worst.{name}"].error
+    on_face = result.stress_at([[x, y, 15] for x in range(0, 41, 5) for y in (0, 10)])
+    assert abs(on_face.sxx) == pytest.approx(10, rel=5e-4)
+    line = result.case.first_lines(result)[1]
+    assert line.startswith("The peak is even through the thickness") and "mean" not in line
+
+
+def test_hot_spots_on_a_held_hole_settle_and_are_never_under_their_mean():
+    hole = {"center": [20, 5], "radius": 2}
+    result = bar(8, [{"on": "hole1", "fix": "xy"}], {"force": [800, 0]}, [hole], tolerance=0.01)
+    assert result.is_good and result.steps[-1].mesh <= 2
+    for measure in ("stress", "compression"):
+        assert result[f"worst.peak_{measure}"].value >= result[f"worst.mean_peak_{measure}"].value
+
+
+def test_a_singular_corner_is_singular_in_the_mean_too():
+    result = bar(10, [{"on": "left", "fix": "xy"}], {"force": [0, -100]}, tolerance=0.02)
+    for place in ("hotspot1", "worst"):
+        assert result[f"{place}.peak_stress"].status == "singular"
+        assert result[f"{place}.mean_peak_stress"].status == "singular"
+    assert "only on the faces" not in str(result)
 
 
 def test_readings_are_compared_with_the_mean():

@@ -10,7 +10,7 @@ from shapes import bracket, solved
 
 import photofem
 from photofem import Quantity
-from photofem.cases.first_lines import whether_it_holds, worst_stress
+from photofem.cases.first_lines import other_stresses, whether_it_holds, worst_stress
 from photofem.cases.sections.material import Strengths
 from photofem.cases.worst import static_safety, worst_peaks
 from photofem.report.figures.sketch import draw_sketch
@@ -156,3 +156,14 @@ def test_a_long_round_tool_lies_flat_with_a_close_up_and_no_label_on_another():
         assert texts and not any("e+" in text.get_text() for text in texts)
     (left, right), (y, x) = near.get_xlim(), result["worst.peak_stress"].at
     assert left < x < right and near.get_ylim()[0] < y < near.get_ylim()[1]
+
+
+@pytest.mark.parametrize(("equivalent", "is_given"), [(100.05, False), (40, False), (93, True)])
+def test_a_von_mises_stress_that_repeats_another_peak_is_left_out(equivalent, is_given):
+    peaks = {
+        "worst.peak_stress": mpa(100, 0.1),
+        "worst.peak_compression": mpa(40, 0.1),
+        "worst.peak_von_mises": mpa(equivalent, 0.1),
+    }
+    [line] = other_stresses(peaks)
+    assert "compression 40" in line and ("von Mises" in line) == is_given

@@ -30,6 +30,8 @@ from photofem.fem.solid.thickness import in_plane_stress
 from photofem.geometry.meshing.mesh import Mesh
 from photofem.geometry.outline import Edge, Outline
 
+_ON_A_LINE = "There it is read at mid-thickness, or as the mean if that is higher."
+
 
 class OwnShapeCase(SeatedCase):
     """A kind gives `build_outline`; the case file gives the rest."""
@@ -125,7 +127,7 @@ class OwnShapeCase(SeatedCase):
     def assessed(self, result: Result) -> Result:
         field = result.fields[0]
         if self.hot_spots and isinstance(field, SolidField) and len(field.face_lines):
-            caveats = (f"the stress has no limit {FACE_LINES}. There it is read at mid-thickness.",)
+            caveats = (f"the stress has no limit {FACE_LINES}. {_ON_A_LINE}",)
             result = replace(
                 result, caveats=(*result.caveats, *caveats), warnings=(*caveats, *result.warnings)
             )
