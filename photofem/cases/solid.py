@@ -42,7 +42,9 @@ def beside_plane_stress(solid: Quantities, plane: Quantities) -> dict[str, Quant
 
 def _of_the_mean(worst: Quantity) -> Quantity:
     """Name the mean in the note that says which peak is the worst."""
-    return replace(worst, note=re.sub(r"(?<=\()[\w.]+(?=\)$)", lambda m: mean_name(m[0]), worst.note))
+    return replace(
+        worst, note=re.sub(r"(?<=\()[\w.]+(?=\)$)", lambda m: mean_name(m[0]), worst.note)
+    )
 
 
 def _ratio(upper: Quantity, lower: Quantity) -> Quantity:
@@ -63,7 +65,9 @@ def through_the_thickness(quantities: Quantities, leading: str | None, half: flo
         return []
     depth, mean = quantities[f"{name}_depth"], quantities[mean_name(name)]
     ratio, plane = quantities.get(f"{name}_over_plane"), quantities.get(_plane_name(name))
-    is_even = abs(abs(worst.number) - abs(mean.number)) <= min(worst.bound, _EVEN * abs(worst.number))
+    is_even = abs(abs(worst.number) - abs(mean.number)) <= min(
+        worst.bound, _EVEN * abs(worst.number)
+    )
     if is_even:
         place = "is even through the thickness"
     elif depth.number == half:

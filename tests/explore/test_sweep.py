@@ -155,7 +155,9 @@ def test_a_sweep_with_no_possible_design_is_bad_input(sweep):
 def test_the_files_are_named_after_the_answer(sweep, monkeypatch):
     told = []
     for event in ("answered", "wrote"):
-        monkeypatch.setattr(f"photofem.cli.terminal.Terminal.{event}", lambda *_, e=event: told.append(e))
+        monkeypatch.setattr(
+            f"photofem.cli.terminal.Terminal.{event}", lambda *_, e=event: told.append(e)
+        )
     sweep("--vary", "load.force=100")
     assert told == ["answered", "wrote"]
 
