@@ -52,7 +52,7 @@ def trial(steps, seed):
         files = [one.save(Path(folder) / f"{k}.jpg") for k, one in enumerate(shots)]
         start = time.process_time()
         try:
-            found = photofem.measure(result, files, **{"steps": steps} if steps else {})
+            found = photofem.measure(result, files, steps=steps)
         except photofem.InputError as error:
             return {"shot": shot, "refusal": str(error), "seconds": time.process_time() - start}
     photo = found.photos[0]

@@ -28,7 +28,6 @@ from photofem.core.errors import InputError, naming
 from photofem.core.files import check_writable
 from photofem.core.limits import PHOTOS
 from photofem.optics.photo.photograph import Photograph, read_photograph
-from photofem.optics.photo.registration import register
 from photofem.optics.photo.stepping.demodulation import SteppedSet, demodulate
 from photofem.optics.photo.stepping.sequences import in_sets
 
@@ -84,8 +83,6 @@ def measure(
         (1.0, 'circular-dark')
     """
     hints = photo_hints(light_field, plane, white, wavelength, calibrated_at, region, point)
-    if len(hints.pairs):
-        register(hints.pairs[:, 0], hints.pairs[:, 1])
     given = [photos] if isinstance(photos, PathLike) else several(photos)
     paths = [file_name("photos", photo) for photo in given]
     if not 1 <= len(paths) <= PHOTOS:
@@ -124,7 +121,7 @@ def _stepped(paths: Sequence[Path]) -> tuple[Photograph, SteppedSet]:
 
 
 def _loads(given: object, count: int, case: Case) -> list[float | None]:
-    """Return the load of each photograph. A unit after the last serves those that have none."""
+    """Return the load of each photograph. A unit on the last alone serves them all."""
     if given is None:
         return [None] * count
     items = given.split(",") if isinstance(given, str) else several(given)

@@ -2,7 +2,7 @@
 
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -40,6 +40,16 @@ Timeout = Annotated[
     typer.Option(
         min=1, max=DESIGN_SECONDS, metavar="SECONDS", help="Give up on a design after this long."
     ),
+]
+
+
+def option(name: str, metavar: str | None, text: str) -> Any:
+    """Return an option with its help."""
+    return typer.Option(name, metavar=metavar, help=text)
+
+
+CalibratedAt = Annotated[
+    float | None, option("--calibrated-at", "NM", "Where the fringe value holds.  [default: 546.1]")
 ]
 
 

@@ -75,17 +75,12 @@ def range_ends(case: Case) -> dict[str, tuple[Case, Case]]:
     return ends
 
 
-def propagate(
-    result: Result,
-    outputs: Outputs = attrgetter("quantities"),
-    moves: Mapping[str, tuple[Case, Case]] | None = None,
-) -> Spread:
+def propagate(result: Result, outputs: Outputs = attrgetter("quantities")) -> Spread:
     """Solve at both ends of each range in turn, and return what that does to the outputs.
 
-    An input is taken as spread evenly over its range, and an output as straight from the case's
+    An input is taken as spread evenly over its range, and an output as linear from the case's
     own value to each end. Its mean square departure is then (Δ_low² + Δ_high²)/6 for a value in
     the middle of the range, and in general each end counts by its share of the range.
-    `moves` adds ranges over which several keys change together, with the case in the middle.
 
     An end at which an output is missing, singular or unconverged leaves a doubt. With no value
     there, it counts as changing by all of its own, or as it does on the way if that is more.
@@ -95,11 +90,10 @@ def propagate(
     spans = {key: span for key, cases in ends.items() if (span := _span(key, result.case, *cases))}
     departures: dict[str, dict[str, Floats]] = {}
     doubts: dict[str, str] = {}
-    for key, cases in {**ends, **(moves or {})}.items():
+    for key, cases in ends.items():
         weights = spans.get(key, InputSpan(0, -1, 1)).weights
         solved = [outputs(case.solve()) for case in cases]
-        given = result.case.ranges.get(key)
-        places = [f"{key} = {end}" for end in given] if given else [f"one end of {key}"] * 2
+        places = [f"{key} = {end}" for end in result.case.ranges[key]]
         departures[key] = {}
         ways = [cache(partial(_on_the_way, result.case, key, outputs, end)) for end in cases]
         for name, own in centre.items():
@@ -132,7 +126,7 @@ def _on_the_way(
     case: Case, key: str, outputs: Outputs, end: Case, share: float
 ) -> Mapping[str, Quantity]:
     """Return the outputs a share of the way to one end of a range of numbers."""
-    if key not in case.ranges or (values := _numbers(key, case, end)) is None:
+    if (values := _numbers(key, case, end)) is None:
         return {}
     return outputs(case.with_values({key: values[0] + share * (values[1] - values[0])}).solve())
 

@@ -1,1 +1,1 @@
-"""Elasticity and contact on scikit-fem: from a mesh to quantities with error bounds."""
+"""Elasticity and contact: from a mesh to quantities with error bounds."""

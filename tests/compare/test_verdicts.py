@@ -126,10 +126,3 @@ def test_a_missing_end_takes_the_line_from_nearer_in_or_the_whole_value(slope, r
     spread = propagate(disc({"load.force": [100, 140]}), outputs)
     assert spread.departures("load.force", "q") == pytest.approx([0, change / math.sqrt(3)])
     assert spread.of("another") == 0
-
-
-def test_a_move_of_several_keys_counts_half_at_each_end():
-    result = disc({})
-    ends = tuple(result.case.with_values({"load.force": force}) for force in (90, 130))
-    share = propagate(result, moves={"both": ends}).of(STRESS) / result[STRESS].value
-    assert share == pytest.approx(math.sqrt((0.1**2 + 0.3**2) / 6))

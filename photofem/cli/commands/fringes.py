@@ -2,12 +2,19 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Annotated
 
 import photofem
-from photofem.cli.options import AsJson, CaseFile, Out, Settings, output_folder, printing
+from photofem.cli.options import (
+    AsJson,
+    CalibratedAt,
+    CaseFile,
+    Out,
+    Settings,
+    option,
+    output_folder,
+    printing,
+)
 
 _BOX = "X1,Y1,X2,Y2"
 _PAIR = "X,Y=COLUMN,ROW"
@@ -20,51 +27,44 @@ class Unknown(StrEnum):
     FRINGE_VALUE = "fringe-value"
 
 
-def _option(name: str, metavar: str | None, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text)
-
-
 def command(
     path: CaseFile,
     image: Annotated[
         Path | None,
-        _option("--image", "F.png", "The picture to write.  [default: out/fringes.png]"),
+        option("--image", "F.png", "The picture to write.  [default: out/fringes.png]"),
     ] = None,
     light_field: Annotated[
-        bool, _option("--light-field", None, "Light field, in place of dark.")
+        bool, option("--light-field", None, "Light field, in place of dark.")
     ] = False,
     plane: Annotated[
         float | None,
-        _option(
+        option(
             "--plane",
             "DEGREES",
             "A plane polariscope, with isoclinics, at this angle from the x axis.",
         ),
     ] = None,
-    white: Annotated[bool, _option("--white", None, "White light, in true colours.")] = False,
+    white: Annotated[bool, option("--white", None, "White light, in true colours.")] = False,
     wavelength: Annotated[
-        float | None, _option("--wavelength", "NM", "Monochromatic light of this wavelength.")
+        float | None, option("--wavelength", "NM", "Monochromatic light of this wavelength.")
     ] = None,
-    calibrated_at: Annotated[
-        float | None,
-        _option("--calibrated-at", "NM", "Where the fringe value holds.  [default: 546.1]"),
-    ] = None,
+    calibrated_at: CalibratedAt = None,
     trajectories: Annotated[
-        bool, _option("--trajectories", None, "Draw the stress trajectories.")
+        bool, option("--trajectories", None, "Draw the stress trajectories.")
     ] = False,
     plain: Annotated[
-        bool, _option("--plain", None, "Leave out the labels and the scale bar.")
+        bool, option("--plain", None, "Leave out the labels and the scale bar.")
     ] = False,
-    size: Annotated[int, _option("--size", "PIXELS", "The picture's longer side.")] = 1600,
+    size: Annotated[int, option("--size", "PIXELS", "The picture's longer side.")] = 1600,
     region: Annotated[
-        str | None, _option("--region", _BOX, "Show only this rectangle, in mm.")
+        str | None, option("--region", _BOX, "Show only this rectangle, in mm.")
     ] = None,
     photo: Annotated[
-        Path | None, _option("--photo", "FILE", "Compare with this photograph.")
+        Path | None, option("--photo", "FILE", "Compare with this photograph.")
     ] = None,
     pairs: Annotated[
         list[str] | None,
-        _option(
+        option(
             "--point",
             _PAIR,
             "A point in mm, and its pixel from the top left. Give two or more if the part is not "
@@ -72,10 +72,10 @@ def command(
         ),
     ] = None,
     fit: Annotated[
-        Unknown | None, _option("--fit", None, "Find this unknown from the photograph.")
+        Unknown | None, option("--fit", None, "Find this unknown from the photograph.")
     ] = None,
     line: Annotated[
-        str | None, _option("--line", _BOX, "Where to plot the photograph's intensity, in mm.")
+        str | None, option("--line", _BOX, "Where to plot the photograph's intensity, in mm.")
     ] = None,
     settings: Settings = None,
     out: Out = None,

@@ -1,16 +1,21 @@
 """`photofem measure`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import photofem
-from photofem.cli.options import AsJson, CaseFile, Out, Settings, output_folder, printing
-
-
-def _option(name: str, metavar: str | None, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text)
+from photofem.cli.options import (
+    AsJson,
+    CalibratedAt,
+    CaseFile,
+    Out,
+    Settings,
+    option,
+    output_folder,
+    printing,
+)
 
 
 def command(
@@ -20,34 +25,31 @@ def command(
     ],
     loads: Annotated[
         str | None,
-        _option("--loads", "A,B,...", "The load in each photograph, in N or with a unit."),
+        option("--loads", "A,B,...", "The load in each photograph, in N or with a unit."),
     ] = None,
     steps: Annotated[
         str | None,
-        _option("--steps", "six|ten", "The photographs are a phase-stepped set, in order."),
+        option("--steps", "six|ten", "The photographs are a phase-stepped set, in order."),
     ] = None,
     light_field: Annotated[
-        bool, _option("--light-field", None, "A hint: the field is light.")
+        bool, option("--light-field", None, "A hint: the field is light.")
     ] = False,
     plane: Annotated[
         float | None,
-        _option("--plane", "DEGREES", "A hint: a plane polariscope, at this angle from x."),
+        option("--plane", "DEGREES", "A hint: a plane polariscope, at this angle from x."),
     ] = None,
-    white: Annotated[bool, _option("--white", None, "A hint: the light is white.")] = False,
+    white: Annotated[bool, option("--white", None, "A hint: the light is white.")] = False,
     wavelength: Annotated[
         float | None,
-        _option("--wavelength", "NM", "The lamp's, if it is not that of the calibration."),
+        option("--wavelength", "NM", "The lamp's, if it is not that of the calibration."),
     ] = None,
-    calibrated_at: Annotated[
-        float | None,
-        _option("--calibrated-at", "NM", "Where the fringe value holds.  [default: 546.1]"),
-    ] = None,
+    calibrated_at: CalibratedAt = None,
     region: Annotated[
-        str | None, _option("--region", "X1,Y1,X2,Y2", "Use only this rectangle, in mm.")
+        str | None, option("--region", "X1,Y1,X2,Y2", "Use only this rectangle, in mm.")
     ] = None,
     pairs: Annotated[
         list[str] | None,
-        _option(
+        option(
             "--point",
             "X,Y=COLUMN,ROW",
             "A hint: a point in mm, and its pixel from the top left. Give two or more.",

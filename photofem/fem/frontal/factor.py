@@ -109,9 +109,8 @@ class Factor:
                 continue
             reaching = np.unique(np.concatenate([reaching, *(some for _, some, _ in inherited)]))
             values = np.zeros((count + len(front.rest), len(reaching)))
-            values[at[own] - start + count, reaching.searchsorted(given.indices[own])] = given.data[
-                own
-            ]
+            columns = reaching.searchsorted(given.indices[own])
+            values[at[own] - start + count, columns] = given.data[own]
             for places, some, block in inherited:
                 values[np.ix_(places, reaching.searchsorted(some))] += block
             halfway = pivot.lower @ values[:count]

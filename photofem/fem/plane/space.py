@@ -203,7 +203,10 @@ class Space:
         return mapping
 
     def basis(self, cells: Ints | slice = slice(None), element: Any = None) -> Any:
-        """Return scikit-fem's basis on some elements; `element` may be a vector of ours."""
+        """Return scikit-fem's basis on some elements; `element` may be a vector of ours.
+
+        The solver assembles without it. It lets scikit-fem's own assembly check ours.
+        """
         return CellBasis(
             self._dofs.topo,
             element or self.element,

@@ -37,14 +37,8 @@ from photofem.report.exports.records import FORMAT, to_json
 _TYPES = {"Float64": "<f8", "Float32": "<f4", "Int32": "<i4", "UInt8": "u1"}
 _COMPONENTS = ("stress_xx", "stress_yy", "stress_xy", "stress_zz")
 _TRIANGLE, _WEDGE = 5, 13
-_TENSOR = [
-    0,
-    1,
-    3,
-    2,
-    5,
-    4,
-]  # from xx, yy, xy, zz, xz, yz to VTK's xx, yy, zz, xy, yz, xz, and back
+# From xx, yy, xy, zz, xz, yz to VTK's xx, yy, zz, xy, yz, xz, and back.
+_TENSOR = [0, 1, 3, 2, 5, 4]
 _DAMAGE = (
     SyntaxError,
     LookupError,

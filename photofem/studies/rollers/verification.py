@@ -19,7 +19,7 @@ from photofem.kinds.roller.case import RollerCase
 from photofem.studies.published import read_data
 
 ALUMINIUM = {"youngs_modulus": 70_000, "poisson_ratio": 0.33}
-_RADIUS, _NARROW = 10.0, 0.002
+_RADIUS, _SUPPORT_RADIUS, _NARROW = 10.0, 30.0, 0.002
 _SUPPORTS = read_data("rollers/references.toml")
 _SECOND_ORDER = "Allowed: the solver's own bound, plus the (a/R)² that Hertz's pressure neglects."
 # The group, the source and the reason for the allowance.
@@ -42,15 +42,13 @@ _HERTZ_CASES = (
 )
 
 
-def steel_roller(
-    support: str, unlike: bool, state: str, width: float, ratio: float = 3
-) -> RollerCase:
-    """Return a roller loaded to a/R = `width` by Hertz, on a support `ratio` times its radius."""
+def _steel_roller(support: str, unlike: bool, state: str, width: float) -> RollerCase:
+    """Return a roller loaded to a/R = `width` by Hertz."""
     geometry = {
         "kind": "roller",
         "radius": _RADIUS,
         "support": support,
-        "support_radius": ratio * _RADIUS,
+        "support_radius": _SUPPORT_RADIUS,
     }
     data = {
         "geometry": geometry,
@@ -66,12 +64,12 @@ def hertz_checks() -> list[Check]:
     """Return the width, the pressure and the shear beneath, over supports, materials and states."""
     checks = []
     for support, unlike, state, width in _HERTZ_CASES:
-        case = steel_roller(support, unlike, state, width)
+        case = _steel_roller(support, unlike, state, width)
         result, hertz = case.solve(), case.hertz
         metal = "aluminium" if unlike else "steel"
         label = f"{support} {metal}, {state.replace('-', ' ')}, a/R = {width:g}"
         second_order = width**2  # The roller is the first to depart from a parabola.
-        seat = 3 * _RADIUS if support == "concave" else math.inf
+        seat = _SUPPORT_RADIUS if support == "concave" else math.inf
         rows = [
             ("Half-width", "half_width", hertz.half_width, second_order, HERTZ),
             ("Peak pressure", "peak_pressure", hertz.peak_pressure, second_order, HERTZ),

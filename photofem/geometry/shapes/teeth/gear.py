@@ -37,15 +37,13 @@ class _ToothSide(Curve):
         return placed
 
 
-def gear_outline(
-    tooth: SpurTooth, module: float, bore: float, neighbours: int = NEIGHBOURS
-) -> Outline:
+def gear_outline(tooth: SpurTooth, module: float, bore: float) -> Outline:
     """Return the gear, with its `bore` of a given diameter.
 
     The middle tooth has a `tip` and two edges `flank`. The bottoms of the spaces on both sides of
     it are `fillet`.
     """
-    count = min(2 * neighbours + 1, tooth.teeth)
+    count = min(2 * NEIGHBOURS + 1, tooth.teeth)
     places = range(-(count // 2), count - count // 2)
     edges: list[Edge] = []
     for place in places:
