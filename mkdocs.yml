@@ -43,7 +43,7 @@ plugins:
 validation:
   anchors: warn
   unrecognized_links: warn
-  omitted_files: info
+  omitted_files: warn
 
 nav:
   - Start:
@@ -60,9 +60,9 @@ nav:
       - Look at the field:
           - viewer.md
           - polariscope.md
-          - finding-the-part.md
       - Check an experiment:
           - check-your-experiment.md
+          - finding-the-part.md
           - phase-stepping.md
       - Improve a design:
           - sweeps.md
