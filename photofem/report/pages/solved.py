@@ -25,6 +25,8 @@ def sketch_picture(case: Case, title: str) -> Markup:
 def stress_picture(result: Result, title: str) -> Markup:
     """Return the stress field, with its peaks marked."""
     caption = "The principal stress of larger size: tension is red and compression blue."
+    if result.fields[0].elasticity.state == "solid":
+        caption += " The colours are the mean through the thickness; the marks give the true peaks."
     return page.picture(draw_stress(result), title, caption)
 
 
