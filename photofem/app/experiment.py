@@ -9,29 +9,15 @@ from typing import Any
 from photofem.app.draft import Draft, Node
 from photofem.app.journey import Journey, Lanes
 from photofem.app.uploads import role_of
+from photofem.app.wording import OF_PHOTOS, OF_SERIES, OF_TABLES, SWITCH
 from photofem.core.worker import Failure
-
-_SWITCH = {"type": "choice", "choices": ["yes"], "default": "as it looks"}
-_OF_TABLES = {"sheet": {"label": "Sheet", "default": "the one with readings"}}
-_OF_SERIES: dict[str, Node] = {
-    "loads": {"label": "Their loads", "default": "for a series: 50, 75, 100"},
-    "steps": {"label": "Phase steps", "type": "choice", "choices": ["six", "ten"], "default": "no"},
-}
-_OF_PHOTOS: dict[str, Node] = {
-    "wavelength": {"label": "Lamp", "default": "as calibrated", "unit": "nm"},
-    "calibrated_at": {"label": "Calibrated at", "default": "546.1", "unit": "nm"},
-    "light_field": {"label": "Light field", **_SWITCH},
-    "white": {"label": "White light", **_SWITCH},
-    "plane": {"label": "Plane, polariser at", "default": "as it looks", "unit": "°"},
-    "region": {"label": "Region", "default": "x1, y1, x2, y2", "unit": "mm"},
-}
 
 
 def _hints_for(files: Sequence[Path]) -> dict[str, Node]:
     """Return the keywords of the comparison that suit these files, as fields of the form."""
     if not files or role_of(files[0].name) == "table":
-        return dict(_OF_TABLES) if any(".xls" in file.suffix.lower() for file in files) else {}
-    return (_OF_SERIES if len(files) > 1 else {}) | _OF_PHOTOS
+        return dict(OF_TABLES) if any(".xls" in file.suffix.lower() for file in files) else {}
+    return (OF_SERIES if len(files) > 1 else {}) | OF_PHOTOS
 
 
 def _in_order(file: Path) -> list[str]:
@@ -59,7 +45,7 @@ class Judging(Journey):
             "evidence": [file.name for file in evidence],
             "has_photos": self._photo is not None,
             "pointed": self._photo and self._photo.name,
-            "hints": {"key": ":", "label": "Hints", "nodes": self._hint_fields()},
+            "hints": {"key": ":", "label": "Hints", "nodes": self._hint_fields(page["reason"])},
             "clicks": self._clicks,
         }
 
@@ -68,12 +54,17 @@ class Judging(Journey):
         hints = {key: value for key, value in self.draft.hints.items() if key != "point"}
         super().start(replace(draft, evidence=self.draft.evidence, hints=hints))
 
-    def give(self, files: Sequence[Path]) -> None:
-        """Add photographs to those that are there, or put a table in the place of all."""
+    def give(self, files: Sequence[Path], case: Draft | None = None) -> None:
+        """Add photographs to those that are there, or put a table in the place of all.
+
+        Files that come with their own `case` are another experiment, and take the place of all.
+        """
+        if case:
+            return super().start(replace(case, evidence=tuple(sorted(files, key=_in_order))))
         is_table = role_of(files[0].name) == "table"
-        kept = [] if is_table or not self._photo else self.draft.evidence
-        by_name = {file.name: file for file in (*kept, *sorted(files, key=_in_order))}
-        self._with_evidence(list(by_name.values()))
+        kept = () if is_table or not self._photo else self.draft.evidence
+        by_name = {file.name: file for file in (*kept, *files)}
+        return self._with_evidence(sorted(by_name.values(), key=_in_order))
 
     def leave_out(self, name: str) -> None:
         """Leave out one photograph, or the table."""
@@ -81,7 +72,7 @@ class Judging(Journey):
 
     def enter(self, key: str, text: str | Sequence[str], is_sliding: bool = False) -> None:
         if key[:1] == ":" and (field := _hints_for(self.draft.evidence).get(key[1:])):
-            is_switch = field.get("choices") == _SWITCH["choices"]
+            is_switch = field.get("choices") == SWITCH["choices"]
             self._hinted(key[1:], bool(text) if is_switch else str(text).strip())
         else:
             super().enter(key, text, is_sliding)
@@ -103,12 +94,14 @@ class Judging(Journey):
         """The photograph that the points are clicked on."""
         return next((f for f in self.draft.evidence if role_of(f.name) == "photograph"), None)
 
-    def _hint_fields(self) -> list[Node]:
+    def _hint_fields(self, reason: str) -> list[Node]:
         fields = []
         for key, field in _hints_for(self.draft.evidence).items():
             given = self.draft.hints.get(key, "")
-            text, is_folded = "yes" if given is True else given, key in _OF_PHOTOS and not given
+            text, is_folded = "yes" if given is True else given, key in OF_PHOTOS and not given
             fields.append({"key": f":{key}", "text": text, "folded": is_folded, **field})
+            if f"“{field['label']}”" in reason:
+                fields[-1] |= {"reason": reason, "folded": False}
         return fields
 
     def _hinted(self, key: str, value: Any) -> None:
@@ -117,7 +110,7 @@ class Judging(Journey):
             self._revise(replace(self.draft, hints=hints))
 
     def _with_evidence(self, files: Sequence[Path]) -> None:
-        is_same_view = files[:1] == [self._photo]
+        is_same_view = bool(set(files) & set(self.draft.evidence))
         kept = [*_hints_for(files), "point"] * is_same_view
         hints = {key: value for key, value in self.draft.hints.items() if key in kept}
         self.shown |= {"answer": None, "details": None}
@@ -146,5 +139,5 @@ class Judging(Journey):
         elif await self._ask("Measuring", "solving.judge"):
             if self.shown["wants_points"]:
                 self.tab = "points"
-            elif self.tab == "points":
-                self.tab = ""
+            elif self.tab == "points" and ("point" in self.draft.hints or self._edited):
+                self.tab = ""  # but who has just cleared the points is about to click new ones

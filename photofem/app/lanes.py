@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from photofem.api.observer import Observer, observed_by
+from photofem.app.wording import for_the_page
 from photofem.core.worker import Failure, Worker
 
 CANCELLED = Failure("you cancelled it.")
@@ -68,7 +69,7 @@ class Lane:
         if not isinstance(value, Failure) or value is CANCELLED:
             return value
         print(value.trace, end="", file=sys.stderr)
-        return Failure(_without_folders(value.reason, self._root), value.refused)
+        return Failure(for_the_page(_without_folders(value.reason, self._root)), value.refused)
 
     async def _watch(self, call: Future[bytes], title: str, overtaken: Callable[[], bool]) -> None:
         started, done = time.monotonic(), asyncio.wrap_future(call)

@@ -117,7 +117,7 @@ def _add_routes(app: "web.Application", session: Session, key: str) -> None:
         async for part in await request.multipart():
             if not isinstance(part, BodyPartReader):
                 raise web.HTTPBadRequest
-            yield part.filename or "", chunks(part)
+            yield (part.filename or "").replace("%22", '"'), chunks(part)  # as a browser sends it
 
     async def upload(request: web.Request) -> web.Response:
         if request.content_type != "multipart/form-data":

@@ -168,19 +168,18 @@ class Session(ExitStack):
     def _take(self, found: dict[str, Any]) -> None:
         """Hand each file to the journey that it is for, and show that one."""
         case: Draft | None = found.get("case")
-        if case and (found["evidence"] or self._name == "experiment"):
-            self.experiment.start(case)
-        elif case:
-            self.go("own" if case.is_drawn else "design")
-            self.journey.start(case)
-        elif shape := found.get("shape"):
+        if shape := found.get("shape"):
             self.go("own")
             file = ["geometry", "file"]
             is_revised = self.own.draft.at(file) == shape.at(file)
             self.own.start(replace(self.own.draft, folder=shape.folder) if is_revised else shape)
         if found["evidence"]:
             self.go("experiment")
-            self.experiment.give(found["evidence"])
+            self.experiment.give(found["evidence"], case)
+        elif case:
+            if self._name != "experiment":
+                self.go("own" if case.is_drawn else "design")
+            self.journey.start(case)
 
     async def download(self, what: str) -> tuple[str, bytes]:
         """Return the name and the content of the "case", the "report" or a file of the sweep."""

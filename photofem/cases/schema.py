@@ -153,6 +153,9 @@ _PLAIN_WORDS = {
     "model_type": "a table of keys is needed here.",
     "dict_type": "a table of keys is needed here.",
     "tuple_type": "a list is needed here, like [1, 2]; or [[double brackets]] for tables.",
+    "int_type": "a whole number is needed here.",
+    "int_parsing": "a whole number is needed here.",
+    "int_from_float": "a whole number is needed here.",
     "string_type": "text in quotes is needed here.",
     "path_type": "a file name in quotes is needed here.",
 }

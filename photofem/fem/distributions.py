@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.polynomial import Polynomial
-from scipy.optimize import brentq
 
 from photofem.core.arrays import Floats, Point
 from photofem.core.errors import InputError
@@ -34,6 +33,8 @@ def _level_at(t: Floats | float, curve: Curve, level: Level) -> Floats:
 
 def _crossings(curve: Curve, level: Level) -> list[float]:
     """Return the parameters inside a curve at which a level changes its sign."""
+    from scipy.optimize import brentq  # a tenth of the start, which most cases are spared
+
     values = _level_at(curve.samples, curve, level)
     t, values = (array[np.abs(values) > _ZERO] for array in (curve.samples, values))
     return [

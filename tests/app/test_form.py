@@ -86,6 +86,7 @@ def test_a_kind_from_outside_gets_a_form(monkeypatch, draft_of):
     [
         ("geometry.rake_angle", "60", {"geometry.rake_angle": "Out of range. Allowed: at least"}),
         ("geometry.fillet_radii.2", "3 kg", {"geometry.fillet_radii.2": "mm"}),
+        ("geometry.teeth", "3.5", {"geometry.teeth": "whole number"}),
         ("geometry.pitch", "", {"geometry.pitch": "Give a value."}),
         ("geometry.pitch", "2026-01-01", {"geometry.pitch": "One number"}),
         ("geometry.depth", "2", {"geometry.depth": "back arc", "geometry.back_radius": "4.5 mm"}),

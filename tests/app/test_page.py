@@ -272,11 +272,12 @@ def test_names_stay_text(user, tmp_path):
         document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
     }"""
     with user.page.expect_response("**/upload"):
-        user.page.evaluate(drop, [f"{name}.toml", text])
+        user.page.evaluate(drop, [f'"Ж" {name}.toml', text])
     user.settle()
     user.press("Numbers")
     user.settle()
-    assert "{{7_7}}" in user.text(".name") and name in user.text(".details")
+    assert user.text(".name") == "_Ж_ _img src=x onerror=alert(1)_{{7_7}}"
+    assert name in user.text(".details")
     user.enter("geometry.diameter", name)
     assert name in user.answer and not user.page.locator("img[src=x]").count()
 

@@ -4,6 +4,7 @@ import asyncio
 import io
 import shlex
 import zipfile
+from types import SimpleNamespace
 from unittest import mock
 
 import ezdxf
@@ -13,11 +14,13 @@ import numpy as np
 import pytest
 
 from photofem.api.answers.base import Answer
+from photofem.api.new import template_text
 from photofem.app import lanes
 from photofem.app.draft import every
 from photofem.app.session import Session
 from photofem.app.tasks.opening import from_drop
 from photofem.app.tasks.packing import command
+from photofem.app.wording import for_the_page
 from photofem.core import limits
 from photofem.core.errors import InputError
 from photofem.core.worker import Failure
@@ -77,7 +80,8 @@ def user(monkeypatch):
         try:
             return lanes._perform((task, arguments, lane._root, lane._progress))
         except InputError as error:
-            return Failure(lanes._without_folders(str(error), lane._root), refused=True)
+            reason = lanes._without_folders(str(error), lane._root)
+            return Failure(for_the_page(reason), refused=True)
 
     monkeypatch.setattr(lanes.Lane, "run", run)
     monkeypatch.setattr(lanes.Lane, "warm_up", lambda *_: None)
@@ -182,6 +186,36 @@ def test_a_series_keeps_its_order_and_its_hints_in_the_command(user):
         *("shot 1.png", "shot2.png", "shot10.png"),
         *("--loads=1, 2, 3", "--light-field"),
     ]
+
+
+def test_photographs_keep_the_order_of_their_names_until_another_case_brings_its_own(user):
+    user.drop({"b.png": ""})
+    user.drop({"a.png": ""})
+    user.act("enter", ":loads", "1")
+    assert user["page"]["evidence"] == ["a.png", "b.png"]
+    user.act("open_template", "disc")
+    loads = user["page"]["hints"]["nodes"][0]
+    assert loads["reason"].startswith("“Their loads”: 1 given for 2 photographs.")
+    user.drop({"c.png": "", "ring.toml": template_text("ring")})
+    assert command(user.session.journey.draft) == ["measure", "ring.toml", "c.png"]
+    user.act("undo")
+    assert user["page"]["evidence"] == ["a.png", "b.png"] and user["page"]["kind"] == "disc"
+
+
+@pytest.mark.parametrize(("registration", "tab"), [(None, "points"), ("a pose", "")])
+def test_the_page_stays_at_the_points_until_they_fit(registration, tab, user, monkeypatch):
+    photo = SimpleNamespace(wants_points=False, registration=registration)
+    answer = mock.MagicMock(photos=[photo])
+    monkeypatch.setattr("photofem.measure", lambda *_, **__: answer)
+    user.drop({"a.png": "", "disc.toml": template_text("disc")})
+    user.act("show", "points")
+    for side, x in [("part", -8), ("photo", 10), ("part", 8), ("photo", 90)]:
+        user.act("click", side, x, 0)
+    assert user["page"]["tab"] == tab
+    assert any("does not fit" in line for line in user["answer"]["lines"]) == bool(tab)
+    user.act("show", "points")
+    user.act("unclick")
+    assert user["page"]["tab"] == "points"
 
 
 def test_a_tall_part_lies_on_its_side_and_is_probed_where_it_is_drawn(user):

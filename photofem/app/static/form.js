@@ -81,15 +81,15 @@ const FormTable = {
     </section>`,
 };
 
-/** A sentence in which each key of the form, such as load.guide or [fatigue], leads to its field. */
+/** A sentence in which each key of the form, such as load.guide or [fatigue], and each “Hint” leads to its field. */
 const Sentence = {
-  props: ["text", "form"],
+  props: ["text", "form", "hints"],
   computed: {
     pieces() {
       const keys = (nodes) => (nodes ?? []).flatMap((node) => [node.key, ...keys(node.nodes)]), known = keys(this.form);
-      return this.text.split(/(\b[a-z]\w*(?:\.\w+)+|\[+\w+\]+)/).map((text, i) => {
-        const key = text.replace(/[[\]]/g, "");
-        return { text, key: i % 2 && known.includes(key) && key };
+      return this.text.split(/(\b[a-z]\w*(?:\.\w+)+|\[+\w+\]+|“.*?”)/).map((text, i) => {
+        const key = text.replace(/[[\]]/g, ""), hint = this.hints?.nodes.find(({ label }) => text === `“${label}”`);
+        return { text, key: hint?.key ?? (i % 2 && known.includes(key) && key) };
       });
     },
   },

@@ -7,6 +7,7 @@ from photofem.app.draft import Draft, as_list
 from photofem.app.tasks.form import Form, place_reasons
 from photofem.app.tasks.opening import case_of, files_of
 from photofem.app.tasks.pictures import part_layer, sketch_layer
+from photofem.app.wording import for_the_page
 from photofem.cases.base import Case
 from photofem.core.errors import InputError
 
@@ -38,6 +39,7 @@ def describe(draft: Draft, anchor: Draft, edited: str, with_outline: bool) -> di
             found["reason"] = found["reason"] or str(error)
     elif with_outline and case:
         found["part"] = sketch_layer(case.sketch())
+    found["reason"] = for_the_page(found["reason"])
     found["form"] = Form(draft, anchor, case).nodes()
     if found["remains"] and found["reason"].startswith(_UNFINISHED):
         found["reason"] = ""
@@ -62,7 +64,7 @@ def _describe_part(draft: Draft, case: Case | None, reason: str) -> dict[str, An
     return {
         "part": part_layer(part, sketch, under),
         "remains": _NEXT_STEPS[lacks[0]] if lacks else "",
-        "notes": list(part.contents.notes),
+        "notes": list(map(for_the_page, part.contents.notes)),
         "under": under,
         "regions": list(part.contents.regions),
     }

@@ -157,7 +157,7 @@ def place_reasons(nodes: list[Node], message: str, edited: str) -> None:
             key = key.rpartition(".")[0]
         if named and key:
             reason = named[2] if key == named[1] else line
-            reason = re.sub(r"this key is missing\. Add it;.*", "give a value.", reason)
+            reason = reason.replace("this key is missing. ", "")
             by_key[key].setdefault("reason", reason[:1].upper() + reason[1:])
             table = (
                 by_key[key] if "nodes" in by_key[key] else by_key.get(key.rpartition(".")[0], {})

@@ -15,12 +15,13 @@ from photofem.app.draft import Draft
 from photofem.app.tasks.fields import scene_layers
 from photofem.app.tasks.opening import case_of
 from photofem.app.uploads import role_of
+from photofem.app.wording import for_the_page
 from photofem.cases.base import Result
 from photofem.viewer.scene import scene_of
 
 _USUAL = "there are no [[probes]]"  # on the page that is how a part starts, and no warning
 _POINT = "The part is not found in the photograph. Point it out below."
-_POINT_AGAIN = "The part does not fit at these points. Check its size, or click them again."
+_POINT_AGAIN = "The part does not fit at these points. Clear them and click again, or check its size."
 
 
 @lru_cache(2)
@@ -35,8 +36,8 @@ def answer_to(draft: Draft) -> Answer:
 
 
 def _in_words(answer: Answer) -> dict[str, Any]:
-    lines = list(sentences_of(answer))
-    warnings = [line[:1].upper() + line[1:] for line in answer.warnings if _USUAL not in line]
+    lines = list(map(for_the_page, sentences_of(answer)))
+    warnings = [for_the_page(w[:1].upper() + w[1:]) for w in answer.warnings if _USUAL not in w]
     return {
         "lines": lines,
         "warnings": [line for line in warnings if line not in lines],
@@ -63,9 +64,14 @@ def judge(draft: Draft) -> dict[str, Any]:
     """Return the verdict on an experiment, and whether its first photograph `wants_points`."""
     answer = answer_to(draft)
     words = _in_words(answer)
-    if wants_points := any(photo.wants_points for photo in getattr(answer, "photos", ())[:1]):
-        words["lines"].insert(0, _POINT_AGAIN if "point" in draft.hints else _POINT)
-    return {"answer": words, "details": evidence_of(answer), "wants_points": wants_points}
+    is_pointed = "point" in draft.hints
+    if wants_points := any(
+        photo.wants_points or (is_pointed and photo.registration is None)
+        for photo in getattr(answer, "photos", ())[:1]
+    ):
+        words["lines"].insert(0, _POINT_AGAIN if is_pointed else _POINT)
+    details = for_the_page(evidence_of(answer))
+    return {"answer": words, "details": details, "wants_points": wants_points}
 
 
 def sweep(draft: Draft, key: str, values: str) -> dict[str, Any]:

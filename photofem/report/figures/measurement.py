@@ -33,9 +33,11 @@ _PROFILES = 4
 
 def draw_overlay(photo: MeasuredPhoto) -> Figure:
     """Return the photograph with the outline, the model's dark fringes and the peaks on it."""
-    rows, columns = photo.thumbnail.rgb.shape[:2] if photo.thumbnail else (1, 4)
-    figure = new_figure(min(9, 1.5 + 7 * columns / rows), min(8.2 * rows / columns, 7) + 0.9)
-    _overlay(figure.subplots(), photo)
+    figure = new_figure(9, 3)
+    _overlay(axes := figure.subplots(), photo)
+    if photo.thumbnail:
+        columns, rows = np.abs(axes.viewLim.size)
+        figure.set_size_inches(min(9, 1.5 + 7 * columns / rows), min(8.2 * rows / columns, 7) + 0.9)
     return figure
 
 
