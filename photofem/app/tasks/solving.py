@@ -21,7 +21,10 @@ from photofem.viewer.scene import scene_of
 
 _USUAL = "there are no [[probes]]"  # on the page that is how a part starts, and no warning
 _POINT = "The part is not found in the photograph. Point it out below."
-_POINT_AGAIN = "The part does not fit at these points. Clear them and click again, or check its size."
+_POINT_AGAIN = (
+    "The part does not fit at these points. Clear them and click again, or add a third point if "
+    "the photograph shows the part from behind."
+)
 
 
 @lru_cache(2)
