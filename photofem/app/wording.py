@@ -1,4 +1,4 @@
-"""The library's messages name flags and commands. On the page they name what the page offers."""
+"""The hints of an experiment, and messages that name them where the library names its flags."""
 
 import re
 

@@ -80,10 +80,10 @@ def judge(draft: Draft) -> dict[str, Any]:
 def sweep(draft: Draft, key: str, values: str) -> dict[str, Any]:
     """Return a sweep in words, its chart and its table as `details`, and its `files`."""
     answer = photofem.sweep(case_of(draft), {key: values})
-    return {**_in_words(answer), "details": evidence_of(answer), "files": files_of_answer(answer)}
+    return {**_in_words(answer), "details": evidence_of(answer), "files": _files(answer)}
 
 
-def files_of_answer(answer: Answer) -> dict[str, str]:
+def _files(answer: Answer) -> dict[str, str]:
     """Return the pages and the tables that an answer saves, by name."""
     with tempfile.TemporaryDirectory() as folder:
         answer.save(folder)
@@ -93,4 +93,4 @@ def files_of_answer(answer: Answer) -> dict[str, str]:
 
 def report(draft: Draft) -> str:
     """Return the draft's report."""
-    return files_of_answer(answer_to(draft))["report.html"]
+    return _files(answer_to(draft))["report.html"]
