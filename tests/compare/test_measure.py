@@ -83,6 +83,30 @@ def test_the_map_and_the_peak_follow_a_part_that_is_not_the_model(
     assert ("inside the model's" in peak.note) == (variant == "fillet")
 
 
+def test_a_peak_is_read_on_the_edge_of_a_part_that_is_wider_than_the_model(tmp_path):
+    shot = Shot.ideal("hook", variant="fillet", polariscope="circular-light", size=900, **CAMERA)
+    photo = measured(shot, tmp_path).photos[0]
+    assert_true_peaks(shot, photo, 0.1)
+    throat = photo.peaks["throat.fringe_order"]
+    assert throat.value == pytest.approx(shot.peaks["throat.fringe_order"], rel=0.04)
+    assert "outside the model's" in throat.note
+
+
+def test_a_sharper_fillet_that_white_light_hides_is_covered_and_does_not_agree(tmp_path):
+    shot = Shot.random(314, variant="fillet")
+    found = photofem.measure(solved(shot.shape), shot.save(tmp_path / "a.jpg"))
+    assert_true_peaks(shot, found.photos[0], 0.15)
+    assert found.photos[0].joint.pattern == "inconclusive"
+    assert "but the outline does not" in found.conclusions[1]
+
+
+def test_a_wrong_bore_is_not_taken_for_locked_in_stress(tmp_path):
+    shot = Shot.random(1, "ring", variant="fillet")
+    photo = photofem.measure(solved("ring"), shot.save(tmp_path / "a.jpg")).photos[0]
+    assert photo.joint.pattern == "differs" and not photo.reading.bands
+    assert_true_peaks(shot, photo, 0.15)
+
+
 def test_fringes_that_cannot_be_seen_get_no_order_and_their_peak_no_number(tmp_path):
     shot = Shot.ideal("notched-beam", factor=1.3, zoom=1, **CAMERA | {"blur": 3}, exposure=1.6)
     found = measured(shot, tmp_path)

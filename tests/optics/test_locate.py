@@ -147,6 +147,23 @@ def test_a_quarter_fringe_phase_step_is_refused():
     assert "quarter order" in found.refusal and found.quality == "poor"
 
 
+def test_a_wrong_hole_that_matches_better_in_the_other_field_is_refused():
+    shot = Shot.random(48, "holed-plate", variant="fillet")
+    found = locate(taken(shot), specimen("holed-plate"), PhotoHints())
+    assert (
+        "half an order out" in found.refusal and "ground round the part is bright" in found.refusal
+    )
+
+
+def test_a_light_field_with_its_ground_masked_is_not_refused():
+    shot = Shot.ideal("ring", factor=0.6, polariscope="circular-light", **REAL)
+    photograph = taken(shot)
+    photograph.rgb[np.isnan(shot.order())] = 0
+    found = locate(photograph, specimen("ring"), pointed(shot))
+    assert_factor(found, shot, 0.025)
+    assert found.polariscope.light_field
+
+
 def test_another_part_is_refused_with_the_hints_that_could_help():
     found = locate(taken(Shot.ideal("notched-bar", **REAL)), specimen("disc"), PhotoHints())
     assert found.quality == "poor" and "--point" in found.refusal and "--region" in found.refusal

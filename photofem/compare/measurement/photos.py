@@ -158,7 +158,7 @@ def _read(source: PhotoSource, model: _Model, hints: PhotoHints) -> MeasuredPhot
         photo,
         quality=found.quality,
         warnings=found.warnings,
-        polariscope=found.polariscope,
+        polariscope=found.polariscope if found.matched else None,
         score=found.score,
         margin=found.margin,
         registration=found.registration if found.matched else None,
@@ -226,6 +226,8 @@ def _judged(
         value, matched = (number / ratio for number in photo.match)
         own = math.hypot(matched, (value - joint.factor) / 2)
     joint = with_level(joint, value, own, stations, spread)
+    if joint.pattern == "agrees" and reading.is_reshaped:  # It differs where no fringe is seen.
+        joint = replace(joint, pattern="inconclusive")
     factor = PhotoFactor(value, joint.factor_uncertainty, own)
     return replace(photo, peaks=peaks, joint=joint, factor=factor)
 

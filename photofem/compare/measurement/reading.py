@@ -37,6 +37,11 @@ class PhotoReading:
     edge: Floats
     slip: float
 
+    @property
+    def is_reshaped(self) -> bool:
+        """Whether the part's edge is not the model's at some peak."""
+        return any(reading.reshaped for reading in self.readings.values())
+
 
 def read_located(
     found: Located,
@@ -115,9 +120,12 @@ def _exposure(found: Located, specimen: Specimen, region: Floats | None) -> tupl
 def _together(readings: Sequence[OrderReading]) -> OrderReading:
     """Join the readings of mirror images: their mean if they agree, and else the highest."""
     good = [r for r in readings if r.uncertainty <= _WIDEST * max(r.value, 2)]
+    reshaped = any(r.reshaped for r in readings)
     if not good:
-        why = next((r.refusal for r in readings if r.refusal), None)
-        return OrderReading(readings[0].at, refusal=why or "its fringes stop too far from the edge")
+        why = next(
+            (r.refusal for r in readings if r.refusal), "its fringes stop too far from the edge"
+        )
+        return OrderReading(readings[0].at, refusal=why, reshaped=reshaped)
     # One whose fringes stop far short of the others' cannot see a difference that they show.
     furthest = max(r.seen or 0 for r in good)
     good = [r for r in good if (r.seen or 0) >= 0.85 * furthest]
@@ -130,4 +138,4 @@ def _together(readings: Sequence[OrderReading]) -> OrderReading:
     values, spreads = np.array([(r.value, r.uncertainty) for r in alike]).T
     # They share the optics and the method, so a mean is hardly surer than the best of them.
     best = alike[int(np.argmin(spreads))]
-    return replace(best, value=float(np.average(values, weights=spreads**-2)))
+    return replace(best, value=float(np.average(values, weights=spreads**-2)), reshaped=reshaped)

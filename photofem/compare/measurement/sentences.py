@@ -55,9 +55,10 @@ def _peak_words(name: str, peak: MeasuredOrder) -> str:
     if peak.value is None:
         return f"{place} the order is n{peak.note[1:]}"
     verdict = {"agrees": "they agree", "differs": "they differ"}.get(peak.verdict, "inconclusive")
+    ranged = f" ± {peak.u_input:.2f}" * (peak.u_input >= 0.005)
     return (
-        f"{place} the photograph gives order {plus_minus(peak.value, peak.uncertainty, 3)} and the "
-        f"model {peak.computed:.2f}: {verdict}. {peak.note}"
+        f"{place} the photograph gives order {plus_minus(peak.value, peak.u_measured, 3)} and the "
+        f"model {peak.computed:.2f}{ranged}: {verdict}. {peak.note}"
     ).strip()
 
 
@@ -73,13 +74,15 @@ def about_photo(photo: MeasuredPhoto) -> Iterator[str]:
     pattern = _PATTERNS[joint.pattern]
     if joint.pattern == "differs":
         pattern += f": {worst.name} is off by {worst.miss:+.2f}." if worst else "."
+    elif photo.reading and photo.reading.is_reshaped:
+        pattern = "The fringes that are seen follow the model's, but the outline does not."
     yield (
         f"Over the part, the orders are {factor_text(joint)} times the model's, "
         f"{_LEVELS[joint.level]}. {pattern}"
     )
-    yield from (_peak_words(*item) for item in ranked[1:] if item[1].verdict == "differs")
     if joint.level == "differs":
         yield from _causes(joint)
+    yield from (_peak_words(*item) for item in ranked[1:] if item[1].verdict == "differs")
     shares = orders.shares()
     measured = shares.pop(PixelState.MEASURED, 0.0)
     rest = [f"{share:.0%} {state.words}" for state, share in shares.items() if share > _MENTIONED]
@@ -95,6 +98,8 @@ def _causes(joint: JointVerdict) -> Iterator[str]:
     ordinary = math.hypot(joint.factor_uncertainty, ASSUMED[LOAD], ASSUMED[FRINGE_VALUE])
     if ranged:
         yield from explanations(replace(joint, outliers=(), furthest=None, suspects=tuple(ranged)))
+    elif joint.pattern == "differs":
+        yield "Check the case's dimensions, supports and loads: they change the level too."
     elif abs(joint.factor - 1) < COVERAGE * ordinary:
         yield (
             "An ordinary error of the load or of the fringe value would explain that level. An "

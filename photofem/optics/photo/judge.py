@@ -27,6 +27,8 @@ NOT_FOUND = f"The model's fringes were not found in the photograph. {POINTS} {_C
 _COUNTABLE = 0.75  # With a highest order under this, brightness passes for load.
 _EDGES = 0.3  # The share of the outline that must show to vouch for a pose.
 _LOOSEST = 0.1
+_OPPOSITE = 0.8  # From here the ground is clearly that of the other field.
+_RULED_OUT = 5.0  # Times the best fit's misfit; a wrong dimension has been seen to cause 3.
 # Standard uncertainties that no scatter in one picture shows. First, shares of the scale:
 _ONE_COLOUR = 0.003  # The lamp's centre is known to 2 nm or so.
 _WHITE = 0.022  # Lamp, camera and dispersion put the centre of green within some 20 nm.
@@ -151,6 +153,14 @@ def _undetermined(trials: Trials, scale: float, relative: float, hints: PhotoHin
             advice = "Show more of the part." if len(hints.pairs) else POINTS
             both = f"{scale:.3g} and {ratio * scale:.3g}"
             return f"Orders {both} times the case's match alike. {advice}"
+    if _is_half_an_order_out(trials, hints):
+        seen, ground = ("light", "dark") if best.found.sign < 0 else ("dark", "bright")
+        masked = " If it is a light field with the ground masked, add --light-field."
+        return (
+            f"The fringes match best as a {seen} field, but the ground round the part is {ground}, "
+            "so the count may be half an order out. A wrong dimension in the case does this: "
+            f"check them.{masked * (best.found.sign < 0)}"
+        )
     for other in trials.settings:
         ratio = other.found.scale / best.found.scale
         if _beats(other, best, 1) and abs(math.log(ratio)) > 2 * relative:
@@ -161,6 +171,26 @@ def _undetermined(trials: Trials, scale: float, relative: float, hints: PhotoHin
     if relative > _LOOSEST:
         return f"The fringes fix the orders only to {relative:.0%}. Raise the load."
     return None
+
+
+def _is_half_an_order_out(trials: Trials, hints: PhotoHints) -> bool:
+    """Say whether the ground speaks for the other field, and the fringes do not rule that out.
+
+    Where the part is not the model's, the other field at another scale can match better than the
+    true one. A mask can darken the ground, so a stated light field is believed.
+    """
+    best = trials.best
+    if best.start.against_ground < _OPPOSITE or (
+        best.found.sign < 0 and hints.polariscope.light_field
+    ):
+        return False
+    return any(
+        other.start.setting.is_plain
+        and other.found.sign != best.found.sign
+        and other.correlation >= FAIR_SCORE
+        and 1 - other.correlation < _RULED_OUT * (1 - best.correlation)
+        for other in (*trials.others, *trials.settings)
+    )
 
 
 def contradictions(stated: Polariscope, found: Polariscope, *, defaults: bool) -> list[str]:

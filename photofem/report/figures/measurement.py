@@ -121,17 +121,22 @@ def _overlay(axes: Axes, photo: MeasuredPhoto) -> None:
     )
     axes.set(xlim=(low[0], high[0]), ylim=(high[1], low[1]))
     axes.plot(*place(reading.edge).T, ".", color=_MOVED, markersize=1.5)
-    for number, peak in enumerate(photo.peaks.values()):
-        if peak.at is not None and peak.value is not None:
-            axes.annotate(
-                plus_minus(peak.value, peak.u_measured, 3),
-                tuple(place(np.array(peak.at))),
-                (14, 14 if number % 2 == 0 else -20),
-                textcoords="offset points",
-                fontsize=8,
-                bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5},
-                arrowprops={"arrowstyle": "-", "color": _MOVED},
-            ).set_in_layout(False)
+    read = [
+        (place(np.array(peak.at)), plus_minus(peak.value, peak.u_measured, 3))
+        for peak in photo.peaks.values()
+        if peak.at is not None and peak.value is not None
+    ]
+    # From the top down, so that the labels of two neighbours lead away from each other.
+    for number, (pixel, text) in enumerate(sorted(read, key=lambda one: one[0][1])):
+        axes.annotate(
+            text,
+            tuple(pixel),
+            (14, 14 if number % 2 == 0 else -20),
+            textcoords="offset points",
+            fontsize=8,
+            bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5},
+            arrowprops={"arrowstyle": "-", "color": _MOVED},
+        ).set_in_layout(False)
     axes.set_title("The model on the photograph", fontsize=10)
 
 

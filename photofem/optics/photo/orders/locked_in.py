@@ -79,18 +79,24 @@ def _band(
     sizes = np.sinh(np.linspace(-3, 3, 61)) / 5
     lengths = depths[-1] * np.array([0.14, 0.2, 0.28, 0.4, 0.56, 0.8])
     decays = np.exp(-depths / lengths[:, None])[:, None]
-    misses = seen - np.abs(model + sizes[:, None, None, None] * decays * along)
-    # A difference that goes on into the part is no band, so each station may have one of its own.
-    misses -= np.nanmean(misses[..., 5:], axis=-1, keepdims=True)
-    costs = np.median(np.sqrt(np.nanmean(misses**2, axis=-1)), axis=-1)
+    costs = _misfit(seen - np.abs(model + sizes[:, None, None, None] * decays * along))
     size, length = np.unravel_index(np.argmin(costs), costs.shape)
-    if (
-        abs(sizes[size]) < _LEAST
-        or costs[size, length] > (1 - _EXPLAINED) * costs[len(sizes) // 2, 0]
-    ):
+    # A wrong dimension moves the model's orders toward the edge or away from it, and scales them.
+    order, steps = np.abs(model), np.linspace(-1, 1, 13)[:, None, None]
+    moved = order + 0.3 * depths[-1] * steps * np.gradient(order, depths, axis=1)
+    reshaped = _misfit(seen - (1 + 0.18 * steps[:, None]) * moved).min()
+    plain = costs[len(sizes) // 2, 0]
+    if abs(sizes[size]) < _LEAST or costs[size, length] > min((1 - _EXPLAINED) * plain, reshaped):
         return None
     # What dies away more slowly than any band is a difference of load.
     return (float(sizes[size]), float(lengths[length])) if length < len(lengths) - 1 else None
+
+
+def _misfit(misses: Floats) -> Floats:
+    """Return the typical miss of the stations, whose depths run along the last axis."""
+    # A difference that goes on into the part is no band, so each station may have one of its own.
+    misses = misses - np.nanmean(misses[..., 5:], axis=-1, keepdims=True)
+    return np.asarray(np.median(np.sqrt(np.nanmean(misses**2, axis=-1)), axis=-1))
 
 
 def without_band(sheet: PhotoSheet, orders: OrderMap, edge: SeenEdge, band: LockedBand) -> OrderMap:

@@ -21,10 +21,11 @@ from photofem.optics.polariscope.bench import Complexes
 
 _ALIKE, _UNLIKE = (0.002, 0.008, 0.03), (0.04, 0.15)  # Sizes of a term, as shares of the peak.
 _TRACTION = 0.01  # Of the peak: how nearly an edge is held free.
+_FIRMER = 2.0  # On an edge of its own, where nothing else tells the field the edge's curvature.
 _MISSED = 2.0  # How much a miss of the fit may grow on the way to the edge.
 _SCALE = 0.3  # How far the model's field may be scaled.
 # In decay lengths: the poles' height, a bump's width, and the smoothing along an edge.
-_HEIGHT, _BUMP, _SMOOTH = 0.6, 0.7, 0.15
+_HEIGHT, _BUMP, _SMOOTH = 0.6, 0.7, 0.1
 
 
 @dataclass(frozen=True)
@@ -67,8 +68,11 @@ class PeakSurroundings:
         free = np.flatnonzero(np.abs(edge - self.centre) < 0.8 * self.radius)[::step]
         return terms, free, math.sqrt(step / height) / (_TRACTION * self.expected)
 
-    def like_the_model(self) -> list[PeakFit]:
-        """Fit the model's field, scaled and slipped, with corrections of several sizes."""
+    def like_the_model(self, astray: float) -> list[PeakFit]:
+        """Fit the model's field, scaled and slipped, with corrections of several sizes.
+
+        The part's edge may be `astray` pixels from the model's.
+        """
         sheet, rim, points = self.sheet, self.sheet.rim, self.points
         terms, free, weight = self._terms(rim.places, rim.inward)
         loads = terms.tractions(rim.places[free], rim.inward[free]) * weight
@@ -91,7 +95,7 @@ class PeakSurroundings:
             departure = np.abs(w) / (np.abs(at_ends) + 1e-6)
             orders = np.abs(at_ends) * gaussian_filter1d(departure, _BUMP * self.length)
             top = int(np.argmax(orders))
-            slip = 0.5 * sheet.slip * (abs(at_ends[top]) - abs(deeper[top]))
+            slip = 0.5 * astray * (abs(at_ends[top]) - abs(deeper[top]))
             variance = fit.variance(w[[top]], on_edge[[top]]) + slip**2 + (_MISSED * fit.miss) ** 2
             fits.append(PeakFit(fit.evidence, orders[top], variance, ends[top]))
         return fits
@@ -107,13 +111,14 @@ class PeakSurroundings:
         loads *= 0.03 * weight * self.expected
         start = terms.nearest_to(shared, sample(self.sheet.guide, shared), loads)
         # The edge may depart from what is seen by smooth bumps, the more so where it has moved.
-        width = _BUMP * self.length
+        # Narrow bumps would let the fit iron out the very curvature that makes the peak.
+        width = 2 * _BUMP * self.length
         near = np.flatnonzero(np.abs(edge - self.centre) < self.radius)[:: math.ceil(width)]
         bumps = np.exp(-0.5 * np.abs((edge[:, None] - edge[near]) / width) ** 2) / math.pi**0.25
         bumps *= np.hypot(scatter, 0.1 * offset[near]) + 0.02 * self.length
         fields = np.column_stack([start, np.eye(len(start)), np.zeros((len(start), len(near)))])
         bumps = np.column_stack([np.zeros((len(edge), 1 + len(start))), bumps])
-        own = _OwnEdge(self, terms, free, weight, offset, fields, bumps)
+        own = _OwnEdge(self, terms, free, _FIRMER * weight, offset, fields, bumps)
         return [own.peak(own.fitted(size * self.expected), scatter) for size in _UNLIKE]
 
 

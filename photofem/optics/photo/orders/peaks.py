@@ -21,6 +21,8 @@ _SHARED = 7.0  # Pixels over which the map's errors are alike.
 _TEMPER = 0.5  # Of the log evidence, which counts the errors as more independent than they are.
 _MOVED = 0.15  # Decay lengths by which an edge must be seen to depart from the model's.
 _UNMOVED = 6.0  # The log odds against another shape, if it does not.
+_CURVED = 0.35  # Of the peak, times the edge's departure and the unseen depth in decay lengths.
+_ALIKE = 0.02  # Of the peak: orders that depart from the model's by less are the model's.
 _LEAST_SEEN = 0.35  # Of the peak: the fringes must be followed at least this far up.
 # Of the extrapolated rise: for what elasticity in a plane leaves out, and on an edge of another
 # shape for the sharpness that the blur hides.
@@ -45,6 +47,8 @@ class OrderReading:
     """The highest order that was measured beneath an edge."""
     locked_in: float = 0.0
     refusal: str = ""
+    reshaped: bool = False
+    """Whether the edge and the fringes round it both show another shape than the model's."""
 
 
 def decay_length(sheet: PhotoSheet, station: int) -> float:
@@ -123,21 +127,24 @@ def read_edge(
     x, y = grid.to_points(np.array([best.place.real, best.place.imag])).tolist()
     unlike = best if best.field else None
     moved = best.moved * grid.pitch if abs(best.moved) > 2 * sheet.pixel else 0.0
+    reading = OrderReading((x, y), value, math.sqrt(variance), moved, line, highest)
     if highest < _LEAST_SEEN * value:
-        return unread, unlike
-    return OrderReading((x, y), value, math.sqrt(variance), moved, line, highest), unlike
+        reading = unread
+    return replace(reading, reshaped=bool(unlike or moved)), unlike
 
 
 def _weighed(near: PeakSurroundings, edge: SeenEdge, is_peak: bool) -> tuple[float, float, PeakFit]:
     """Return the mean and the variance of the order over all the fits, and the likeliest fit."""
-    sheet, fits = near.sheet, near.like_the_model()
+    sheet, pitch = near.sheet, near.sheet.fringes.grid.pitch
+    scatter, seen = edge.habit.scatter / pitch, float(np.mean(edge.apparent[near.stretch] ** 2))
+    # The sight of the edge here bounds what the registration leaves open over the whole outline.
+    fits = near.like_the_model(min(sheet.slip, math.sqrt(scatter**2 + seen)))
     doubts = [0.0] * len(fits)
     around = edge.offset[np.abs(sheet.rim.places - near.centre) < near.radius]
     is_moved = is_peak and np.abs(around).max(initial=0) > _MOVED * near.length
     if is_peak:
         # Where the edge is seen counts too, though that sight can deceive.
-        scatter = edge.habit.scatter / sheet.fringes.grid.pitch
-        off = np.mean(edge.apparent[near.stretch] ** 2) / (scatter**2 + sheet.pixel**2 / 4)
+        off = seen / (scatter**2 + sheet.pixel**2 / 4)
         own = near.with_its_own_edge(edge.apparent, scatter)
         doubts = [3 * math.log1p(off / 8)] * len(fits) + [0 if is_moved else _UNMOVED] * len(own)
         fits += own
@@ -149,13 +156,27 @@ def _weighed(near: PeakSurroundings, edge: SeenEdge, is_peak: bool) -> tuple[flo
     weights /= weights.sum()
     value = float(weights @ values)
     variance = float(weights @ (variances + (values - value) ** 2))
+    best = fits[int(np.argmax(weights))]
+    if is_moved:
+        # Another curvature shows mostly in the last fringes, which the shadow and the blur hide.
+        bend, hidden = (
+            min(x / near.length, 0.6) for x in (np.ptp(around), edge.habit.margin / pitch)
+        )
+        return value, variance + (_CURVED * bend * hidden * value) ** 2, best
     # Extrapolation magnifies any fault of the picture. Unless the edge bears a departure out, the
     # stiffest fit stays within two standard uncertainties.
-    # And a pattern that departs from the model's has misled the registration by about as much.
-    departure = np.mean((near.orders - np.abs(sample(sheet.guide, near.points))) ** 2)
-    variance += 0 if is_moved else ((value - values[0]) / 2) ** 2 + 2 * float(departure)
-    best = fits[int(np.argmax(weights))]
-    return value, variance, best if is_moved else replace(best, moved=0.0, field=None)
+    variance += ((value - values[0]) / 2) ** 2
+    # A pattern that departs from the model's has misled the registration by about as much.
+    departure = float(np.mean((near.orders - np.abs(sample(sheet.guide, near.points))) ** 2))
+    # It also bears out an edge that is seen a little off the model's, so the order is read there.
+    # And what passes for a shadow all along the outline may then be a wrong dimension.
+    unlike = departure / (departure + (_ALIKE * near.expected) ** 2)
+    moved = unlike * float(np.median(edge.offset[near.stretch]))
+    fall, shadow = value * np.clip(
+        [moved / near.length, unlike * edge.habit.inset / pitch / near.length], -_MOVED, _MOVED
+    )
+    variance += 2 * departure + (fall**2 + shadow**2) / 4
+    return value - fall, variance, replace(best, moved=moved, field=None)
 
 
 def nearest_station(sheet: PhotoSheet, at: Point) -> int:
