@@ -171,12 +171,11 @@ def _weighed(near: PeakSurroundings, edge: SeenEdge, is_peak: bool) -> tuple[flo
     # It also bears out an edge that is seen a little off the model's, so the order is read there.
     # And what passes for a shadow all along the outline may then be a wrong dimension.
     unlike = departure / (departure + (_ALIKE * near.expected) ** 2)
-    moved = unlike * float(np.median(edge.offset[near.stretch]))
-    fall, shadow = value * np.clip(
-        [moved / near.length, unlike * edge.habit.inset / pitch / near.length], -_MOVED, _MOVED
-    )
+    moved = float(np.median(edge.offset[near.stretch]))
+    shifts = unlike * np.array([moved, edge.habit.inset / pitch]) / near.length
+    fall, shadow = value * shifts.clip(-_MOVED, _MOVED)
     variance += 2 * departure + (fall**2 + shadow**2) / 4
-    return value - fall, variance, replace(best, moved=moved, field=None)
+    return value - fall, variance, replace(best, moved=moved * (unlike > 0.5), field=None)
 
 
 def nearest_station(sheet: PhotoSheet, at: Point) -> int:
