@@ -128,9 +128,10 @@ def _mismatch(trials: Trials, hints: PhotoHints) -> str | None:
     steps = [one for one in trials.settings if not one.start.setting.is_plain]
     if any(_beats(one, trials.best, 0.8) and _is_found(one, hinted) for one in steps):
         return (
-            "The fringes lie a quarter order from those of a dark or a light field, as in a "
-            "phase-stepped picture. Cross the polarisers and the wave plates, or give all the "
-            "steps to `measure --steps`. A wrong dimension in the case can look the same."
+            "The fringes lie a quarter order from those of a dark or a light field. Either a "
+            "dimension in the case is wrong, such as a hole's diameter, or the picture is a phase "
+            "step. Check the dimensions, and that the polarisers and the wave plates are crossed. "
+            "A whole set of steps goes to `measure --steps`."
         )
     if _is_found(best, hinted) and (not trials.trimmed or best.fit.edges.share > _EDGES):
         return None
