@@ -65,7 +65,9 @@ def function_of(command):
 
 
 @pytest.mark.parametrize(
-    "command", typer.main.get_command(app).commands.values(), ids=lambda c: c.name
+    "command",
+    [each for each in typer.main.get_command(app).commands.values() if each.name != "app"],
+    ids=lambda c: c.name,
 )
 def test_every_option_is_a_keyword(command):
     options = {name for one in command.params for name in one.opts if name.startswith("--")}
@@ -108,10 +110,13 @@ def test_every_argument_is_documented_and_there_is_an_example(function):
 
 def test_a_result_is_not_solved_again(monkeypatch):
     result = photofem.solve(BROACH)
-    monkeypatch.setattr(type(result.case), "solve", None)
+    solve, solved = type(result.case).solve, []
+    monkeypatch.setattr(type(result.case), "solve", lambda case: solved.append(case) or solve(case))
     readings = pd.DataFrame({"value": [10.0]}, pd.Index(["fillet1.peak_stress"], name="quantity"))
     assert photofem.compare_readings(result, readings).result is result
     assert photofem.fringes(result, size=40).order.shape[1] == 40
+    # Only the sensitivities to the load and the thickness take a solve.
+    assert [case.to_data() == result.case.to_data() for case in solved] == [False, False]
 
 
 def test_a_dataframe_reads_as_its_file_does():

@@ -158,8 +158,8 @@ def test_impossible_parts_are_refused_by_name(tables, keys, words):
 def test_the_study_passes_its_verifications_and_reports_the_height_as_different(study):
     rack = study("rack")
     assert rack.is_sound
-    heights = rack.groups["Effective height in modules, against the steel racks"]
-    assert [check.verdict for check in heights] == ["differs"] * 5
+    assert [check.verdict for check in rack.groups["K_ж in plane stress"]] == ["differs"] * 5
+    heights = rack.groups["Effective height in plane stress, against the photoelastic study"]
     assert [check.computed for check in heights] == pytest.approx(
         [0.3561, 0.3281, 0.3021, 0.2866, 0.2602], abs=1e-4
     )

@@ -14,7 +14,7 @@ from scipy.ndimage import binary_erosion
 
 import photofem
 from photofem.compare.photo import specimen_of
-from photofem.optics.photo.locate import find_outline, locate
+from photofem.optics.photo.locate import locate
 from photofem.optics.photo.located import PhotoHints
 from photofem.optics.photo.photograph import Photograph, read_photograph
 from photofem.optics.photo.registration import Registration
@@ -173,12 +173,6 @@ def test_another_part_is_refused_with_the_hints_that_could_help():
 def test_a_blank_or_tiny_picture_is_refused(shape):
     found = locate(Photograph(np.zeros((*shape, 3), np.float32)), specimen("disc"), PhotoHints())
     assert found.refusal and found.quality == "poor"
-
-
-def test_the_outline_alone_places_a_part():
-    shot = Shot.ideal("bracket", turn=200, tilt=10)
-    grey = np.isfinite(shot.order()).astype(np.float32)
-    assert miss(find_outline(grey, 1, specimen("bracket"), PhotoHints()), shot) < 1
 
 
 def test_fringes_needs_no_points_and_warns_of_the_options_left_out(tmp_path):

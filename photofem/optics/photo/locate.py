@@ -12,19 +12,17 @@ from photofem.optics.photo import judge
 from photofem.optics.photo.located import Located, PhotoHints
 from photofem.optics.photo.match import light
 from photofem.optics.photo.match.fit import Estimated, JointFit
-from photofem.optics.photo.match.refine import Refined, fit_outline
-from photofem.optics.photo.match.scene import SMOOTHING, WorkingPicture
+from photofem.optics.photo.match.refine import Refined
+from photofem.optics.photo.match.scene import SMOOTHING
 from photofem.optics.photo.match.trials import Trials, try_out
 from photofem.optics.photo.photograph import Photograph
 from photofem.optics.photo.registration import Registration, register
-from photofem.optics.photo.search.align import align, candidates
 from photofem.optics.photo.search.find import anywhere, by_isoclinics, near
 from photofem.optics.photo.search.pose import linear_part
 from photofem.optics.photo.search.pyramid import Pyramid
 from photofem.optics.photo.search.target import Target
 from photofem.optics.photo.specimen import Specimen
 
-_WHOLE = (0.012, 1.5)  # Sizes to try for an outline alone, of which one corner would fit anywhere.
 _OUTSIDE = (
     "point: hardly any of the model falls inside the photograph. Check the point pairs; "
     "pixels count from the top left, column first."
@@ -92,29 +90,6 @@ def _search(
         if found and (not best or found[0].merit > 1.05 * best.best.start.merit):
             best = try_out(pyramid, specimen, target, found, free=True) or best
     return best
-
-
-def find_outline(grey: Floats, binning: int, specimen: Specimen, hints: PhotoHints) -> Registration:
-    """Return where the part's outline lies in a grey picture, binned as a photograph is.
-
-    The edges alone cannot tell how a round part is turned; a hint can.
-    """
-    pyramid, target, to_file = (
-        Pyramid(grey),
-        Target(specimen, hints.region).bare(),
-        _to_file(binning),
-    )
-    given = [align(pyramid, target, pose, 120, 900) for pose in _given(hints, to_file)[:1]]
-    fits = []
-    for one in given or candidates(pyramid, target, _WHOLE):
-        if view := target.sight(one.pose, pyramid, 1500):
-            scene = WorkingPicture(pyramid, specimen, target, one.pose, view)
-            fit, found = fit_outline(scene, scene.shrink @ one.pose)
-            if (support := fit.edges.support(found.pose, found.inset)) > 0.4:
-                fits.append((support**2 * view.length, fit, found))
-    if fits:
-        return _registration(*max(fits, key=lambda one: one[0])[1:], to_file, hints)
-    raise InputError(f"The part's outline was not found in the picture. {judge.POINTS}")
 
 
 def _to_file(binning: int) -> Floats:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from photofem.core.arrays import Bools, Floats
+from photofem.core.arrays import Bools
 from photofem.optics.photo.match import light
 from photofem.optics.photo.match.edges import find_edges
 from photofem.optics.photo.match.fit import Estimated, JointFit, score
@@ -85,15 +85,6 @@ class Refined:
         fit = JointFit(self.scene, start, self.samples, self.fit.edges)
         fit.hold(held, pose=True)
         return score(self.scene, fit.solve(10), self.samples)
-
-
-def fit_outline(scene: WorkingPicture, pose: Floats) -> tuple[JointFit, Estimated]:
-    """Fit a pose to the edges alone, looking for them ever nearer."""
-    found = Estimated(pose, light.USUAL, 1)
-    for reach in (scene.size / 30, scene.size / 60):
-        fit = JointFit(scene, found, None, find_edges(scene, found.pose, max(round(reach), 4)))
-        found = fit.solve(10)
-    return fit, found
 
 
 def refine(pyramid: Pyramid, specimen: Specimen, target: Target, start: Counted) -> Refined | None:

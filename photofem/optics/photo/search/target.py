@@ -86,13 +86,6 @@ class Target:
             [directions.real, -directions.imag, np.abs(directions)]
         )
 
-    def bare(self) -> "Target":
-        """Return the target without its fringes."""
-        other = copy.copy(self)
-        other._aim(0 * self.slope)
-        other._find_symmetries()
-        return other
-
     def edgeless(self) -> "Target":
         """Return the target without its edges."""
         other = copy.copy(self)
