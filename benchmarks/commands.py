@@ -18,7 +18,6 @@ COMMANDS = (
     (["--help"], 9),
     (["solve", BROACH, "--json"], 5),
     (["solve", BROACH], 3),
-    (["validate", "benchmarks", "keyway-broach", "round-broach"], 1),
     (["validate"], 1),
 )
 
