@@ -18,6 +18,7 @@ from photofem.optics.polariscope.bench import Complexes
 _STRETCH = 0.4  # Of the sheet's longer side: a shorter band is taken for a difference of shape.
 _LEAST = 0.12  # Fringes, at the first depth that is measured.
 _EXPLAINED = 0.6  # The share of the misfit that the band must account for.
+_BETTER = 0.5  # Of the misfit that a wrong dimension leaves: the most that a band may leave.
 _STATIONS = 40
 
 
@@ -86,7 +87,8 @@ def _band(
     moved = order + 0.3 * depths[-1] * steps * np.gradient(order, depths, axis=1)
     reshaped = _misfit(seen - (1 + 0.18 * steps[:, None]) * moved).min()
     plain = costs[len(sizes) // 2, 0]
-    if abs(sizes[size]) < _LEAST or costs[size, length] > min((1 - _EXPLAINED) * plain, reshaped):
+    most = min((1 - _EXPLAINED) * plain, _BETTER * reshaped)
+    if abs(sizes[size]) < _LEAST or costs[size, length] > most:
         return None
     # What dies away more slowly than any band is a difference of load.
     return (float(sizes[size]), float(lengths[length])) if length < len(lengths) - 1 else None
