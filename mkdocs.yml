@@ -48,48 +48,48 @@ validation:
 nav:
   - Start:
       - Overview: index.md
-      - start.md
-      - app.md
+      - start/ten-minutes.md
+      - start/app.md
   - Jobs:
       - Solve your own part:
-          - your-own-shape.md
-          - drawings.md
-          - meshes.md
-          - pins.md
-          - solid.md
+          - jobs/your-own-shape.md
+          - jobs/drawings.md
+          - jobs/meshes.md
+          - jobs/pins.md
+          - jobs/solid.md
       - Look at the field:
-          - viewer.md
-          - polariscope.md
+          - jobs/viewer.md
+          - jobs/polariscope.md
       - Check an experiment:
-          - check-your-experiment.md
-          - finding-the-part.md
-          - phase-stepping.md
+          - jobs/check-your-experiment.md
+          - jobs/finding-the-part.md
+          - jobs/phase-stepping.md
       - Improve a design:
-          - sweeps.md
-          - optimize.md
+          - jobs/sweeps.md
+          - jobs/optimize.md
       - Design a broach:
-          - cut.md
-          - real-tool.md
+          - jobs/cut.md
+          - jobs/real-tool.md
       - Teeth, rollers and wedges:
-          - racks.md
-          - contact.md
-          - wedge-vibration.md
+          - jobs/racks.md
+          - jobs/contact.md
+          - jobs/wedge-vibration.md
       - Work in Python:
-          - python.md
-          - your-own-kind.md
+          - jobs/python.md
+          - jobs/your-own-kind.md
   - Reference:
-      - case-files.md
-      - kinds.md
-      - materials.md
-      - api.md
-      - limits.md
-      - symbols.md
+      - reference/case-files.md
+      - reference/kinds.md
+      - reference/materials.md
+      - reference/api.md
+      - reference/limits.md
+      - reference/glossary.md
   - Method:
-      - method.md
-      - error-bars.md
-      - verdicts.md
-      - recovered-curves.md
-      - studies.md
+      - method/method.md
+      - method/error-bars.md
+      - method/verdicts.md
+      - method/recovered-curves.md
+      - method/studies.md
       - The validation record: results/README.md
-      - performance.md
+      - method/performance.md
       - architecture.md

@@ -1,6 +1,6 @@
 """Do the error bars hold? Seeded problems against exact solutions and NGSolve.
 
-Exits 1 if a target is missed. docs/error-bars.md describes the method.
+Exits 1 if a target is missed. docs/method/error-bars.md describes the method.
 """
 
 import argparse

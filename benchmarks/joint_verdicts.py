@@ -1,6 +1,6 @@
 """How often the joint verdicts reject a true model, and how often they catch a wrong one.
 
-Run `python benchmarks/joint_verdicts.py [TRIALS]`. docs/verdicts.md has the figures.
+Run `python benchmarks/joint_verdicts.py [TRIALS]`. docs/method/verdicts.md has the figures.
 """
 
 import sys

@@ -1,4 +1,4 @@
-"""Draw the sketch of every kind's template into docs/images/, for docs/kinds.md."""
+"""Draw the sketch of every kind's template into docs/images/, for docs/reference/kinds.md."""
 
 import tomllib
 from pathlib import Path

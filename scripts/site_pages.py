@@ -30,5 +30,7 @@ def on_files(files, config):
 
 def on_page_markdown(markdown, page, **_):
     if Path(page.file.abs_src_path).is_relative_to(ROOT / "docs"):
-        return markdown.replace("](../README.md", "](index.md").replace("](../", "](")
+        to_docs = "../" * page.file.src_uri.count("/")
+        markdown = markdown.replace(f"]({to_docs}../README.md", f"]({to_docs}index.md")
+        return markdown.replace(f"]({to_docs}../", f"]({to_docs}")
     return re.sub(r"\]\(((?:\.\./)*)docs/", r"](\1", markdown)

@@ -1,6 +1,6 @@
 """Every limit on the size of input, all well above real use. Past one, input is refused.
 
-docs/limits.md lists them for the user.
+docs/reference/limits.md lists them for the user.
 """
 
 # Case files

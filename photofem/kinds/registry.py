@@ -71,7 +71,7 @@ def is_known(kind: object) -> bool:
 
 
 def register_kind(case_type: "type[Case]", template: str | None = None) -> None:
-    """Make a kind of your own known to this program. docs/your-own-kind.md shows how to write one.
+    """Make a kind of your own known to this program. See docs/jobs/your-own-kind.md.
 
     For the command line to know it too, name it in your package's `photofem.kinds` entry points.
 

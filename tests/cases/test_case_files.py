@@ -162,6 +162,6 @@ def test_varying_a_case_leaves_it_unchanged(broach):
 
 def test_the_docs_list_every_kind(root):
     listed = re.findall(
-        r"^## `([\w-]+)`", (root / "docs/kinds.md").read_text(encoding="utf-8"), re.M
+        r"^## `([\w-]+)`", (root / "docs/reference/kinds.md").read_text(encoding="utf-8"), re.M
     )
     assert sorted(listed) == registry.names()

@@ -24,7 +24,7 @@ def plate(material, **tables):
 
 @pytest.mark.parametrize("name", CATALOGUE)
 def test_the_manual_shows_each_value_with_its_source(name):
-    page = (ROOT / "docs/materials.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/materials.md").read_text(encoding="utf-8")
     marks = {key: str(i) for i, key in enumerate(DATA["sources"], start=1)} | {"assumed": "a"}
     values = DATA["materials"][name]
     row = next(line for line in page.splitlines() if line.startswith(f"| `{name}` |"))

@@ -13,7 +13,7 @@ NUMBER = re.compile(r"\d+(?:\.\d+)?")
 def test_the_commands_print_what_is_shown(cli, root, page):
     shutil.copytree(root / "examples", "examples")
     shutil.copytree(root / "examples" / "experiment", ".", dirs_exist_ok=True)
-    text = (root / "docs" / page).read_text(encoding="utf-8")
+    text = (root / "docs/jobs" / page).read_text(encoding="utf-8")
     sessions = re.findall(r"```console\n\$ photofem (.*?)\n(.*?)```", text, re.DOTALL)
     assert len(sessions) == text.count("$ photofem") > 0
     for command, shown in sessions:

@@ -15,7 +15,7 @@ def page(root, cli, tmp_path):
     shutil.copytree(root / "examples", tmp_path / "examples")
 
     def read(name):
-        text = (root / "docs" / name).read_text("utf-8")
+        text = (root / "docs/jobs" / name).read_text("utf-8")
         blocks = re.findall(r"```sh\n(.*?)```", text, re.S)
         return text, [shlex.split(block.replace("\\\n", " "))[1:] for block in blocks]
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def text(page):
@@ -36,7 +36,7 @@ def test_links(page):
 def test_the_python_examples(monkeypatch):
     monkeypatch.chdir(ROOT)
     assert python_in("README.md")["peak"].value == pytest.approx(10.1605, rel=0.002)
-    found = python_in("docs/python.md")
+    found = python_in("docs/jobs/python.md")
     assert found["life"].loc[1, "fillet1.peak_stress"] == pytest.approx(found["peak"].value)
     assert found["table"].loc["fillet1.peak_stress", "error"] == found["peak"].error
     assert (found["stresses"] > 0).all() and found["orders"].shape[1] == 400

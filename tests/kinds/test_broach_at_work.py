@@ -186,7 +186,7 @@ def test_a_section_that_grazes_the_fillet_still_reaches_the_back():
 
 
 def test_the_manual_lists_the_work_materials(root):
-    page = (root / "docs/cut.md").read_text(encoding="utf-8")
+    page = (root / "docs/jobs/cut.md").read_text(encoding="utf-8")
     data = (root / "photofem/cases/sections/materials.toml").read_text(encoding="utf-8")
     work = tomllib.loads(data)["work"]
     assert work["source"] in page.replace("\n", " ")

@@ -1,4 +1,4 @@
-"""The kind of docs/your-own-kind.md: from a user's package, and from a user's script."""
+"""The kind of docs/jobs/your-own-kind.md: from a user's package, and from a user's script."""
 
 import importlib
 import json
@@ -18,7 +18,7 @@ TEMPLATE = 'geometry = { kind = "step", radius = 3 }\nload.force = "0.1 kN"\n'
 
 @pytest.fixture
 def manual(root):
-    text = (root / "docs/your-own-kind.md").read_text(encoding="utf-8")
+    text = (root / "docs/jobs/your-own-kind.md").read_text(encoding="utf-8")
     return re.findall(r"```(?:python|toml)\n(.*?)```", text, re.S)
 
 

@@ -170,7 +170,7 @@ def test_wrong_options_are_refused_before_anything_is_read(cli, options, message
 
 
 def test_the_manual_s_settings_pass_the_light_that_it_says(root):
-    page = (root / "docs/phase-stepping.md").read_text(encoding="utf-8")
+    page = (root / "docs/jobs/phase-stepping.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\| \d+ \| (.*) \| (.*?/2)(?:, .*)? \|$", page, re.M)
     delta, theta = 2 * np.pi * 26 / 128, 0.3
     c, s = np.cos(2 * theta), np.sin(2 * theta)

@@ -257,7 +257,7 @@ def test_a_screenshot_needs_no_opengl(template, tmp_path):
 
 
 def test_the_manual_s_commands_are_understood(cli, root, tmp_path):
-    page = (root / "docs" / "viewer.md").read_text(encoding="utf-8")
+    page = (root / "docs/jobs/viewer.md").read_text(encoding="utf-8")
     (tmp_path / "broach.toml").write_text(cli("new", "broach").out, encoding="utf-8")
     commands = re.findall(r"^photofem (view broach.toml[^#\n]*)", page, re.M)
     assert len(commands) >= 3

@@ -1,4 +1,4 @@
-"""The verdicts on rows that are judged together. docs/verdicts.md states the rules."""
+"""The verdicts on rows that are judged together. docs/method/verdicts.md states the rules."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence

@@ -65,7 +65,7 @@ def record_markdown(studies: Sequence[Study], picture: str) -> str:
         answer_markdown(studies),
         f"![{AGREEMENT_TITLE}]({picture})",
         AGREEMENT_CAPTION,
-        f"{HOW_TO_READ} [Verdicts](../docs/verdicts.md) has the rules. "
+        f"{HOW_TO_READ} [Verdicts](../docs/method/verdicts.md) has the rules. "
         "[results.json](results.json) has every row, and the report that `photofem validate` "
         "writes adds the sketches, fields and charts.",
     )

@@ -25,7 +25,7 @@ HOW_TO_READ = (
     "errors are judged together: the level is their common factor, measured over computed, and the "
     "pattern is what is left."
 )
-_RULES = "The manual's page docs/verdicts.md has the rules."
+_RULES = "The manual's page docs/method/verdicts.md has the rules."
 
 
 def evidence(study: Study, titles: Iterable[str] | None = None) -> Iterator[Markup]:

@@ -71,7 +71,7 @@ def demodulate(photographs: Iterable[Photograph]) -> SteppedSet:
     exposures = find_exposures(*_samples(values, saturated))
     warnings += [
         f"picture {k + 1} does not fit the sequence, and was left out. Check its settings against "
-        "docs/phase-stepping.md."
+        "docs/jobs/phase-stepping.md."
         for k in exposures.left_out
     ]
     weights = exposures.weights[:, None, None] * np.where(saturated, np.float32(1e-3), 1)

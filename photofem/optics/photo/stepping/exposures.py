@@ -108,7 +108,8 @@ def find_exposures(values: Floats, crowding: Floats) -> Exposures:
         f"this is not a {name}-step set. Each of its pairs must add up to the same light, and the "
         f"pictures miss such identities by {whole.error:.0%} of the "
         f"fringes' amplitude, where {_OBEYED:.0%} is allowed. Check their order and the settings "
-        "against docs/phase-stepping.md, that the light is of one colour, and that neither the "
+        "against docs/jobs/phase-stepping.md, that the light is of one colour, and that "
+        "neither the "
         "camera nor the load moved."
     )
 

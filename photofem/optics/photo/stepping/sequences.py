@@ -40,7 +40,7 @@ def in_sets(paths: Sequence[Path], steps: object) -> list[Sequence[Path]]:
         other = [f", or use --steps {name}" for name, n in _COUNTS.items() if n == len(paths)]
         raise InputError(
             f"--steps {steps}: a set has {count} pictures, not {len(paths)}. Give them all, in the "
-            f"order of docs/phase-stepping.md{''.join(other)}."
+            f"order of docs/jobs/phase-stepping.md{''.join(other)}."
         )
     return [paths[start : start + count] for start in range(0, len(paths), count)]
 
