@@ -336,6 +336,11 @@ class Result(Mapping[str, Quantity], Tabular):
         return replace(sampled, answer=tuple(self.case.first_lines(self)))
 
     @property
+    def extent(self) -> float:
+        """The diagonal of the largest body, in mm."""
+        return max((field.space.mesh.extent for field in self.fields), default=0.0)
+
+    @property
     def is_good(self) -> bool:
         """Whether no quantity is unconverged or singular."""
         return all(quantity.is_good for quantity in self.values())

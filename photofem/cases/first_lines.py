@@ -36,15 +36,18 @@ def leading_peak(quantities: Quantities) -> str | None:
     return TENSION
 
 
-def where(peak: Quantity) -> str:
+def where(peak: Quantity, size: float) -> str:
     """Return a peak's place, to follow its value: in words if it has them, and in mm."""
     has_words = peak.is_good and peak.note.startswith(("at ", "on "))
     words = " " + re.sub(r" \(\S+\)$|\.$", "", peak.note) if has_words else ""
-    return words + f"{',' * has_words} near ({place_in_mm(peak.at)}) mm" if peak.at else words
+    return words + f"{',' * has_words} near ({place_in_mm(peak.at, size)}) mm" if peak.at else words
 
 
-def worst_stress(quantities: Quantities, *, probed: bool = False) -> list[str]:
-    """Return the sentence on the worst stress, if there is one. `probed`: only probes were read."""
+def worst_stress(quantities: Quantities, size: float, *, probed: bool = False) -> list[str]:
+    """Return the sentence on the worst stress in a part of this `size`, if there is one.
+
+    `probed` says that only probes were read.
+    """
     if (name := leading_peak(quantities)) is None:
         return []
     prefix = _prefix(quantities)
@@ -54,10 +57,11 @@ def worst_stress(quantities: Quantities, *, probed: bool = False) -> list[str]:
         "The tool's" if prefix else "The"
     ) + f" worst {'tension' if is_outdone else 'stress'}"
     subject += " on the probed edges" * (probed and not prefix)
+    place = where(peak, size)
     if peak.status == "singular":
-        return [f"{subject} has no limit{where(peak)}."]
+        return [f"{subject} has no limit{place}."]
     value = brief(peak) if is_outdone else f"a {MEASURES[name]} of {brief(peak)}"
-    return [f"{subject} is {value}{where(peak)}{', but it is not converged' * (not peak.is_good)}."]
+    return [f"{subject} is {value}{place}{', but it is not converged' * (not peak.is_good)}."]
 
 
 def is_probed(quantities: Quantities, worst: str, probes: Collection[str]) -> bool:

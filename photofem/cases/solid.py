@@ -53,13 +53,15 @@ def _ratio(upper: Quantity, lower: Quantity) -> Quantity:
     return replace(doubtful, value=ratio, error=error, unit="", at=upper.at)
 
 
-def through_the_thickness(quantities: Quantities, leading: str | None, half: float) -> list[str]:
+def through_the_thickness(
+    quantities: Quantities, leading: str | None, half: float, size: float
+) -> list[str]:
     """Return the sentences on the `leading` worst peak: how deep it is, and plane stress's miss."""
     if leading not in (TENSION, COMPRESSION) or TOOL + TENSION in quantities:
         return []
     worst, bounded = quantities[leading], quantities.get(mean_name(leading))
     if worst.status == "singular" and bounded is not None and bounded.is_good:
-        return [f"That is so only on the faces. {_MEAN} {brief(bounded)}{where(bounded)}."]
+        return [f"That is so only on the faces. {_MEAN} {brief(bounded)}{where(bounded, size)}."]
     same = (n for n in _peaks(quantities) if abs(quantities[n].number) == abs(worst.number))
     if (name := next(same, None)) is None or not worst.is_good:
         return []

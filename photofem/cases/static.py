@@ -218,7 +218,7 @@ class StaticCase(Case):
         return is_probed(result, TENSION, [probe.name for probe in self.probes])
 
     def first_lines(self, result: Result) -> list[str]:
-        lines = worst_stress(result, probed=self._is_only_probed(result))
+        lines = worst_stress(result, result.extent, probed=self._is_only_probed(result))
         if not lines and self.probes and result.fields:
             lines = list(highest_unread(result.fields[0]))
         lines = lines or super().first_lines(result)
@@ -226,4 +226,5 @@ class StaticCase(Case):
 
     def thickness_lines(self, result: Result) -> list[str]:
         """Return what a solid's thickness does to its worst stress; nothing in another state."""
-        return through_the_thickness(result, leading_peak(result), self.model.thickness / 2)
+        half = self.model.thickness / 2
+        return through_the_thickness(result, leading_peak(result), half, result.extent)

@@ -43,14 +43,16 @@ def suggest(name: str, known: Iterable[str]) -> str:
     return f"Choose from: {', '.join(names[:30])}{', ...' if len(names) > 30 else '.'}"
 
 
-def show_point(point: Iterable[float]) -> str:
-    """Write a point for a message.
+def show_point(point: Iterable[float], size: float = 0.0) -> str:
+    """Write a point for a message, to six digits.
 
-    >>> show_point((1e-16, 2.5))
-    '(0, 2.5)'
+    A coordinate that is lost in the sixth digit of the other, or of the part's `size`, is 0.
+
+    >>> show_point((-2e-5, 2.5)), show_point((1e-16, 3e-17)), show_point((-2e-5, 0), size=50)
+    ('(0, 2.5)', '(0, 0)', '(0, 0)')
     """
     values = list(point)
-    noise = 1e-12 * max(map(abs, values))
+    noise = max(1e-5 * max(size, *map(abs, values)), 1e-10)
     return "(" + ", ".join(f"{value if abs(value) > noise else 0:.6g}" for value in values) + ")"
 
 

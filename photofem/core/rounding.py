@@ -49,16 +49,21 @@ def brief(quantity: Quantity, digits: int = 4) -> str:
     return f"{plus_minus(quantity.value, quantity.error, digits)} {quantity.unit}".rstrip()
 
 
-def place_in_mm(point: tuple[float, float]) -> str:
+def place_in_mm(point: tuple[float, float], size: float = 0.0) -> str:
     """Write a point's coordinates, both to the third digit of the larger, and at least to 0.1.
 
     A smooth peak's place is known far less well than its height, so more digits would be noise.
+    Near the origin, a twentieth of the part's `size` sets the digits instead.
 
     >>> place_in_mm((5.0, -0.0012)), place_in_mm((-0.9154, 0.25)), place_in_mm((1204.27, 29.994))
     ('5, 0', '-0.915, 0.25', '1204.3, 30')
+    >>> place_in_mm((-2e-5, 0), size=50), place_in_mm((-2e-5, 0), size=0.001)
+    ('0, 0', '-0.00002, 0')
     """
-    decimals = 2 - math.floor(math.log10(max(*map(abs, point), 1e-3)))
-    return ", ".join(f"{round(x, max(decimals, 1)) + 0.0:.12g}" for x in point)
+    decimals = max(2 - math.floor(math.log10(max(*map(abs, point), size / 20, 1e-6))), 1)
+    return ", ".join(
+        f"{round(x, decimals) + 0.0:.{decimals}f}".rstrip("0").rstrip(".") for x in point
+    )
 
 
 def round_down(value: float) -> float:

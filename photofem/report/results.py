@@ -103,7 +103,7 @@ def _peak_table(result: Result, places: dict[str, str]) -> Table:
         if others and " " in first and len({name.rpartition(" ")[0] for name in names}) == 1:
             lines.append((f"{first} to {others[-1].rpartition(' ')[2]}", *shown, ""))
         else:
-            lines += [(n.replace(".", " "), *shown, _place(rows[n])) for n in names]
+            lines += [(n.replace(".", " "), *shown, _place(result, rows[n])) for n in names]
     return Table("Peaks", ("place", *map(_COLUMNS.__getitem__, used), "near, mm"), tuple(lines))
 
 
@@ -126,10 +126,10 @@ def _cell(quantity: Quantity | None, what: str, top: float) -> str:
     return plus_minus(quantity.value, quantity.error, 4) + " unconverged" * (not quantity.is_good)
 
 
-def _place(cells: dict[str, Quantity]) -> str:
+def _place(result: Result, cells: dict[str, Quantity]) -> str:
     peaks = [cells[what] for what in ("peak_stress", "peak_compression") if what in cells]
     chief = next((q for q in peaks if not q.number <= q.bound), None)
-    return place_in_mm(chief.at) if chief is not None and chief.at else ""
+    return place_in_mm(chief.at, result.extent) if chief is not None and chief.at else ""
 
 
 def advice(result: Result) -> list[str]:

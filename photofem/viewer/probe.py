@@ -30,11 +30,13 @@ class ProbedPoint:
     fringe_order: float | None
     jump: float
     singular: bool
+    part_size: float
 
     def lines(self) -> list[str]:
         """Return the values as text."""
         x, y, *height = self.point
-        place = f"At {show_point((x, y))} mm" + "".join(f", z = {z:.4g} mm" for z in height)
+        place = f"At {show_point((x, y), self.part_size)} mm"
+        place += "".join(f", z = {z:.4g} mm" for z in height)
         if self.singular:
             return [
                 place,
@@ -107,12 +109,13 @@ def probe_point(sampled: SampledField, place: Place) -> ProbedPoint | None:
             for values in (layers.displacement, layers.stress.components)
         )
         stress = SolidStress(components)
-    gap = SMALLEST_FEATURE * norm(sampled.bounds[1] - sampled.bounds[0])
+    size = float(norm(sampled.bounds[1] - sampled.bounds[0]))
     return ProbedPoint(
         tuple(map(float, place)),
         moved,
         stress,
         order if sampled.sensitivity[own[0]] else None,
         float(sampled.jump[found[0]]),
-        bool((norm(sampled.points[own, None] - sampled.singular) <= gap).any()),
+        bool((norm(sampled.points[own, None] - sampled.singular) <= SMALLEST_FEATURE * size).any()),
+        size,
     )

@@ -87,7 +87,19 @@ def test_the_verdict_follows_from_the_safety_factors(static, fatigue, required, 
 )
 def test_a_larger_compression_is_not_passed_over(compression, opening):
     given = {"worst.peak_stress": mpa(100), "worst.peak_compression": mpa(compression)}
-    assert worst_stress(given)[0].startswith(opening)
+    assert worst_stress(given, 100)[0].startswith(opening)
+
+
+def test_a_peak_at_the_origin_has_the_digits_that_suit_the_part():
+    edges = [{"to": [20, 0]}, {"to": [20, 5]}, {"to": [-20, 5]}, {"to": [-20, 0]}]
+    beam = {
+        "geometry": {"kind": "outline", "loops": [{"start": [-20, 0], "edges": edges}]},
+        "supports": [{"on": "edge2", "fix": "y"}, {"on": "edge4", "fix": "y"}],
+        "loads": [{"on": "edge3", "pressure": 1}],
+        "probes": [{"name": "under", "peak_on": "edge1"}],
+    }
+    answer = str(photofem.build_case(beam).solve()).splitlines()[0]
+    assert re.search(r"near \((0|-?0\.0\d), 0\) mm", answer)
 
 
 def test_a_part_that_breaks_says_so_first_and_warns(cli):

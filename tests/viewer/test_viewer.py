@@ -98,6 +98,14 @@ def test_peaks_are_marked_with_their_error_bars_and_a_load_does_not_rule_the_sca
     assert "end of the scale" in state.caption
 
 
+def test_the_first_mark_is_the_peak_of_the_answer_and_not_a_larger_compression(solved):
+    result = solved("gear")
+    assert result["worst.peak_compression"].value > result["worst.peak_stress"].value
+    scene = scene_of(result)
+    assert scene.results[0].startswith("The worst tension")
+    assert tuple(scene.marks[0][0][:2]) == result["worst.peak_stress"].at
+
+
 def test_a_point_load_is_marked_singular(solved):
     assert [text for _, text in Scene(solved("disc").sampled(), "shear").marks] == [
         "singular: no limit"

@@ -53,8 +53,9 @@ def _peak_over(field: Field, name: str, level: float) -> Summit | None:
     return next((s for s in summits if norm(points - s.point).min() <= s.radius), None)
 
 
-def _about(summit: Summit) -> str:
-    return f"about {plus_minus(summit.level, 0, 3)} MPa, near ({place_in_mm(summit.point)}) mm"
+def _about(field: Field, summit: Summit) -> str:
+    place = place_in_mm(summit.point, field.space.mesh.extent)
+    return f"about {plus_minus(summit.level, 0, 3)} MPa, near ({place}) mm"
 
 
 def _read(quantities: Quantities, name: str) -> float:
@@ -68,15 +69,17 @@ def higher_elsewhere(field: Field, quantities: Quantities) -> Iterator[str]:
     if TENSION in quantities and quantities[TENSION].is_good and "root_stress" not in quantities:
         level = max(_read(quantities, TENSION), 0.1 * field.typical_stress)
         if summit := _peak_over(field, TENSION, level):
-            yield f"there is a higher tension of {_about(summit)}, {_UNREAD}. Add a probe there."
+            about = _about(field, summit)
+            yield f"there is a higher tension of {about}, {_UNREAD}. Add a probe there."
 
 
 def highest_unread(field: Field) -> Iterator[str]:
     """Yield the opening sentence of a case that reads no peak at all."""
     for name in (TENSION, COMPRESSION):
         if summit := _peak_over(field, name, 0.1 * field.typical_stress):
+            about = _about(field, summit)
             yield (
-                f"The highest peak of {MEASURES[name]} is {_about(summit)}. For an error bar, add "
+                f"The highest peak of {MEASURES[name]} is {about}. For an error bar, add "
                 "a probe with peak_on."
             )
             return
@@ -90,5 +93,5 @@ def overloads_elsewhere(
         read = max(_read(peaks, each) for each in (MEASURES if name == VON_MISES else [name]))
         if read < strength and len(found := _over(field, name, strength, material)):
             x, y, level = found[found[:, 2].argmax()].tolist()
-            about = _about(Summit((x, y), level, 0.0))
+            about = _about(field, Summit((x, y), level, 0.0))
             yield f"a {MEASURES[name]} of {about}, is over {words}, {_UNREAD}."

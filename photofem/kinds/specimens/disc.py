@@ -64,7 +64,8 @@ class DiscCase(StaticCase):
         order = result.get("center.fringe_order")
         fringes = "" if order is None else f", which is fringe order {brief(order)}"
         centre = f"At the centre, σ1 - σ2 is {brief(result['center.stress_difference'])}{fringes}."
-        return [centre, *worst_stress(result, probed=True), *overloaded(result.overloads)]
+        worst = worst_stress(result, result.extent, probed=True)
+        return [centre, *worst, *overloaded(result.overloads)]
 
     def marks(self) -> tuple[Dimension | Callout, ...]:
         radius = self.geometry.diameter / 2

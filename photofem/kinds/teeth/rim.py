@@ -73,7 +73,7 @@ class RimCase(StaticCase):
         lines = [
             f"The teeth make the rim K_ж = {brief(ratio)} times as stiff as a smooth one; the "
             f"paper's formula gives {result['formula_stiffness_ratio'].number:.3f}.",
-            f"The root stress is {brief(root)}{where(root)}, which is "
+            f"The root stress is {brief(root)}{where(root, result.extent)}, which is "
             f"{brief(result['stress_concentration'])} times a smooth rim's under the same moment.",
             *self.thickness_lines(result),
         ]

@@ -6,6 +6,7 @@ import textwrap
 import numpy as np
 
 from photofem.cases.fields.sampled import SampledField
+from photofem.cases.first_lines import leading_peak
 from photofem.core.quantity import Quantity
 from photofem.core.rounding import plus_minus
 from photofem.geometry.curves import norm
@@ -17,7 +18,10 @@ _ROWS, _MOST_ROWS, _COLUMNS = 7, 10, 72
 
 
 def marked_peaks(sampled: SampledField) -> dict[str, Quantity]:
-    """Return the case's own peaks, the worst first, less those that are as good as nil."""
+    """Return the case's own peaks, less those that are as good as nil.
+
+    The one that the answer leads with comes first, then those with no sure value, then the highest.
+    """
     found = {
         name: q
         for name, q in sampled.quantities.items()
@@ -27,7 +31,12 @@ def marked_peaks(sampled: SampledField) -> dict[str, Quantity]:
     kept = (
         (name, q) for name, q in found.items() if not abs(q.number) <= least and _shows(sampled, q)
     )
-    return dict(sorted(kept, key=lambda item: (item[1].is_good, -abs(item[1].value or 0))))
+    leading = sampled.quantities.get(leading_peak(sampled.quantities) or "")
+
+    def rank(peak: Quantity) -> tuple[bool, bool, float]:
+        return leading is None or peak.at != leading.at, peak.is_good, -abs(peak.value or 0)
+
+    return dict(sorted(kept, key=lambda item: rank(item[1])))
 
 
 def _shows(sampled: SampledField, peak: Quantity) -> bool:
