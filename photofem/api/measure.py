@@ -22,7 +22,7 @@ from photofem.api.arguments import (
 from photofem.api.fringes import photo_hints
 from photofem.api.observer import observer
 from photofem.cases.base import Case
-from photofem.compare.measurement.loads import own_load
+from photofem.compare.case_loads import own_load
 from photofem.compare.measurement.photos import PhotoSource, measure_photos
 from photofem.core.errors import InputError, naming
 from photofem.core.files import check_writable
@@ -30,6 +30,8 @@ from photofem.core.limits import PHOTOS
 from photofem.optics.photo.photograph import Photograph, read_photograph
 from photofem.optics.photo.stepping.demodulation import SteppedSet, demodulate
 from photofem.optics.photo.stepping.sequences import in_sets
+
+_NUMBER = re.compile(r"^\s*[-+\d.]+(?:[eE][-+]?\d+)?\s*")
 
 
 def measure(
@@ -55,7 +57,8 @@ def measure(
     Args:
         case: A result, a case, or the path of a case file.
         photos: The path of a photograph, or several.
-        loads: The load in each photograph, in N or with a unit, in place of the case's own.
+        loads: The load in each photograph, in place of the case's own. A bare number is in N, or
+            in N·mm or MPa if the case has only moments or pressures.
         steps: The photographs are a phase-stepped set of "six" or "ten", or several sets in turn.
             Each set counts as one photograph, and gives the isoclinic angle too.
         light_field: A hint that the field is light.
@@ -130,9 +133,13 @@ def _loads(given: object, count: int, case: Case) -> list[float | None]:
             f"--loads: {len(items)} given for {count} photograph{'s' * (count > 1)}. Give one "
             "load for each, in their order, as in 50,75,100."
         )
-    bare = r"\s*[-+\d.]+(?:[eE][-+]?\d+)?\s*"
-    last = re.fullmatch(f"{bare}(\\D.*)", items[-1]) if isinstance(items[-1], str) else None
-    if last and all(re.fullmatch(bare, str(item)) for item in items[:-1]):
-        items = [*(f"{item} {last[1]}" for item in items[:-1]), items[-1]]
-    unit = own_load(case)[1]
-    return [number("--loads", item, unit, above=0) for item in items]
+    units, wanted = [_NUMBER.sub("", str(item)) for item in items], own_load(case)[1]
+    if units[-1] and not any(units[:-1]):
+        items, units = [*(f"{item} {units[-1]}" for item in items[:-1]), items[-1]], units[-1:]
+    loads: list[float | None] = [number("--loads", item, wanted, above=0) for item in items]
+    if any(units) and not all(units):
+        raise InputError(
+            f"--loads: {str(items[units.index('')]).strip()} has no unit, though others have. "
+            'Give each load its unit, or only the last, as in "1,2,3 kN".'
+        )
+    return loads

@@ -175,8 +175,13 @@ def _fitted(model: FringeModel, fit: Located, unknown: str) -> Fitted:
 def _along(
     ends: Floats | None, fringes: FringeMap, brightness: Floats, polariscope: Polariscope
 ) -> IntensityLine:
-    grid = fringes.grid
+    """Return the intensity along a line; by default, along the part's longest row of pixels."""
+    grid, fault = (
+        fringes.grid,
+        "line: it does not cross the photographed part. Give its two ends in mm.",
+    )
     if ends is None:
+        fault = "photo: it shows too little of the part to compare. Give a larger picture."
         lengths = ((fringes.coverage == 1) & np.isfinite(brightness)).sum(axis=1)
         row = np.flatnonzero(lengths >= 0.98 * lengths.max())
         ends = grid.to_points(np.array([[0, grid.columns - 1], [row[len(row) // 2]] * 2]).T + 0.0)
@@ -184,7 +189,7 @@ def _along(
     measured = map_coordinates(brightness, where, order=1, cval=np.nan)
     on_part = (map_coordinates(fringes.coverage, where, order=1) > 0.99) & np.isfinite(measured)
     if on_part.sum() < 5 or (ends[0] == ends[1]).all():
-        raise InputError("line: it does not cross the photographed part. Give its two ends in mm.")
+        raise InputError(fault)
     w = map_coordinates(fringes.w, where, order=1)
     light = polariscope.transmitted(w)
     computed, order = light[:, light.shape[1] // 2], np.abs(w) * polariscope.order_ratio

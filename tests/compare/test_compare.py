@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from disc_photographs import disc_case, exact_birefringence
 
+import photofem
+
 CENTRE = abs(exact_birefringence(0, 0, 800))
 
 
@@ -147,6 +149,12 @@ def test_rows_in_several_units_share_the_load_but_a_ratio_does_not(cli):
     assert "do not grow with the load" in str(run["studies"])
     refused = cli("compare", case[0], readings, "--load-uncertainty", -1)
     assert (refused.code, "from 0 to 50" in refused.err) == (2, True)
+
+
+def test_a_load_that_is_given_as_a_stress_is_uncertain_too(tmp_path):
+    case = photofem.template("holed-plate").with_values({"load": {"stress": 10}})
+    (tmp_path / "a.csv").write_text("quantity,value\nhole.peak_stress,32")
+    assert "1% for the load" in str(photofem.compare_readings(case, tmp_path / "a.csv"))
 
 
 def test_a_range_in_which_the_result_vanishes_makes_the_row_inconclusive(cli):

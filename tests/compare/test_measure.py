@@ -8,10 +8,14 @@ import pytest
 import tomli_w
 from photographed_parts import case_tables, solved
 from photographs import Shot
+from PIL import Image
 
 import photofem
-from photofem.compare.measurement.loads import fit_series, own_load, with_load
+from photofem.api.measure import _loads
+from photofem.compare.case_loads import is_proportional, own_load, with_load
 from photofem.compare.measurement.places import order_places
+from photofem.compare.measurement.series import fit_series
+from photofem.optics.photo import locate
 from photofem.optics.photo.orders.order_map import PixelState
 
 pytestmark = pytest.mark.xdist_group("measure")
@@ -58,7 +62,7 @@ def test_a_part_like_the_model_gives_its_load_in_any_polariscope(tmp_path, polar
     misses, orders = map_misses(shot, photo.orders)[0], photo.orders
     assert np.mean(misses < 2 * orders.uncertainty[orders.measured]) > 0.9
     assert np.median(misses) < 0.04 and not photo.reading.bands
-    assert (PixelState.NO_CONTRAST in orders.shares()) >= (polariscope == "plane")
+    assert polariscope != "plane" or PixelState.NO_CONTRAST in orders.shares()
 
 
 @pytest.mark.parametrize(
@@ -140,7 +144,13 @@ def test_hot_spots_and_probes_are_places_and_mirror_images_are_read_together():
     assert np.sort(sites, axis=0) == pytest.approx(np.array([[-7, 0], [7, 0]]), abs=0.3)
 
 
-def test_a_series_shows_its_tare_and_a_wrong_label_and_survives_a_bad_file(cli, tmp_path):
+def test_a_series_shows_its_tare_and_a_wrong_label_and_survives_bad_pictures(
+    cli, tmp_path, monkeypatch
+):
+    # The search misses the part in the first picture, which is then tried where the second has it.
+    searches = iter([lambda *_: [], locate.anywhere])
+    monkeypatch.setattr(locate, "anywhere", lambda *given: next(searches)(*given))
+    monkeypatch.setattr(locate, "by_isoclinics", lambda *_: [])
     tables = case_tables("disc") | {"ranges": {"material.fringe_value": [10, 12]}}
     (tmp_path / "disc.toml").write_text(tomli_w.dumps(tables))
     shots = Shot.ideal("disc", size=260, **CAMERA).series([400, 550, 780, 850], 900, tare=80)
@@ -203,6 +213,33 @@ def test_bad_input_is_named(options, words):
         photofem.measure(solved("disc"), "missing.png", **options)
 
 
+@pytest.mark.parametrize(
+    ("loads", "read"),
+    [
+        ("1,2,3 kN", [1000, 2000, 3000]),
+        ("1 kN,2 N,3kN", [1000, 2, 3000]),
+        ("25,50,62.5", [25, 50, 62.5]),
+        ("1,2,1e3", [1, 2, 1000]),
+        ("1 kN,2,3 kN", "2 has no unit"),
+        (["1 kN", 2, 3], "2 has no unit"),
+        ("1,2 kN,3 kN", "1 has no unit"),
+    ],
+)
+def test_a_unit_goes_on_every_load_or_on_the_last_alone(loads, read):
+    if isinstance(read, str):
+        with pytest.raises(photofem.InputError, match=read):
+            _loads(loads, 3, solved("disc").case)
+    else:
+        assert _loads(loads, 3, solved("disc").case) == read
+
+
+def test_a_picture_one_pixel_thin_is_refused_and_drawn(tmp_path):
+    Image.new("L", (2500, 1)).save(thin := tmp_path / "thin.png")
+    assert photofem.measure(solved("disc"), thin).overlay().startswith(b"\x89PNG")
+    with pytest.raises(photofem.InputError, match="too little of this set"):
+        photofem.measure(solved("disc"), [thin] * 6, steps="six")
+
+
 def test_a_case_with_no_fringe_value_is_refused(tmp_path):
     tables = case_tables("disc") | {"material": {"name": "steel"}}
     with pytest.raises(photofem.InputError, match=r"material\.fringe_value"):
@@ -212,13 +249,34 @@ def test_a_case_with_no_fringe_value_is_refused(tmp_path):
 def test_the_loads_of_an_own_shape_and_their_ranges_scale_together():
     loads = [{"on": "tip", "force": [0, -80]}, {"at": [40, 0], "force": [60, 0]}]
     ranges = {"loads.1.force": [[0, -70], [0, -90]], "model.thickness": [5.9, 6.1]}
+    ranges["loads.2.force.1"] = ["0.05 kN", 70]
     case = photofem.build_case(case_tables("bracket") | {"loads": loads, "ranges": ranges})
     doubled = with_load(case, 2)
     assert (own_load(case), own_load(doubled)) == ((100, "N"), (200, "N"))
     assert doubled.ranges == {
         "loads.1.force": ([0, -140], [0, -180]),
         "model.thickness": (5.9, 6.1),
+        "loads.2.force.1": (100, 140),
     }
+
+
+@pytest.mark.parametrize(
+    "fixed",
+    [
+        {"loads": [{"on": "tip", "force": [0, -80]}, {"gravity": [0, -9.81]}]},
+        {
+            "supports": [
+                {"on": "top", "fix": "xy"},
+                {"on": "hole", "fix": "y", "displacement": [0, 1]},
+            ]
+        },
+    ],
+)
+def test_a_weight_or_a_displacement_does_not_grow_with_the_label(fixed):
+    plain = solved("bracket")
+    case = plain.case.with_values({"material.density": 1200, **fixed})
+    assert is_proportional(plain) and not is_proportional(replace(plain, case=case))
+    assert with_load(case, 2) == case.with_values({"loads.1.force": [0, -160], "ranges": {}})
 
 
 def test_a_sound_series_seldom_has_a_wrong_label_and_its_offset_holds():

@@ -1,6 +1,7 @@
 """Every output opens with the worst stress, where it is, and whether the part holds."""
 
 import itertools
+import math
 import re
 from pathlib import Path
 
@@ -13,8 +14,10 @@ from photofem import Quantity
 from photofem.cases.first_lines import other_stresses, whether_it_holds, worst_stress
 from photofem.cases.sections.material import Strengths
 from photofem.cases.worst import static_safety, worst_peaks
+from photofem.explore.designs import Outcome
 from photofem.report.figures.sketch import draw_sketch
 from photofem.report.figures.stress_map import draw_stress
+from photofem.report.safety import safety_margin
 
 
 def mpa(value, error=0.0, status="converged", note=""):
@@ -142,10 +145,22 @@ def test_a_sweep_leads_with_the_worst_stress_and_says_which_designs_hold():
     assert lines[1] == "1 of 2 designs hold. The safety factor is too low in design 2."
 
 
+@pytest.mark.parametrize(
+    ("static", "fatigue", "margin"),
+    [(1.25, 1.75, 0.75), (1.25, 4.25, 1), (None, 4.25, math.nan), (None, 1.25, 0.5)],
+)
+def test_a_design_is_as_safe_as_its_least_factor_to_spare(static, fatigue, margin):
+    factors = {"worst.static_safety": static, "fatigue.safety_factor": fatigue}
+    given = {n: mpa(f, 0.25, "converged" if f else "singular") for n, f in factors.items()}
+    assert safety_margin(Outcome(given), 2) == pytest.approx(margin, nan_ok=True)
+
+
 def test_an_optimum_is_written_as_a_case_and_a_drawing(tmp_path):
-    plate = photofem.template("holed-plate")
+    fatigue = {"endurance_limit": 40, "tensile_strength": 100, "required_safety": 20}
+    plate = photofem.template("holed-plate").with_values({"fatigue": fatigue})
     found = photofem.optimize(plate, {"geometry.hole_diameter": (5, 15)}, jobs=1, out=tmp_path)
     assert repr(found).startswith("In the best design worst.peak_stress is")
+    assert "too little margin" in repr(found) and "where 20 is required" in repr(found)
     assert photofem.load_case(tmp_path / "optimum.toml") == found.case != plate
     (body,) = photofem.inspect(tmp_path / "optimum.dxf")._record()["bodies"]
     assert body["area"] == pytest.approx(found.case.problem.outline.area, rel=1e-6)

@@ -11,8 +11,8 @@ from markupsafe import Markup
 from photofem.api.answers.base import Answer
 from photofem.cases.base import Result
 from photofem.compare.measurement import sentences
-from photofem.compare.measurement.loads import LoadSeries
 from photofem.compare.measurement.photos import MeasuredPhoto
+from photofem.compare.measurement.series import LoadSeries
 from photofem.core.plain_data.frames import Rows
 from photofem.core.plain_data.tables import Block, Table
 from photofem.report.exports.records import joint_record

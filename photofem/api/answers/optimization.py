@@ -59,7 +59,7 @@ class Optimization(Answer):
         return self.optimum.is_good
 
     def summary(self) -> Iterator[Block]:
-        yield from report.conclusions(self.optimum)
+        yield from report.conclusions(self.optimum, self.task.case)
         for table in report.tables(self.optimum, self.task.variables):
             yield from ("", table)
 

@@ -1,14 +1,15 @@
 """The errors that a user's readings share even where the case gives them no range."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from photofem.cases.base import Case, Result
+from photofem.cases.base import Result
+from photofem.compare.case_loads import APPLIED, is_part_of, loads_of
 from photofem.compare.joint.shared import SharedError
 from photofem.core.arrays import Floats
 from photofem.core.errors import InputError
@@ -18,10 +19,7 @@ ASSUMED = {LOAD: 0.01, FRINGE_VALUE: 0.02, THICKNESS: 0.01}
 """Relative standard uncertainties, for an input that has no range."""
 
 _STEP = 0.9  # Large beside the mesh error, and downwards so that no contact outgrows its edge.
-_LOAD_KEYS = {
-    "force", "line_load", "moment", "torque", "traction", "pressure", "bearing", "deflection",
-    "displacement", "specific_force",
-}  # fmt: skip
+_FOLLOWS = 0.25  # The least exponent of a row that grows with the load. Hertz's pressure has 0.5.
 
 
 @dataclass(frozen=True)
@@ -55,7 +53,7 @@ def calibrations(
     case, own = result.case, values(result)
 
     def power(changed: Mapping[str, Any]) -> Floats:
-        """Return the power of the changed inputs as which each row goes; NaN if it is not known."""
+        """Return each row's exponent p in row ∝ inputᵖ; NaN if it is not known."""
         with suppress(InputError), np.errstate(all="ignore"):
             if changed:
                 smaller = {key: np.multiply(v, _STEP).tolist() for key, v in changed.items()}
@@ -66,9 +64,10 @@ def calibrations(
                 return np.where(np.abs(found - found.round()) < 0.03, found.round(), found)
         return np.full(len(own), np.nan)
 
-    loads = dict(_loads(case))
+    loads = loads_of(case, APPLIED)
     by_load, powers = power(loads), {}
-    if u_load is not None or loads.keys() - case.ranges.keys():
+    has_range = [any(is_part_of(key, load) for key in case.ranges) for load in loads]
+    if u_load is not None or not all(has_range):
         powers[LOAD] = np.where(np.isfinite(by_load), by_load, 1.0)
     if not any(key.endswith("fringe_value") for key in case.ranges):
         powers[FRINGE_VALUE] = -orders
@@ -85,19 +84,5 @@ def calibrations(
     errors |= {
         name: replace(errors[name], stated=f"{errors[name].stated}, assumed") for name in assumed
     }
-    return Calibrations(errors, assumed, tuple((~(by_load < 0.25)).tolist()))
-
-
-def _loads(case: Case) -> Iterator[tuple[str, Any]]:
-    """Yield the key and the value of each load in the case."""
-
-    def inside(key: str, node: Any) -> Iterator[tuple[str, Any]]:
-        if key.rpartition(".")[2] in _LOAD_KEYS and np.array(node).dtype.kind in "if":
-            yield from [(key, node)] if np.any(node) else []
-        elif isinstance(node, dict | list):
-            for name, item in node.items() if isinstance(node, dict) else enumerate(node, start=1):
-                yield from inside(f"{key}.{name}", item)
-
-    data = case.to_data()
-    for table in ("load", "loads", "supports", "cut"):
-        yield from inside(table, data.get(table))
+    follows_load = np.isnan(by_load) | (by_load >= _FOLLOWS)
+    return Calibrations(errors, assumed, tuple(follows_load.tolist()))

@@ -32,7 +32,7 @@ class SharedError:
 
     @classmethod
     def factor(cls, computed: ArrayLike, relative: float, power: ArrayLike = 1) -> "SharedError":
-        """Return an input with a `relative` standard uncertainty, as whose `power` the rows go.
+        """Return an input with a `relative` standard uncertainty, where row ∝ input ** `power`.
 
         The power is 1 for a load, -1 for a fringe value, and may differ from row to row.
         """

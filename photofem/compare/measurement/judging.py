@@ -21,6 +21,9 @@ from photofem.geometry.curves import as_point
 from photofem.optics.photo.orders.peaks import OrderReading
 from photofem.optics.photo.orders.sheet import blurred
 
+NOT_READ = "Not read: "
+"""How the note on an order with no value begins."""
+
 _STATIONS, _NEAR_PEAKS = 20, 20  # Spread over the part, and gathered beneath the peaks.
 _CLOSEST = 6  # Pixels between two stations.
 _SPOT = 1.5  # Pixels over which a station averages.
@@ -109,7 +112,7 @@ def judge_peak(
     computed, u_input = place.computed.times(ratio), ratio * spread.of(place.name)
     if reading is None or reading.refusal:
         why = reading.refusal if reading else f"the model's order is {computed.status}"
-        note = f"Not read: {why}."
+        note = f"{NOT_READ}{why}."
         return MeasuredOrder(
             None, None, computed.value, "inconclusive", None, u_input, computed.at, note
         )

@@ -8,8 +8,10 @@ from functools import partial
 import numpy as np
 
 from photofem.cases.base import Result
+from photofem.compare.case_loads import is_proportional, own_load, with_load
 from photofem.compare.joint.verdicts import JointVerdict
 from photofem.compare.measurement.judging import (
+    NOT_READ,
     MapStations,
     MeasuredOrder,
     judge_map,
@@ -17,9 +19,9 @@ from photofem.compare.measurement.judging import (
     outputs_at,
     with_level,
 )
-from photofem.compare.measurement.loads import LoadSeries, fit_series, own_load, with_load
 from photofem.compare.measurement.places import OrderPlace, order_places
 from photofem.compare.measurement.reading import PhotoReading, read_located
+from photofem.compare.measurement.series import LoadSeries, fit_series
 from photofem.compare.photo import specimen_of
 from photofem.compare.uncertainty import Spread, propagate, range_ends
 from photofem.core.arrays import Floats
@@ -124,21 +126,17 @@ def measure_photos(
     range_ends(result.case)
     labelled = any(source.load is not None for source in sources)
     own, unit = own_load(result.case) if labelled else (1.0, "")
-    models, photos, used = {1.0: _Model.of(result, hints.region)}, [], []
-    for source in sources:
-        ratio = 1.0 if source.load is None else source.load / own
-        # With contact the stress is not proportional to the load, so each load is solved.
-        solved_at = ratio if result.contacts else 1.0
-        if solved_at not in models:
-            models[solved_at] = _Model.of(with_load(result.case, ratio).solve(), hints.region)
-        photo = _read(source, models[solved_at], hints)
-        photos.append(replace(photo, ratio=ratio / solved_at))
-        used.append(models[solved_at])
-        if photo.reading:
-            hints = replace(hints, guess=photo.registration)
-        done()
-    for model in models.values():
-        mine = [i for i, one in enumerate(used) if one is model]
+    # Each photograph's load over the case's, and the multiple of the case's load that is solved.
+    ratios = [1.0 if source.load is None else source.load / own for source in sources]
+    solved_at = [1.0] * len(sources) if is_proportional(result) else ratios
+    models = {
+        at: _Model.of(result if at == 1 else with_load(result.case, at).solve(), hints.region)
+        for at in dict.fromkeys(solved_at)
+    }
+    photos = _read_all(sources, [models[at] for at in solved_at], hints, done)
+    photos = [replace(p, ratio=r / at) for p, r, at in zip(photos, ratios, solved_at, strict=True)]
+    for at, model in models.items():
+        mine = [i for i in range(len(photos)) if solved_at[i] == at]
         stations = {i: MapStations.of(reading) for i in mine if (reading := photos[i].reading)}
         points = [point for one in stations.values() for point in one.points]
         spread = propagate(model.result, partial(outputs_at, points)) if points else Spread({}, {})
@@ -147,13 +145,37 @@ def measure_photos(
     return photos, _series(photos, unit) if labelled else None
 
 
+def _read_all(
+    sources: Sequence[PhotoSource],
+    models: Sequence[_Model],
+    hints: PhotoHints,
+    done: Callable[[], None],
+) -> list[MeasuredPhoto]:
+    """Read each photograph, and look for the part first where it lay in the last one measured.
+
+    One in which the part is not found is then tried where it lay in the next one measured.
+    """
+    photos, guess = [], None
+    for source, model in zip(sources, models, strict=True):
+        photos.append(_read(source, model, replace(hints, guess=guess)))
+        guess = photos[-1].registration if photos[-1].reading else guess
+        done()
+    guess = None
+    for i in reversed(range(len(photos))):
+        if guess and photos[i].wants_points and not len(hints.pairs):
+            again = _read(sources[i], models[i], replace(hints, guess=guess))
+            photos[i] = again if again.registration else photos[i]
+        guess = photos[i].registration if photos[i].reading else guess
+    return photos
+
+
 def _read(source: PhotoSource, model: _Model, hints: PhotoHints) -> MeasuredPhoto:
     photo = MeasuredPhoto(source.file, source.load)
     try:
         photograph, stepped = source.read()
+        found = locate(photograph, model.specimen, hints)
     except InputError as error:
         return replace(photo, refusal=str(error).removeprefix(f"{source.file}: "))
-    found = locate(photograph, model.specimen, hints)
     photo = replace(
         photo,
         quality=found.quality,
@@ -191,10 +213,8 @@ def _read(source: PhotoSource, model: _Model, hints: PhotoHints) -> MeasuredPhot
 
 
 def _thumbnail(photograph: Photograph) -> Photograph:
-    step = math.ceil(max(photograph.rgb.shape) / _THUMBNAIL)
-    rows, columns = (n // step for n in photograph.rgb.shape[:2])
-    blocks = photograph.rgb[: rows * step, : columns * step].reshape(rows, step, columns, step, 3)
-    return Photograph(blocks.mean(axis=(1, 3)).astype(np.float16), photograph.binning * step)
+    small = photograph.reduced(_THUMBNAIL)
+    return replace(small, rgb=small.rgb.astype(np.float16))
 
 
 def _judged(
@@ -202,7 +222,7 @@ def _judged(
 ) -> MeasuredPhoto:
     reading, ratio = photo.reading, photo.ratio
     if reading is None or stations is None:
-        note = "Not read: the photograph is refused."
+        note = f"{NOT_READ}the photograph is refused."
         values = {place.name: place.computed.times(ratio).value for place in places}
         unread = {
             n: MeasuredOrder(None, None, v, "inconclusive", note=note) for n, v in values.items()
@@ -214,7 +234,7 @@ def _judged(
     }
     rows = reading, stations, peaks, ratio
     joint = judge_map(*rows, spread, photo.optics)
-    if not joint.factor > 0:
+    if not (stations.points and joint.factor > 0):
         why = "Too little of its fringes can be measured. Take a closer or a sharper picture."
         return _judged(
             replace(photo, reading=None, quality="poor", refusal=why), places, None, spread
@@ -233,12 +253,15 @@ def _judged(
 
 
 def _series(photos: Sequence[MeasuredPhoto], unit: str) -> LoadSeries | None:
-    rows = [(p.file, p.load, p.factor, p.optics) for p in photos if p.factor and p.load]
-    labels, factors, spreads, totals, optics = np.reshape(
-        [(load, f.value, f.u_measured, f.uncertainty, optics) for _, load, f, optics in rows],
-        (-1, 5),
-    ).T
-    own = np.sqrt(np.maximum(spreads**2 - (optics * factors) ** 2, 0))
-    shared = np.sqrt(np.maximum(totals**2 - own**2, 0)) / factors
-    files, common = [row[0] for row in rows], float(np.median(shared)) if rows else 0.0
-    return fit_series(files, labels, labels * factors, labels * own, common, unit)
+    """Fit the loads that the photographs show. What they all share is kept out of the scatter."""
+    files, rows = [], []
+    for photo in photos:
+        if (factor := photo.factor) and (load := photo.load):
+            own = math.sqrt(max(factor.u_measured**2 - (photo.optics * factor.value) ** 2, 0))
+            shared = math.sqrt(max(factor.uncertainty**2 - own**2, 0)) / factor.value
+            files.append(photo.file)
+            rows.append((load, load * factor.value, load * own, shared))
+    if not rows:
+        return None
+    labels, shown, spread, common = np.transpose(rows)
+    return fit_series(files, labels, shown, spread, float(np.median(common)), unit)

@@ -11,9 +11,9 @@ from photofem.compare.checks import COVERAGE
 from photofem.compare.joint.calibrations import ASSUMED, FRINGE_VALUE, LOAD
 from photofem.compare.joint.verdicts import JointVerdict
 from photofem.compare.joint.wording import explanations, factor_text
-from photofem.compare.measurement.judging import MeasuredOrder
-from photofem.compare.measurement.loads import LoadSeries
+from photofem.compare.measurement.judging import NOT_READ, MeasuredOrder
 from photofem.compare.measurement.photos import MeasuredPhoto
+from photofem.compare.measurement.series import LoadSeries
 from photofem.core.errors import listed
 from photofem.core.plain_data.tables import Table
 from photofem.core.rounding import place_in_mm, plus_minus
@@ -53,7 +53,7 @@ def _bench_words(photo: MeasuredPhoto) -> str:
 def _peak_words(name: str, peak: MeasuredOrder) -> str:
     place = f"At {name.rpartition('.')[0] or 'the peak'}"
     if peak.value is None:
-        return f"{place} the order is n{peak.note[1:]}"
+        return f"{place} the order is not read: {peak.note.removeprefix(NOT_READ)}"
     verdict = {"agrees": "they agree", "differs": "they differ"}.get(peak.verdict, "inconclusive")
     ranged = f" ± {peak.u_input:.2f}" * (peak.u_input >= 0.005)
     return (
@@ -116,12 +116,11 @@ def about_all(photos: Sequence[MeasuredPhoto], series: LoadSeries | None) -> Ite
         return
     if series:
         yield from _about_series(series)
-    joints = {photo.file: photo.joint for photo in photos if photo.joint}
-    if joints:
-        factors = [joint.factor for joint in joints.values()]
+    if joints := [photo.joint for photo in photos if photo.joint]:
+        factors = [joint.factor for joint in joints]
         span = " to ".join(dict.fromkeys(f"{pick(factors):.3f}" for pick in (min, max)))
-        levels = sum(joint.level == "differs" for joint in joints.values())
-        patterns = sum(joint.pattern == "differs" for joint in joints.values())
+        levels = sum(joint.level == "differs" for joint in joints)
+        patterns = sum(joint.pattern == "differs" for joint in joints)
         yield (
             f"In {len(joints)} of {len(photos)} photographs the orders are measured, at {span} "
             f"times the model's. The level differs in {levels}, and the pattern in {patterns}."
@@ -213,7 +212,7 @@ def peak_table(photos: Sequence[MeasuredPhoto]) -> Table:
             "-" if peak.computed is None else f"{peak.computed:.2f}",
             "-" if peak.uncertainty is None else f"{COVERAGE * peak.uncertainty:.2f}",
             "not read" if peak.value is None else peak.verdict,
-            peak.note.removeprefix("Not read: "),
+            peak.note.removeprefix(NOT_READ),
         )
         for photo in photos
         for name, peak in photo.peaks.items()

@@ -32,6 +32,14 @@ class Photograph:
         """Return (row, column) in `rgb`, shape (2, ...), of the file's pixels (column, row)."""
         return np.moveaxis((pixels[..., ::-1] + 0.5) / self.binning - 0.5, -1, 0)
 
+    def reduced(self, longest: int) -> "Photograph":
+        """Return the picture averaged down to `longest` pixels, or until it is one pixel thin."""
+        shape = self.rgb.shape[:2]
+        by = min(-(-max(shape) // longest), *shape)
+        rows, columns = (by * (side // by) for side in shape)
+        total = sum(self.rgb[i:rows:by, j:columns:by] for i in range(by) for j in range(by))
+        return Photograph(np.asarray(total / by**2), self.binning * by)
+
 
 def read_photograph(path: Path) -> Photograph:
     """Read a grey or colour picture of 8 or 16 bits, turned upright as viewers show it."""

@@ -10,9 +10,9 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from photofem.compare.measurement.loads import LoadSeries
 from photofem.compare.measurement.photos import MeasuredPhoto
 from photofem.compare.measurement.reading import PhotoReading
+from photofem.compare.measurement.series import LoadSeries
 from photofem.core.rounding import plus_minus
 from photofem.optics.photo.orders.order_map import PixelState
 from photofem.optics.photo.orders.sheet import sample

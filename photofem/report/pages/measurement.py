@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from markupsafe import Markup
 
 from photofem.compare.joint.wording import certainty
-from photofem.compare.measurement.loads import LoadSeries
 from photofem.compare.measurement.photos import MeasuredPhoto
 from photofem.compare.measurement.sentences import about_all, about_photo, peak_table, photo_table
+from photofem.compare.measurement.series import LoadSeries
 from photofem.report.figures.measurement import draw_series
 from photofem.report.pages import page
 

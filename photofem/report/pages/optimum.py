@@ -1,13 +1,13 @@
 """What an optimisation prints, stores and draws."""
 
-import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from markupsafe import Markup
 
 from photofem.cases.base import Case, Result
-from photofem.cases.first_lines import SAFETIES, whether_it_holds
+from photofem.cases.first_lines import whether_it_holds
 from photofem.cases.fringes import Framed
 from photofem.core.plain_data.charts import Chart, Series
 from photofem.core.plain_data.tables import Table
@@ -17,6 +17,7 @@ from photofem.explore.designs import Outcome
 from photofem.explore.optimization.findings import Optimum
 from photofem.explore.variables import Variable, design_record, show_design, show_value
 from photofem.report.exports.records import quantity_record
+from photofem.report.safety import REQUIRED_SAFETY, safety_margin, worst_first
 
 
 def optimum_record(optimum: Optimum) -> dict[str, Any]:
@@ -60,12 +61,22 @@ def _show(quantity: Quantity) -> str:
     return f"{plus_minus(quantity.value, quantity.error)} {quantity.unit}".rstrip()
 
 
-def _safety(outcome: Outcome) -> float:
-    factors = (outcome.quantities.get(name) for name in SAFETIES)
-    return min((factor.number for factor in factors if factor and factor.value), default=math.inf)
+def _whether_it_holds(optimum: Optimum, case: Case) -> list[str]:
+    """Return the verdict under the condition that has the least safety to spare, if any has one."""
+    judged = []
+    for condition, outcome in zip(optimum.conditions, optimum.outcomes, strict=True):
+        required = {**optimum.design, **condition}.get(
+            REQUIRED_SAFETY, case.value_of(REQUIRED_SAFETY)
+        )
+        if (margin := safety_margin(outcome, required)) is not None:
+            judged.append((margin, outcome, required))
+    if not judged:
+        return []
+    _, weakest, required = min(judged, key=lambda one: worst_first(one[0]))
+    return whether_it_holds(weakest.quantities, required)
 
 
-def conclusions(optimum: Optimum) -> list[str]:
+def conclusions(optimum: Optimum, case: Case) -> list[str]:
     """Return what was found, whether the gain is real, and whether the finer solve agrees."""
     objective, *constraints = optimum.standings
     goal, gain = objective.goal, objective.gain
@@ -77,8 +88,7 @@ def conclusions(optimum: Optimum) -> list[str]:
         lines = [f"No design was found that meets {' and '.join(broken)}. At the nearest, {found}."]
     else:
         lines = [f"In the best design {found}."]
-    if _safety(weakest := min(optimum.outcomes, key=_safety)) < math.inf:
-        lines += whether_it_holds(weakest.quantities)
+    lines += _whether_it_holds(optimum, case)
     if gain.value is None:
         lines.append(f"No gain can be given: in the case as given it is {_show(objective.start)}.")
     elif abs(gain.number) <= gain.bound:
@@ -89,6 +99,10 @@ def conclusions(optimum: Optimum) -> list[str]:
             f"{'better' if gain.number > 0 else 'worse'} than the {_show(objective.start)} of the "
             "case as given. The difference is real."
         )
+    if unmet := [
+        s for s in constraints if s.start.is_good and not replace(s, optimum=s.start).holds
+    ]:
+        lines.append(f"The case as given does not meet {' and '.join(str(s.goal) for s in unmet)}.")
     finer = f"A finer solve, at a tolerance of {100 * optimum.finer_tolerance:g}%,"
     if doubted := [s for s in optimum.standings if not s.is_confirmed]:
         name, note = doubted[0].goal.pattern, doubted[0].optimum.note
@@ -179,7 +193,7 @@ def optimum_report(
     best, given = (result.case for result, _ in designs.values())
     blocks = [
         page.heading("Conclusions"),
-        page.statements([*conclusions(optimum), *advice(optimum)], boxed=True),
+        page.statements([*conclusions(optimum, given), *advice(optimum)], boxed=True),
         change_picture(given, best),
         *map(page.show, tables(optimum, variables)),
         *(block for caption, drawn in designs.items() for block in pictures(*drawn, caption)),

@@ -17,7 +17,8 @@ from photofem.core.rounding import plus_minus
 from photofem.explore.sweep import SweepRun
 from photofem.explore.variables import design_record, show_design, show_value
 from photofem.report.exports.records import quantity_record
-from photofem.report.figures.design_charts import Column, read_columns
+from photofem.report.figures.design_charts import Column
+from photofem.report.safety import REQUIRED_SAFETY, safety_margin
 
 _MOST_COLUMNS = 6
 _SUBJECTS = {
@@ -94,15 +95,15 @@ def _nth(sweep: SweepRun, index: int) -> str:
 
 def _which_hold(sweep: SweepRun) -> list[str]:
     """Say how many designs surely meet every safety factor that the case has."""
-    names = [name for name in SAFETIES if name in sweep.summary.units]
-    given = flatten(sweep.job.data).get("fatigue.required_safety")
-    least = {name: given if given and name == FATIGUE_SAFETY else 1 for name in names}
-    if not names:
+    if not sweep.summary.units.keys() & SAFETIES:
         return []
-    margins = np.array([(c.values - c.errors) / least[c.name] for c in read_columns(sweep, names)])
-    short = [str(i) for i in np.flatnonzero((margins < 1).any(axis=0)) + 1]
-    holding, count = int((margins >= 1).all(axis=0).sum()), sweep.plan.count - sweep.summary.refused
-    required = f", with the safety of {given:g} that is required" if given else ""
+    given = flatten(sweep.job.data).get(REQUIRED_SAFETY)
+    each = [design.get(REQUIRED_SAFETY, given) for design in sweep.plan]
+    margins = np.array([safety_margin(o, r) for (_, o), r in zip(sweep, each, strict=True)], float)
+    short = [str(i) for i in np.flatnonzero(margins < 1) + 1]
+    holding, count = int((margins >= 1).sum()), sweep.plan.count - sweep.summary.refused
+    is_one = given and set(each) == {given}
+    required = f", with the safety of {given:g} that is required" if is_one else ""
     which = f"design{'s' * (len(short) > 1)} {listed(short, 10)}"
     fall = f" The safety factor is too low in {which}." if short else ""
     possible = " possible" * bool(sweep.summary.refused)

@@ -53,15 +53,16 @@ class SteppedSet:
 
 def demodulate(photographs: Iterable[Photograph]) -> SteppedSet:
     """Combine the six or ten pictures of a sequence. They are read one at a time."""
-    pictures = [_reduced(photograph) for photograph in photographs]
-    if len({(rgb.shape, binning) for rgb, binning in pictures}) > 1:
+    reduced = [photograph.reduced(_LONGEST_SIDE) for photograph in photographs]
+    pictures = [one.rgb for one in reduced]
+    if len({(one.rgb.shape, one.binning) for one in reduced}) > 1:
         raise InputError(
             "the pictures of this set differ in size. Take them all from one place, and crop them "
             "alike or not at all."
         )
-    mix, white = _channels(np.array([rgb[::5, ::5] for rgb, _ in pictures], np.float32))
-    values = np.array([rgb @ mix for rgb, _ in pictures])
-    saturated = np.array([(rgb[..., mix > 0] > _CLIPPED).any(axis=-1) for rgb, _ in pictures])
+    mix, white = _channels(np.array([rgb[::5, ::5] for rgb in pictures], np.float32))
+    values = np.array([rgb @ mix for rgb in pictures])
+    saturated = np.array([(rgb[..., mix > 0] > _CLIPPED).any(axis=-1) for rgb in pictures])
     warnings = [_WHITE] * white
     if len(values) == 10 and _fields_are_exchanged(values):
         values[[4, 5]], saturated[[4, 5]] = values[[5, 4]], saturated[[5, 4]]
@@ -78,14 +79,7 @@ def demodulate(photographs: Iterable[Photograph]) -> SteppedSet:
     signals = StepSignals.of(exposures.light(values), weights).aligned(exposures.contrast)
     sound = [(weights[a] == 1) * 1 + (weights[b] == 1) for a, b in CIRCULAR_PAIRS]
     clipped = (np.min(sound, axis=0) == 0) | (np.max(sound, axis=0) < 2)
-    return SteppedSet(signals, exposures, clipped, pictures[0][1], white, tuple(warnings))
-
-
-def _reduced(photograph: Photograph) -> tuple[Floats, int]:
-    by = -(-max(photograph.rgb.shape) // _LONGEST_SIDE)
-    rows, columns = (by * (side // by) for side in photograph.rgb.shape[:2])
-    total = sum(photograph.rgb[i:rows:by, j:columns:by] for i in range(by) for j in range(by))
-    return np.asarray(total / by**2), photograph.binning * by
+    return SteppedSet(signals, exposures, clipped, reduced[0].binning, white, tuple(warnings))
 
 
 def _channels(rgb: Floats) -> tuple[Floats, bool]:

@@ -1,66 +1,17 @@
-"""A series of loads: the case at each, and the line through what the photographs show."""
+"""A series of loads: the straight line through what its photographs show."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from photofem.cases.base import Case
 from photofem.core.arrays import Floats
-from photofem.core.errors import InputError
 
-_UNITS = {"force": "N", "bearing": "N", "torque": "N·mm", "moment": "N·mm"}
-_UNITS |= dict.fromkeys(("stress", "pressure", "traction"), "MPa")
 _OFF = 3.5  # Standard uncertainties from the line, beyond which a label is wrong.
 _LEAST = 0.005  # How well one picture of a series gives its load, at best.
-
-
-def _amounts(case: Case) -> Iterator[tuple[str, str, Any]]:
-    """Yield the key, the unit and the value of everything that loads a case."""
-    data = case.to_data()
-    tables = {f"loads.{i}": table for i, table in enumerate(data.get("loads", ()), start=1)}
-    tables |= {f"{key}.pin": table["pin"] for key, table in tables.items() if "pin" in table}
-    for key, table in {"load": data.get("load", {}), **tables}.items():
-        yield from ((f"{key}.{n}", _UNITS[n], v) for n, v in table.items() if n in _UNITS)
-
-
-def own_load(case: Case) -> tuple[float, str]:
-    """Return the size of a case's load, and its unit.
-
-    Several forces count by their resultant, or by the largest if they balance each other.
-
-    >>> import photofem
-    >>> own_load(photofem.template("disc").with_values({"load.force": 750}))
-    (750.0, 'N')
-    """
-    amounts = list(_amounts(case))
-    for unit in ("N", "N·mm", "MPa"):
-        if values := [(key, np.array(value, float)) for key, own, value in amounts if own == unit]:
-            vectors = [value for key, value in values if key.startswith("loads.") and value.ndim]
-            sizes = [*map(np.linalg.norm, vectors), *(np.abs(value).max() for _, value in values)]
-            if size := float(max(*sizes, np.linalg.norm(sum(vectors, np.zeros(2))))):
-                return size, unit
-    raise InputError(
-        "--loads: this case has no force, moment or pressure for the loads to replace. Give it "
-        "one, or leave out --loads."
-    )
-
-
-def with_load(case: Case, ratio: float) -> Case:
-    """Return the case with all its loads, and their ranges, multiplied by a ratio."""
-    changes = {key: np.multiply(value, ratio).tolist() for key, _, value in _amounts(case)}
-    ranges = {
-        key: [
-            np.multiply(case.with_values({key: end}).value_of(key), ratio).tolist() for end in ends
-        ]
-        if key in changes
-        else list(ends)
-        for key, ends in case.ranges.items()
-    }
-    return case.with_values({"ranges": {}}).with_values(changes).with_values({"ranges": ranges})
 
 
 @dataclass(frozen=True)
@@ -120,6 +71,7 @@ def fit_series(
     kept = np.abs(misses) < _OFF
     if kept.sum() < max(3, len(labels) / 2):
         kept[:] = True
+    # One that was left out comes back if the line's own uncertainty, or the scatter, covers it.
     for _ in range(2):
         terms, covariance, misses = line(kept)
         scatter = max(float(np.sum(misses[kept] ** 2)) / max(kept.sum() - 2, 1), 1.0)
