@@ -8,7 +8,7 @@ watch: [README.md, photofem, results]
 theme:
   name: material
   font: false
-  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
+  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight, toc.integrate]
   palette: {primary: blue grey}
 
 extra:
@@ -23,7 +23,8 @@ markdown_extensions:
       slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}  # as on GitHub
 
 plugins:
-  - search
+  - search:
+      separator: '[\s\-.,:=\[\]()"]+'  # so that `clearance` finds `pin.clearance`
   - mkdocstrings:
       handlers:
         python:
@@ -62,7 +63,7 @@ nav:
           - jobs/polariscope.md
       - Check an experiment:
           - jobs/check-your-experiment.md
-          - jobs/finding-the-part.md
+          - jobs/photographs.md
           - jobs/phase-stepping.md
       - Improve a design:
           - jobs/sweeps.md
@@ -81,15 +82,25 @@ nav:
       - reference/case-files.md
       - reference/kinds.md
       - reference/materials.md
+      - reference/tables.md
       - reference/api.md
       - reference/limits.md
       - reference/glossary.md
   - Method:
-      - method/method.md
-      - method/error-bars.md
-      - method/verdicts.md
-      - method/recovered-curves.md
-      - method/studies.md
+      - The solver:
+          - method/method.md
+          - method/contact.md
+          - method/solid.md
+          - method/stroke.md
+          - method/recovered-curves.md
+      - Fatigue and vibration:
+          - method/fatigue.md
+          - method/vibration.md
+      - Comparisons:
+          - method/verdicts.md
+          - method/photographs.md
+          - method/studies.md
       - The validation record: results/README.md
+      - method/error-bars.md
       - method/performance.md
       - architecture.md

@@ -200,7 +200,7 @@ def test_an_optimum_is_a_case():
 
 
 def test_a_photograph_gives_its_load():
-    text = (EXAMPLES.parent / "docs/jobs/check-your-experiment.md").read_text(encoding="utf-8")
+    text = (EXAMPLES.parent / "docs/jobs/photographs.md").read_text(encoding="utf-8")
     found = re.findall(r"--point[ =](-?\d+),(-?\d+)=(\d+),(\d+)", text)
     points = np.array(found, float).reshape(-1, 2, 2)
     match = photofem.fringes(DISC, photo=LAB / "photo.jpg", point=points, fit="load")
