@@ -11,6 +11,7 @@ from photofem.cases.worst import (
     TOOL,
     VON_MISES,
     Quantities,
+    only_yields,
 )
 from photofem.core.quantity import Quantity
 from photofem.core.rounding import brief, place_in_mm
@@ -39,8 +40,9 @@ def leading_peak(quantities: Quantities) -> str | None:
 def where(peak: Quantity, size: float) -> str:
     """Return a peak's place, to follow its value: in words if it has them, and in mm."""
     has_words = peak.is_good and peak.note.startswith(("at ", "on "))
-    words = " " + re.sub(r" \(\S+\)$|\.$", "", peak.note) if has_words else ""
-    return words + f"{',' * has_words} near ({place_in_mm(peak.at, size)}) mm" if peak.at else words
+    parts = [re.sub(r" \([^()]+\)$|\.$", "", peak.note)] if has_words else []
+    parts += [f"near ({place_in_mm(peak.at, size)}) mm"] if peak.at else []
+    return f" {', '.join(parts)}" if parts else ""
 
 
 def worst_stress(quantities: Quantities, size: float, *, probed: bool = False) -> list[str]:
@@ -53,10 +55,9 @@ def worst_stress(quantities: Quantities, size: float, *, probed: bool = False) -
     prefix = _prefix(quantities)
     peak, compression = quantities[prefix + name], quantities.get(prefix + COMPRESSION)
     is_outdone = compression is not None and compression.number > peak.number + compression.bound
-    subject = (
-        "The tool's" if prefix else "The"
-    ) + f" worst {'tension' if is_outdone else 'stress'}"
-    subject += " on the probed edges" * (probed and not prefix)
+    subject = "The tool's worst" if prefix else "The worst"
+    subject += " tension" if is_outdone else " stress"
+    subject += " on the probed edges" if probed and not prefix else ""
     place = where(peak, size)
     if peak.status == "singular":
         return [f"{subject} has no limit{place}."]
@@ -131,7 +132,7 @@ def whether_it_holds(
 
 
 def _verdict(static: Quantity | None, fatigue: Quantity | None, required: float | None) -> str:
-    failure = "yield" if static is not None and "strength" not in static.note else "break"
+    failure = "yield" if static is not None and only_yields(static) else "break"
     for factor, least, surely, perhaps in (
         (static, 1.0, f"It {failure}s", f"It may {failure}"),
         (fatigue, 1.0, "It fails by fatigue", "It may fail by fatigue"),

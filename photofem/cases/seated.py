@@ -127,10 +127,14 @@ class SeatedCase(StaticCase):
 
     def solve(self) -> Result:
         try:
-            result = super().solve()
+            return self.solve_or_raise()
         except ContactNotConvergedError as error:
             failure = unsolved(error, [self.problem])
             return Result(self, failure.quantities, failure.fields)
+
+    def solve_or_raise(self) -> Result:
+        """Solve, or raise `ContactNotConvergedError`, as a solve within another one must."""
+        result = super().solve()
         if not isinstance(field := result.fields[0], SeatedField):
             return result
         lines = (

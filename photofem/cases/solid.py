@@ -43,7 +43,7 @@ def beside_plane_stress(solid: Quantities, plane: Quantities) -> dict[str, Quant
 def _of_the_mean(worst: Quantity) -> Quantity:
     """Name the mean in the note that says which peak is the worst."""
     return replace(
-        worst, note=re.sub(r"(?<=\()[\w.]+(?=\)$)", lambda m: mean_name(m[0]), worst.note)
+        worst, note=re.sub(r"\.(?=peak_\w+\)$)|\((?=root_stress\)$)", r"\g<0>mean_", worst.note)
     )
 
 

@@ -1,12 +1,11 @@
-"""The worst of a case's peaks, and how it stands against the material's strengths."""
+"""The worst of a case's peaks, and the strength that limits each measure of stress."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from photofem.cases.sections.material import Strengths
 from photofem.core.quantity import Quantity
-from photofem.core.rounding import brief
 
 TENSION, COMPRESSION, VON_MISES = (
     f"worst.peak_{measure}" for measure in ("stress", "compression", "von_mises")
@@ -16,6 +15,11 @@ STATIC_SAFETY = "worst.static_safety"
 TOOL = "tool."
 """What starts the names of the steel tool's quantities, beside those of its model."""
 MEASURES = {TENSION: "tension", COMPRESSION: "compression", VON_MISES: "von Mises stress"}
+_STRENGTHS = {
+    TENSION: "tensile strength",
+    COMPRESSION: "compressive strength",
+    VON_MISES: "yield stress",
+}
 
 Quantities = Mapping[str, Quantity]
 _FEATURES = ("root", "hole", "notch", "fillet", "bore", "side", "bottom", "throat", "back", "backs")
@@ -36,7 +40,10 @@ def place_in_words(name: str) -> str:
 
 
 def worst_peaks(quantities: Quantities) -> dict[str, Quantity]:
-    """Return the highest peak of each measure, but for those that the kind has given itself."""
+    """Return the highest peak of each measure.
+
+    One that the kind has given itself is left out, unless another peak lies above its bar.
+    """
     found = {}
     for worst in MEASURES:
         ending = worst.removeprefix("worst")
@@ -48,57 +55,51 @@ def worst_peaks(quantities: Quantities) -> dict[str, Quantity]:
         root = quantities.get("root_stress")
         if root is not None and worst == (COMPRESSION if root.number < 0 else TENSION):
             peaks["root_stress"] = root.times(-1) if root.number < 0 else root
-        if peaks and worst not in quantities:
+        if (given := peaks.get(worst)) is not None:
+            peaks = {n: q for n, q in peaks.items() if q.number > given.number + given.bound}
+        if peaks:
             found[worst] = highest(peaks)
     return found
 
 
 def highest(peaks: Quantities) -> Quantity:
-    """Return the highest, with a bar that allows for another being higher."""
+    """Return the highest peak, with a note that names it."""
     if unknown := [peak for peak in peaks.values() if peak.value is None]:
         return unknown[0]
     name, top = max(peaks.items(), key=lambda item: item[1].number)
-    rivals = [peak for peak in peaks.values() if peak.number + peak.bound >= top.number]
-    error = max(peak.number + peak.bound for peak in rivals) - top.number
-    top = replace(top, error=max(error, top.bound), note=f"at {place_in_words(name)} ({name})")
+    # Equal hot spots are numbered by their places, so round-off must not choose between them.
+    tied = (n for n, q in peaks.items() if top.number - q.number <= min(top.bound, q.bound))
+    name = next((n for n in tied if re.match(r"hotspot\d", n)), name)
+    top = replace(top, at=peaks[name].at, note=f"at {place_in_words(name)} ({name})")
+    return with_rivals(top, peaks.values())
+
+
+def with_rivals(top: Quantity, peaks: Iterable[Quantity]) -> Quantity:
+    """Return the highest of some peaks, with a bar and a status that allow for any other of them.
+
+    >>> top, other = Quantity(10, 1, "MPa", "converged"), Quantity(9, 3, "MPa", "unconverged")
+    >>> (found := with_rivals(top, [other])).error, found.status
+    (2, 'unconverged')
+    """
+    rivals = [peak for peak in peaks if peak.number + peak.bound >= top.number]
+    error = max([top.bound, *(peak.number + peak.bound - top.number for peak in rivals)])
     doubtful = next((peak for peak in rivals if not peak.is_good), top)
-    return replace(top, status=doubtful.status, note=doubtful.note)
+    return replace(top, error=error, status=doubtful.status, note=doubtful.note)
 
 
 def limits(strengths: Strengths) -> dict[str, tuple[float, str]]:
     """Return the known strengths, each with its words, by the worst peak that it bounds."""
-    given = {
-        TENSION: (strengths.tensile_strength, "tensile strength"),
-        COMPRESSION: (strengths.compressive_strength, "compressive strength"),
-        VON_MISES: (strengths.yield_stress, "yield stress"),
+    given = strengths.tensile_strength, strengths.compressive_strength, strengths.yield_stress
+    return {
+        name: (mpa, f"the {words} of {mpa:g} MPa")
+        for (name, words), mpa in zip(_STRENGTHS.items(), given, strict=True)
+        if mpa
     }
-    return {name: (mpa, f"the {what} of {mpa:g} MPa") for name, (mpa, what) in given.items() if mpa}
 
 
-def static_safety(peaks: Quantities, strengths: Strengths) -> tuple[Quantity | None, list[str]]:
-    """Return the least ratio of a strength to its peak, and a warning for each that is passed.
+def only_yields(safety: Quantity) -> bool:
+    """Say whether a static safety factor is against yielding alone, and not against breaking.
 
-    A singular peak leaves no ratio, but the others may still show that the part is overloaded.
+    Its note names the strengths, and is all that a sweep or a search stores of them.
     """
-    bounded = {name: peak for name, peak in peaks.items() if peak.value is not None}
-    worst = worst_peaks(bounded) | bounded
-    if VON_MISES not in worst and (signed := [worst[name] for name in MEASURES if name in worst]):
-        worst[VON_MISES] = max(signed, key=lambda peak: peak.number)  # as on a free edge
-    factors, warnings = [], []
-    for name, (strength, against) in limits(strengths).items():
-        if (peak := worst.get(name)) is None or peak.number <= 2 * peak.bound:
-            continue
-        factor = strength / peak.number
-        error = strength / (peak.number - peak.bound) - factor
-        note = f"against {against}" if peak.is_good else peak.note
-        factors.append(replace(peak, value=factor, error=error, unit="", note=note))
-        if peak.number + peak.bound > strength:
-            verb = "is" if peak.is_good and peak.number - peak.bound > strength else "may be"
-            warnings.append(f"a {MEASURES[name]} of {brief(peak)} {verb} over {against}.")
-    if limits(strengths) and (unknown := [p for p in peaks.values() if p.value is None]):
-        return replace(unknown[0], unit=""), warnings
-    least = min(factors, key=lambda factor: factor.number, default=None)
-    broken = [f for f in factors if f.number + f.bound < 1 and "yield" not in f.note and f.is_good]
-    if least is not None and broken and "yield" in least.note:
-        least = replace(least, note=f"{least.note}, and {brief(broken[0], 3)} {broken[0].note}")
-    return least, warnings
+    return [name for name, words in _STRENGTHS.items() if words in safety.note] == [VON_MISES]

@@ -78,6 +78,8 @@ def load_case(path: str | PathLike[str], values: Mapping[str, object] | None = N
     """
     if not isinstance(path, str | PathLike):
         raise InputError("load_case needs the path of a case file. For tables, use build_case.")
+    if not isinstance(values or {}, Mapping):
+        raise InputError('give keys with their values, as in {"geometry.depth": 10}.')
     path = Path(path)
     text = read_text(path, CASE_BYTES)
     with naming(path):

@@ -57,6 +57,36 @@ def test_every_kind_says_that_it_is_overloaded(kind, keys, words):
     assert result.overloads and set(result.overloads) <= set(result.warnings)
 
 
+@pytest.mark.parametrize("state", ["plane-stress", "plane-strain"])
+def test_a_thin_tooth_yields_on_its_back_though_only_its_fillet_reads_von_mises_stress(state):
+    keys = {"geometry.fillet_radii": 4, "load.angle": 24, "geometry.regrind": 7.1}
+    keys |= {"material.yield_stress": 900, "model.state": state}
+    case = photofem.template("broach").with_values(keys)
+    result, probed = (
+        photofem.solve(case, set={"probes": probes})
+        for probes in ([], [{"name": "p", "peak_on": "back1"}])
+    )
+    on_back = probed["p.peak_von_mises"].value
+    assert on_back > 1.3 * result["fillet1.peak_von_mises"].value
+    assert result["worst.static_safety"].value == pytest.approx(900 / on_back, rel=0.002)
+
+
+def test_a_steep_force_crushes_a_broachs_fillet_more_than_its_back():
+    keys = {"geometry.fillet_radii": 4, "load.angle": 55, "model.tolerance": 0.02}
+    result = photofem.solve(photofem.template("broach"), set=keys)
+    pressed = result["worst.peak_compression"]
+    assert pressed.value == pytest.approx(result["fillet1.peak_von_mises"].value, rel=0.01)
+    assert pressed.value > 2 * result["back1.peak_compression"].value
+
+
+def test_a_probe_named_worst_hides_no_higher_peak():
+    hole, root = {"name": "worst", "at": [25, 5]}, {"name": "my root", "peak_on": "fillet"}
+    data = bracket(probes=[hole, root], model={"tolerance": 0.02})
+    assert "MPa at 'my root', near" in first_lines(solved(data))
+    with pytest.raises(photofem.InputError, match="Rename it"):
+        solved(data | {"probes": [{"name": "worst", "peak_on": "bottom"}, root]})
+
+
 def test_each_region_is_judged_by_its_own_strengths(root):
     case = photofem.load_case(root / "examples" / "bushed-plate.toml", {"model.tolerance": 0.02})
     strong = {"material.tensile_strength": 1e4, "material.endurance_limit": 4e3, "probes": ()}

@@ -165,6 +165,21 @@ def test_the_count_on_a_known_curve(start, bar, count, error, note):
     assert abs(limit.value - min(max(start - 2, 0), 2.999)) <= limit.error
 
 
+@pytest.mark.parametrize("stock", [0.2, 2e-4, 1e-7])
+def test_the_count_takes_few_solves_however_thin_the_stock(stock):
+    case, tried = tool(KEYWAY, {"geometry.rake_angle": 0, "geometry.clearance_angle": 0}), []
+
+    def safety(regrind):
+        tried.append(regrind)
+        remeshing = 0.005 * math.sin(1e9 * regrind)
+        return Quantity(3.5 - regrind**2 + remeshing, 0.01, "", "converged")
+
+    now = Result(case, {"fatigue.safety_factor": safety(0)}, ())
+    regrinds = with_regrinds(now, safety, case.geometry.part, stock, 2)["fatigue.regrinds"]
+    assert abs(regrinds.value - math.floor(1.5**0.5 / stock)) <= regrinds.error
+    assert len(tried) < 4 * math.log2(3 / stock)
+
+
 def test_teeth_and_diameter_stand_for_their_longer_forms():
     short = tool(ROUND, {"geometry.teeth": 3})
     keys = {"geometry.teeth": None, "geometry.diameter": None, "geometry.body_height": 11}

@@ -9,6 +9,7 @@ import pytest
 from PIL import Image
 
 import photofem
+from photofem.cases.worst import worst_peaks
 from photofem.kinds import registry
 
 UNIT_MATERIAL = {"youngs_modulus": 1, "poisson_ratio": 1 / 3}
@@ -71,7 +72,18 @@ def test_hot_spots_of_a_hole_are_kirschs():
     pressed = [q.value for name, q in peaks(result).items() if "compression" in name]
     assert pressed == pytest.approx([1, 1], abs=0.01)
     assert abs(result["hotspot1.y"].value + 1) <= result["hotspot1.y"].error + 1e-9
-    assert result.is_good
+    assert result.is_good and result["worst.peak_stress"].note.startswith("at hot spot 1")
+
+
+def test_round_off_does_not_choose_between_equal_hot_spots():
+    spots = {
+        f"hotspot{i}.peak_stress": photofem.Quantity(
+            3 + 1e-9 * i, 1e-3, "MPa", "converged", at=(0, i)
+        )
+        for i in (1, 2)
+    }
+    worst = worst_peaks(spots)["worst.peak_stress"]
+    assert (worst.value, worst.at, worst.note[:13]) == (3 + 2e-9, (0, 1), "at hot spot 1")
 
 
 def test_the_first_hot_spot_is_the_probed_peak_and_the_clamp_is_only_mentioned():
@@ -79,6 +91,11 @@ def test_the_first_hot_spot_is_the_probed_peak_and_the_clamp_is_only_mentioned()
     assert agree(result["hotspot1.peak_stress"], bracket().solve()["root.peak_stress"])
     assert result.is_good
     assert re.search(r"no limit at .*\(0, 30\)", result.caveats[0])
+
+
+def test_a_load_that_a_support_takes_at_once_is_pointed_out():
+    result = bracket(probes=[], loads=[{"on": "top", "force": [0, -100]}]).solve()
+    assert "act only where it is held" in str(result).splitlines()[2]
 
 
 def test_a_sharp_corner_is_a_singular_hot_spot():

@@ -5,6 +5,7 @@ import pytest
 
 import photofem
 from photofem.fem.contact import active_set
+from photofem.kinds.broach import lifting
 from photofem.kinds.registry import template
 from photofem.theory import burnishing
 
@@ -75,13 +76,17 @@ def test_bad_input_exits_2_with_the_cause(cli, case_file, settings, words):
     assert words in " ".join(outcome.err.split())
 
 
-def test_a_failure_to_converge_says_so(cli, case_file, monkeypatch):
+@pytest.mark.parametrize("kind", ["roller", "wedge", "lug", "steel-keyway-broach"])
+def test_a_failure_to_converge_says_so(cli, tmp_path, monkeypatch, kind):
+    (tmp_path / "a.toml").write_text(template(kind), encoding="utf-8")
     monkeypatch.setattr(active_set, "_MAX_CORRECTIONS", 0)
+    monkeypatch.setattr(lifting, "_CORRECTIONS", 0)
     monkeypatch.setattr(active_set, "coulomb_forces", lambda *_: None)
-    outcome = cli("solve", case_file, "--json", "--out", "out")
+    outcome = cli("solve", "a.toml", "--json")
     assert outcome.code == 1
     assert outcome.json["quantities"]["contact"]["status"] == "unconverged"
     assert "did not converge" in " ".join(outcome.err.split())
+    assert "cannot be relied on" in str(photofem.solve(photofem.load_case("a.toml")))
 
 
 @pytest.mark.parametrize(("bore", "gap", "count"), [(30, 0, 5), (50, 2, 5), (100, 4, 8)])

@@ -12,8 +12,9 @@ from shapes import bracket, solved
 import photofem
 from photofem import Quantity
 from photofem.cases.first_lines import other_stresses, whether_it_holds, worst_stress
+from photofem.cases.judging import static_safety, strength_checks
 from photofem.cases.sections.material import Strengths
-from photofem.cases.worst import static_safety, worst_peaks
+from photofem.cases.worst import worst_peaks
 from photofem.explore.designs import Outcome
 from photofem.report.figures.sketch import draw_sketch
 from photofem.report.figures.stress_map import draw_stress
@@ -50,11 +51,16 @@ def test_each_strength_is_held_against_its_own_measure():
         "worst.peak_compression": mpa(500),
         "worst.peak_von_mises": mpa(450),
     }
-    safety, warnings = static_safety(peaks, Strengths(200, None, None, None))
-    assert (safety.value, safety.error, warnings) == (2, 0.5, [])
-    safety, warnings = static_safety(peaks, Strengths(110, 90, None, 1000))
+    (check,) = checks = strength_checks(peaks, Strengths(200, None, None, None))
+    safety = static_safety(checks)
+    assert (safety.value, safety.error, check.may_be_exceeded) == (2, 0.5, False)
+    pulled, _, yielding = checks = strength_checks(peaks, Strengths(110, 90, None, 1000))
+    safety = static_safety(checks)
     assert (safety.value, safety.note) == (0.2, "against the yield stress of 90 MPa")
-    assert ["may be over the tensile" in warnings[0], "is over the yield" in warnings[1]] == [1, 1]
+    assert "may be over the tensile" in pulled.warning and "is over the yield" in yielding.warning
+    # The compression governs, but the tension's wide bar reaches further.
+    safety = static_safety(strength_checks(peaks, Strengths(110, None, None, 525)))
+    assert (safety.value, safety.value - safety.error) == pytest.approx((1.05, 110 / 120))
 
 
 @pytest.mark.parametrize(

@@ -17,8 +17,6 @@ from photofem.cases.sections.model import ModelSection
 from photofem.core.errors import InputError, naming
 from photofem.core.plain_data.marks import Callout, Dimension
 from photofem.core.quantity import Quantity
-from photofem.fem.contact.active_set import ContactNotConvergedError
-from photofem.fem.contact.refinement import unsolved
 from photofem.fem.contact.seated.parts import Seat
 from photofem.fem.estimate import Estimates
 from photofem.fem.plane.field import Field
@@ -229,18 +227,14 @@ class BroachCase(SeatedCase):
             {}, (first_field(self.problem, ORDERS[1], self.model.accuracy, *hooks),), ()
         )
 
-    def solve(self) -> Result:
+    def solve_or_raise(self) -> Result:
         if self.cut is None:
-            return super().solve()
+            return super().solve_or_raise()
         work = Work(self.geometry.part, self.cut, self._all_cutting, self.model.accuracy)
         # The field and the probes are those of the whole tool at the worst stage of its stroke.
         at_worst = self.twin()
-        try:
-            at_worst._stage, at_worst._work = work.worst_stage, work
-            return SeatedCase.solve(at_worst)
-        except ContactNotConvergedError as error:
-            failure = unsolved(error, [self.problem])
-            return Result(self, failure.quantities, failure.fields)
+        at_worst._stage, at_worst._work = work.worst_stage, work
+        return SeatedCase.solve_or_raise(at_worst)
 
     def peaks_in(self, model: ModelSection) -> Mapping[str, Quantity]:
         if self.cut is None:
@@ -262,7 +256,7 @@ class BroachCase(SeatedCase):
             return self._work.assessed(result, fatigue)
         result = self._teeth.without_plain_rakes(result)
         if self.tool is not None:
-            return self.tool.carried(result, self._as_tool(self.tool).solve())
+            return self.tool.carried(result, self._as_tool(self.tool).solve_or_raise())
         if self.fatigue is None:
             return result
         result = self.fatigue.assess(result)
@@ -271,7 +265,7 @@ class BroachCase(SeatedCase):
 
         def safety(regrind: float) -> Quantity:
             keys = {"geometry.regrind": regrind, "fatigue.required_safety": None, "probes": ()}
-            return self.with_values(keys).solve()[FATIGUE_SAFETY]
+            return self.with_values(keys).solve_or_raise()[FATIGUE_SAFETY]
 
         span = self.geometry.part.regrind_span()
         return with_regrind_limit(result, safety, span, self.fatigue.required_safety)
@@ -291,7 +285,9 @@ class BroachCase(SeatedCase):
     def first_lines(self, result: Result) -> list[str]:
         stock = None if self.cut is None else self.cut.stock
         lines = [*super().first_lines(result), *life_in_words(result, stock)]
-        return lines if self.cut is None else [*lines, *self.cut.in_words(result.quantities)]
+        if self.cut is not None and "cut.pull" in result:  # not if the contact failed
+            lines += self.cut.in_words(result.quantities)
+        return lines
 
     def row_of(self, place: str) -> str:
         return re.sub(r"\b(?:fillet|back|rake)(\d+)$", r"tooth \1", place)

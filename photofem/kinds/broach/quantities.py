@@ -22,6 +22,7 @@ from photofem.theory.broach import root_nominal_stress
 
 _AT_FOOT = 0.1  # of a rake face's length
 _FEW_TEETH = 8  # with more, one fillet or another would miss by chance and cost a second mesh
+_PRESSED = 1.2  # times a fillet's tension: a higher von Mises stress comes of a compression
 _GRAZING = 0.02  # rad: a section this near the tangent could be taken to leave the body at once
 
 
@@ -194,6 +195,8 @@ class Teeth:
         peak = find_peak(field, f"fillet{tooth + 1}")
         found = self._stress_and_order(peak)
         found["peak_von_mises"] = find_peak(field, f"fillet{tooth + 1}", von_mises).stress
+        if found["peak_von_mises"].value > _PRESSED * peak.stress.value:
+            found["peak_compression"] = find_peak(field, f"fillet{tooth + 1}", compression).stress
         if not peak.is_tension:
             return found
         found["arm"], found["section"], root = self._as_cantilever(peak, tooth)

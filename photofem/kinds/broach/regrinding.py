@@ -20,9 +20,10 @@ _WHY_NO_MORE = {
     "safety": "one more takes the safety factor below {:g}",
     "land": "one more uses up the land",
 }
-_STATIONS = 6
+_STATIONS = 6  # regrinds that are tried before the limit is bracketed
 _REACH = 0.98  # of the possible regrind: beyond it the tooth is a sliver
-_FIRST_STEP = 0.002
+_FIRST_STEP = 0.002  # of the possible regrind: the narrowest error bar that is tried
+_PATIENCE = 3  # interpolations that may fail to halve the bracket, before it is bisected
 
 
 class _UnusableError(Exception):
@@ -160,25 +161,33 @@ def _last_safe(
     required: float,
     side: int,
 ) -> int:
-    """Return the last safe count up to `most`, or -1. `side` is the end of a bar that counts."""
+    """Return the last safe count up to `most`, or -1 if there is none.
+
+    Each safety factor counts at the low end of its bar, as it is, or at the high end, for a `side`
+    of -1, 0 or 1.
+    """
+    widths = [math.inf] * _PATIENCE
     while True:
         factors = {n: at(n).number + side * at(n).bound for n in sorted(solved)}
         lost = min((n for n, factor in factors.items() if factor < required), default=most + 1)
         safe = max((n for n in factors if n < lost), default=-1)
         if lost - safe == 1:
             return safe
-        at(min(max(_guess(factors, required, most), safe + 1), lost - 1))
+        widths.append(lost - safe)
+        if len(factors) == 1:
+            at(max(most // 2, 1))
+        elif widths[-1] > widths[-1 - _PATIENCE] / 2:
+            at((safe + lost) // 2)
+        else:
+            at(_interpolated(factors, required, safe + 1, min(lost - 1, 2 * max(factors) + 1)))
 
 
-def _guess(factors: dict[int, float], required: float, most: int) -> int:
-    """Return where the safety factor should reach `required`, from the three solves nearest it."""
-    if len(factors) == 1:
-        return most // 2
+def _interpolated(factors: dict[int, float], required: float, low: int, high: int) -> int:
+    """Return the last safe count from `low` to `high`, on a parabola through three solves."""
     counts = sorted(factors, key=lambda n: abs(factors[n] - required))[:3]
     curve = np.polynomial.Polynomial.fit(counts, [factors[n] for n in counts], len(counts) - 1)
-    trials = np.unique(np.linspace(0, most, 1001).round())
-    safe = trials[(curve(trials) >= required) & (trials <= 2 * max(factors) + 1)]
-    return int(safe.max(initial=0))
+    trials = np.unique(np.linspace(low, high, 1001).round())
+    return int(trials[curve(trials) >= required].max(initial=low))
 
 
 def life_in_words(result: Result, stock: float | None) -> list[str]:

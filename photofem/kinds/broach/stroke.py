@@ -13,6 +13,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from photofem.cases.worst import with_rivals
 from photofem.core.arrays import Point
 from photofem.core.quantity import Quantity
 from photofem.fem.contact.seated.parts import seats_of
@@ -50,13 +51,9 @@ class Stroke:
         top, stage = peaks[place], self.stages[place]
         if top.value is None:
             return top, stage
-        rivals = [peak for peak in peaks.values() if peak.number + peak.bound >= top.number]
-        error = max(peak.number + peak.bound for peak in rivals) - top.number
         edge = "rake face" if place[0] == "rake" else place[0]
         note = f"at the {edge} of tooth {place[1] + 1} while {in_words(stage)}"
-        top = replace(top, error=max(error, top.bound), note=note)
-        doubtful = next((peak for peak in rivals if not peak.is_good), top)
-        return replace(top, status=doubtful.status, note=doubtful.note), stage
+        return with_rivals(replace(top, note=note), peaks.values()), stage
 
 
 def in_words(stage: range) -> str:

@@ -7,6 +7,7 @@ from functools import cached_property
 from photofem.cases.base import Result
 from photofem.cases.fatigue import Fatigue
 from photofem.cases.first_lines import FATIGUE_SAFETY
+from photofem.cases.worst import TENSION
 from photofem.core.errors import InputError
 from photofem.core.plain_data.charts import Chart, Series
 from photofem.core.quantity import Quantity
@@ -53,7 +54,7 @@ class Work:
     def assessed(self, result: Result, fatigue: Fatigue | None) -> Result:
         """Add the stroke, the cut and the fatigue to the result of the worst stage."""
         stroke, part, case = self._stroke, self.part, result.case
-        if taken := sorted(result.keys() & stroke.quantities.keys()):
+        if taken := sorted(result.keys() & {*stroke.quantities, TENSION}):
             name = taken[0].partition(".")[0]
             raise InputError(f"probes: the case has quantities named {name!r}. Rename that probe.")
         cut = self.cut.quantities(part, case.elasticity, self._teeth.cutting)
@@ -66,7 +67,6 @@ class Work:
         warnings = self.cut.warnings(cut, strength)
         if self.cut.stock is not None and fatigue is None:
             warnings.append("cut.stock is not used: the regrinds are counted only with [fatigue].")
-        worst = {"worst.peak_stress": stroke.worst()[0]}
         result = replace(
             result,
             quantities={**cut, **stroke.quantities, **spaces, **result.quantities},
@@ -76,7 +76,7 @@ class Work:
         )
         if fatigue is not None:
             result = self._with_life(fatigue.assess(result), fatigue)
-        return replace(result, quantities={**result.quantities, **worst})
+        return replace(result, quantities={**result.quantities, TENSION: stroke.worst()[0]})
 
     def _with_life(self, result: Result, fatigue: Fatigue) -> Result:
         """Add the regrinds that are left; or, where no stock is given, the regrinding limit."""

@@ -114,6 +114,8 @@ class OwnShapeCase(SeatedCase):
         return copy
 
     def caveats(self) -> tuple[str, ...]:
+        if self.hot_spots is not None and not self.hot_spots.survey.spots:
+            return ("nothing stresses the part: its loads are zero, or act only where it is held.",)
         if self.hot_spots is None or not (aside := self.hot_spots.survey.set_aside):
             return ()
         places: dict[str, list[str]] = {}

@@ -67,10 +67,11 @@ class RecoveredShapeCase(OwnShapeCase):
         if any(wide[name].bound - result[name].bound < 2 * result[name].bound for name in tipped):
             finer = self._solve_copy("finer", _FINER)
             if finer and all(finer.get(n, q).is_good for n, q in result.items() if q.is_good):
-                finer = replace(finer, case=self)
-                return widened(
-                    finer, self._solve_copy("rival", _FINER) if has_rival else finer, blur
-                )
+                rival = self._solve_copy("rival", _FINER) if has_rival else finer
+                # The copy has been judged already, and its warnings would be given twice.
+                solved = ("quantities", "fields", "steps", "profiles")
+                finer = replace(result, **{key: getattr(finer, key) for key in solved})
+                return widened(finer, rival, blur)
         return wide
 
     def twin(self, **tables: Any) -> Self:
@@ -87,6 +88,6 @@ class RecoveredShapeCase(OwnShapeCase):
         model = self.model.model_copy(update={"tolerance": share * self.model.tolerance})
         vars(copy := self.twin(model=model))["copied_as"] = purpose
         try:
-            return copy.solve()
+            return copy.solve_or_raise()
         except InputError:
             return None

@@ -199,6 +199,8 @@ class WedgeCase(ContactCase):
         }
 
     def first_lines(self, result: Result) -> list[str]:
+        if not result.contacts:  # the contact failed, so only the formulas are known
+            return super().first_lines(result)
         locks, *rest = self._locking_lines(result)
         return [locks, *overloaded(result.overloads), *rest]
 
