@@ -43,5 +43,5 @@ $(BIN)/pip:
 	@touch $@
 
 .venv/.test .venv/.lint .venv/.docs: .venv/.%: .venv/.run
-	$(BIN)/pip install -q -e '.[test,$*]'
+	$(BIN)/pip install -q -e '.[$*]'
 	@touch $@

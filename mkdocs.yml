@@ -17,7 +17,7 @@ extra:
 markdown_extensions:
   - pymdownx.highlight
   - pymdownx.superfences
-  - admonition
+  - md_in_html
   - toc:
       permalink: true
       slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}  # as on GitHub
@@ -66,6 +66,7 @@ nav:
           - jobs/photographs.md
           - jobs/phase-stepping.md
       - Improve a design:
+          - jobs/fatigue.md
           - jobs/sweeps.md
           - jobs/optimize.md
       - Design a broach:

@@ -22,7 +22,8 @@ DAMPING = (0.8, 0.8, 0.6, 0.5, 0.4, 0.3, 0.3, 0.3)
 def derive(setup, start):
     """Take Gauss-Newton steps from `start`, and return the best dimensions on the way.
 
-    A flat peak's place jumps with the mesh, so the steps are damped ever more.
+    The position of a flat peak shifts from one mesh to the next, so the iteration never settles
+    exactly. Each step is therefore damped more than the last.
     """
     known = {**setup.fixed, **{key: given.value for key, given in setup.ranges.items()}}
     found, tried = start | dict.fromkeys(OWN, 0.0), {}
@@ -43,6 +44,6 @@ if __name__ == "__main__":
         "# Written by scripts/derive_broach_dimensions.py, which explains it. In mm and degrees.",
         '# "new.depth1" is how much deeper than drawn the first tooth of the new model is.',
     ]
-    for name, table in tables.items():
+    for name, table in tables.items():  # Adding 0.0 turns -0.0 into 0.0.
         lines += ["", f"[{name}]", *(f'"{key}" = {value + 0.0}' for key, value in table.items())]
     TARGET.write_text("\n".join(lines) + "\n", encoding="utf-8")

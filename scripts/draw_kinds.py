@@ -1,6 +1,5 @@
 """Draw the sketch of every kind's template into docs/images/, for docs/reference/kinds.md."""
 
-import tomllib
 from pathlib import Path
 
 import photofem
@@ -12,5 +11,5 @@ from photofem.report.figures.sketch import draw_sketch
 FOLDER = Path(__file__).resolve().parent.parent / "docs" / "images"
 
 for kind in registry.names():
-    sketch = photofem.build_case(tomllib.loads(registry.template(kind))).sketch()
+    sketch = photofem.template(kind).sketch()
     write_file(FOLDER / f"kind-{kind}.png", to_small_png(draw_sketch(sketch)))

@@ -29,6 +29,7 @@ def on_files(files, config):
 
 
 def on_page_markdown(markdown, page, **_):
+    markdown = markdown.replace("<details>", "<details markdown>")  # or its tables stay as text
     if Path(page.file.abs_src_path).is_relative_to(ROOT / "docs"):
         to_docs = "../" * page.file.src_uri.count("/")
         markdown = markdown.replace(f"]({to_docs}../README.md", f"]({to_docs}index.md")

@@ -27,7 +27,7 @@ def values(quantities):
 
 
 def test_sweeps(page, cli, monkeypatch):
-    _, (line, grid, hypercube) = page("sweeps.md")
+    _, (line, grid, hypercube, _cluster) = page("sweeps.md")
     assert cli(*line).code == 0
     peaks = [float(row["fillet1.peak_stress"]) for row in read_csv("out/sweep.csv")]
     assert len(peaks) == 6 and peaks == sorted(peaks)

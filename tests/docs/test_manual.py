@@ -33,6 +33,11 @@ def test_links(page):
         assert not anchor or anchor in anchors(linked), f"{target}#{anchor}"
 
 
+def test_the_readme_lists_every_page():
+    for page in (ROOT / "docs").rglob("*.md"):
+        assert f"]({page.relative_to(ROOT).as_posix()})" in text("README.md"), page
+
+
 def test_the_python_examples(monkeypatch):
     monkeypatch.chdir(ROOT)
     assert python_in("README.md")["peak"].value == pytest.approx(10.1605, rel=0.002)

@@ -11,10 +11,13 @@ from pathlib import Path
 import pytest
 from worker_helpers import InProcess
 
+DOCS = Path(__file__).resolve().parents[2] / "docs"
+STRICTER = ("check-your-experiment", "polariscope")  # in test_experiment_pages.py
 PAGES = [
-    "ten-minutes", "case-files", "your-own-shape", "drawings", "meshes", "pins", "contact", "racks",
-    "wedge-vibration", "cut",
-]  # fmt: skip
+    page
+    for page in sorted(DOCS.rglob("*.md"))
+    if "$ photofem" in page.read_text(encoding="utf-8") and page.stem not in STRICTER
+]
 NUMBER = r"-?\d+(?:\.\d+)?"
 READING = re.compile(rf"({NUMBER})(?: ± ({NUMBER}))?")
 ROW = re.compile(rf"^([a-z][\w.]+ {NUMBER}) ({NUMBER})\b(?=.* (?:converged|exact)$)")
@@ -50,11 +53,11 @@ def test_a_stale_line_is_noticed():
     assert not agrees("It is 225.6 ± 0.1 MPa at spot 1.", "It is 225.6 ± 0.1 MPa at spot 2.")
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_the_commands_print_what_is_shown(cli, root, page, monkeypatch):
     monkeypatch.setattr("photofem.api.sweep.Pool", InProcess)
     shutil.copytree(root / "examples", "examples")
-    text = min((root / "docs").rglob(f"{page}.md")).read_text(encoding="utf-8")
+    text = page.read_text(encoding="utf-8")
     for name, case in re.findall(r"```toml\n# (\S+\.toml)\n(.*?)```", text, re.S):
         Path(name).write_text(case, encoding="utf-8")
     sessions = re.findall(r"^\$ photofem (.*?)(?: > (\S+))?\n((?:[^$`].*\n)*)", text, re.M)

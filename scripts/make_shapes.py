@@ -1,6 +1,6 @@
-"""Writes the drawings and meshes that the examples and `photofem new` use.
+"""Write the drawings and meshes that the examples and `photofem new` use.
 
-Run it from the project's root: python examples/make_shapes.py
+Run it from the project's root: python scripts/make_shapes.py
 """
 
 import math
@@ -9,8 +9,9 @@ from pathlib import Path
 import ezdxf
 import gmsh
 
-EXAMPLES = Path(__file__).parent
-SAMPLES = EXAMPLES.parent / "photofem" / "kinds" / "own" / "samples"
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLES = ROOT / "examples"
+SAMPLES = ROOT / "photofem" / "kinds" / "own" / "samples"
 QUARTER_TURN = math.tan(math.pi / 8)  # as the bulge of a polyline
 
 
