@@ -77,14 +77,26 @@ def _plain(unit: str) -> str:
     return re.sub(r"(?<=[^\W\d])(-?\d)", r"**\1", re.sub(r"\s+", "*", text))
 
 
+def has_unit(text: str) -> bool:
+    """Tell whether a text is a number with something after it.
+
+    >>> has_unit("12 kgf/cm2"), has_unit("1,2e3")
+    (True, False)
+    """
+    return bool((match := _match(text)) and match[2])
+
+
+def _match(text: str) -> re.Match[str] | None:
+    return _QUANTITY.fullmatch(text.strip().replace("−", "-"))
+
+
 def parse_quantity(text: str, unit: str) -> float:
     """Return the value of a text such as "12,2 кгс" in `unit`. A bare number is in `unit`.
 
     >>> round(parse_quantity("0.3 in", "mm"), 6), round(parse_quantity("12,2 кгс", "N"), 3)
     (7.62, 119.641)
     """
-    match = _QUANTITY.fullmatch(text.strip().replace("−", "-"))
-    if match is None:
+    if (match := _match(text)) is None:
         example = f"12.5 {unit}" if unit else "0.3"
         raise InputError(f'this is not a number. Write it like "{example}".')
     number, given = match.groups()

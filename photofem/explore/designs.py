@@ -21,6 +21,7 @@ from photofem.core.worker import Failure
 from photofem.explore.code_identity import PACKAGE, code_identity, difference, package_of
 from photofem.explore.variables import Design, Variable, with_design
 from photofem.formats.mesh.readers import included_files
+from photofem.geometry.meshing.gmsh_session import load_gmsh
 
 _own_identity = cache(code_identity)  # a worker keeps the code that it started with
 
@@ -148,6 +149,10 @@ class Job:
         for name, digest in self.files.items():
             if _digest(Path(name)) != digest:
                 return Failure(f"{name} has changed, or the worker does not have it at that path.")
+        try:
+            load_gmsh()
+        except InputError as error:  # the fault is this machine's, so the design is not refused
+            return Failure(str(error))
         result = with_design(self.case_type.from_data(self.data), design).solve()
         return Outcome(dict(result.quantities), result.warnings)
 

@@ -14,6 +14,7 @@ from photofem.cases.keys import parse_value, value_at
 from photofem.cases.schema import Number
 from photofem.core.errors import InputError, naming, suggest
 from photofem.core.limits import DESIGNS, VARIED_KEYS
+from photofem.core.units import has_unit
 
 Design = Mapping[str, Any]
 """A value for each varied key."""
@@ -200,7 +201,7 @@ def _numbers(values: Sequence[object], unit: str) -> list[float]:
         raise InputError(str(error)) from None
     # "10,20 kgf" could be 10.2 kgf, or two forces in kgf, or 10 N and 20 kgf.
     with_unit = {
-        isinstance(value, str) and not value[-1].isdigit()
+        isinstance(value, str) and has_unit(value)
         for value, number in zip(values, numbers, strict=True)
         if number
     }

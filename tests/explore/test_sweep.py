@@ -67,6 +67,7 @@ def sweep(cli, plate, monkeypatch):
         ("model.state=plane-stress,plane-strain", ("plane-stress", "plane-strain")),
         ("model.max_unknowns=1000:3000:3", (1000, 2000, 3000)),
         ("tool.force=1 kN", (1000,)),
+        ("material.youngs_modulus=3 GPa,1e4 kgf/cm²", (3000, 980.665)),
     ],
 )
 def test_values_are_read_in_the_keys_unit(broach, text, values):
@@ -87,6 +88,7 @@ def test_values_are_read_in_the_keys_unit(broach, text, values):
         (["geometry.depth=9,nan"], "not a finite number"),
         (["geometry.depth=1 N,2 N"], "wrong kind of unit"),
         (["load.force=12,2 kgf"], "only some of the values have a unit"),
+        (["material.youngs_modulus=3e4:4e4 kgf/cm2:3"], "only some of the values have a unit"),
         (["geometry.fillet_radii.4=1"], "from 1 to 3"),
         (["model.max_unknowns=1000:2000:4"], "whole numbers"),
         (["geometry.fillet_radii.all=3", "geometry.fillet_radii.2=4"], "varied twice"),
@@ -228,6 +230,16 @@ def test_a_crashed_design_keeps_its_row_and_is_tried_again(sweep, monkeypatch):
         assert sweep("--vary", "load.force=100").code == 1
     [row] = read_csv("out/sweep.csv")
     assert (row["status"], row["reason"]) == ("failed", "the worker crashed.")
+    assert sweep("--vary", "load.force=100").code == 0 and len(sweep.solved) == 1
+
+
+def test_a_worker_without_gmsh_does_not_make_a_design_impossible(sweep, monkeypatch):
+    def refuse():
+        raise photofem.InputError("gmsh cannot start")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(designs, "load_gmsh", refuse)
+        assert "gmsh cannot start" in sweep("--vary", "load.force=100").err
     assert sweep("--vary", "load.force=100").code == 0 and len(sweep.solved) == 1
 
 

@@ -143,6 +143,13 @@ def test_warnings_say_what_the_part_loses(tmp_path):
     assert "ODD (of TYPO)" in notes and "ODD" not in mesh.regions
 
 
+@pytest.mark.parametrize(("other", "differs"), [("50", True), ("5.00", False), ("<t>", True)])
+def test_thicknesses_are_compared_as_numbers(tmp_path, other, differs):
+    sections = f"*SOLID SECTION,ELSET=E\n5\n*SOLID SECTION,ELSET=F\n{other}"
+    notes = read_mesh(saved(tmp_path, SQUARE.format("CPS4") + sections)).notes
+    assert any("different materials or thicknesses" in note for note in notes) == differs
+
+
 @pytest.mark.parametrize("kind", ["CTRIA6", "CTRIAX6"])
 def test_curved_nastran_elements_in_cylindrical_axes_from_an_included_file(tmp_path, kind):
     """A quarter of a disc of radius 2 about (5, 0). Its straight sides have no middle nodes."""

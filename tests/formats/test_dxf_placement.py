@@ -84,6 +84,16 @@ def test_the_numbers_that_are_drawn_count_where_the_factor_was_not_saved(sheet):
     assert sheet.bodies() == [(450, 0)]
 
 
+@pytest.mark.parametrize(("length", "block_scale"), [(60, 1), (12.8, 1), (60, 2)])
+def test_the_factor_of_ezdxfs_own_style_states_no_scale(sheet, length, block_scale):
+    sheet.document.dimstyles.new("EZDXF", {"dimlfac": 100})
+    sheet.space.add_blockref("part", (0, 0)).set_scale(block_scale)
+    sheet.space = sheet.document.blocks.new("part")
+    sheet.lines([(0, 0), (length, 0), (length, 10), (0, 10)])
+    sheet.space.add_linear_dim((0, -5), (0, 0), (length, 0), dimstyle="EZDXF").render()
+    assert sheet.bodies() == [(10 * length * block_scale**2, 0)]
+
+
 def test_ordinate_dimensions_state_the_scale_too(sheet):
     sheet.lines(PLATE).space.add_ordinate_x_dim((60, 30), (0, 5), override={"dimlfac": 2}).render()
     assert sheet.bodies() == [(7200, 0)]

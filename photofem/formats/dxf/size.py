@@ -125,7 +125,8 @@ def _dimension(placed: Placed, unit: float) -> DrawnDimension | None:
         measured = entity.get_measurement() if entity.dimtype == 0 else start.distance(end)
         ends = placed.placement.transform(start), placed.placement.transform(end)
         length = measured * ends[0].distance(ends[1]) / start.distance(end)
-        text, reading = entity.dxf.get("text", ""), measured * _length_factor(entity)
+        text, length_factor = entity.dxf.get("text", ""), _length_factor(entity)
+        reading = measured * length_factor
         is_measured = not text or "<>" in text
         typed = _number(text) if not is_measured else _other_reading(entity, reading)
         if not is_measured and (not typed or entity.dimtype == _ORDINATE):
@@ -134,9 +135,8 @@ def _dimension(placed: Placed, unit: float) -> DrawnDimension | None:
         suffix = _UNIT_SHOWN.search(text + entity.override().get("dimpost", "") * is_measured)
     except (DXFError, ArithmeticError, LookupError, TypeError, ValueError):
         return None  # an angle, or a dimension that measures nothing
-    if not 1e-9 < factor < 1e9:
-        return None
-    if factor == 100 and entity.dxf.dimstyle.startswith(_STOCK_STYLES):
+    is_stock = entity.dxf.dimstyle.startswith(_STOCK_STYLES) and length_factor == 100
+    if not 1e-9 < factor < 1e9 or (is_stock and not typed):
         return None
     scale = _scale(factor, unit, _SHOWN_UNITS[suffix[1]] if suffix else None)
     return DrawnDimension(ends, length, scale, bool(typed))

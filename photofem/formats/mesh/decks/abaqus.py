@@ -73,10 +73,7 @@ def read_abaqus(data: bytes, path: Path) -> Cells:
         cells.models.clear()  # It calls every quadrilateral CAX4P, and a curved triangle CPE6.
     if any(keyword.name in (*ANALYSIS, *SECTIONS) for keyword in keywords):
         sections = {
-            (
-                k.options.get("MATERIAL", "").upper(),
-                k.rows[0][0].rstrip("0") if k.rows else "",
-            ): name
+            _section(k): name
             for k, _ in placed
             if k.name in SECTIONS and (name := k.options.get("ELSET"))
         }
@@ -92,6 +89,16 @@ def read_abaqus(data: bytes, path: Path) -> Cells:
             "elastic material. Delete them from the file if they are not of the part."
         )
     return cells
+
+
+def _section(keyword: Keyword) -> tuple[str, float | str]:
+    """Return a section's material and thickness. The thickness may be a parameter's name."""
+    material = keyword.options.get("MATERIAL", "").upper()
+    thickness = keyword.rows[0][0] if keyword.rows else ""
+    try:
+        return material, real(thickness) or 1.0
+    except InputError:
+        return material, thickness
 
 
 def _numbers(row: Sequence[str], count: int = 3) -> list[float]:
