@@ -133,20 +133,23 @@ class RingTooth:
     shift: float
 
     def __post_init__(self) -> None:
-        sine = math.cos(self.rack.flank_slope)
-        least = self.rack.dedendum - self.rack.fillet_height - self.teeth / 2 * sine**2
-        if self.shift < least:
-            least = math.ceil(1000 * least) / 1000
+        if self.shift < self.least_shift:
+            least = math.ceil(1000 * self.least_shift) / 1000
             raise InputError(
                 f"geometry.shift = {self.shift:g}: the tooth is undercut; with {self.teeth} teeth "
-                f"the cutter digs into the flank. Give a shift of {least:g}"
-                " or more, or more teeth."
+                f"the cutter digs into the flank. Give a shift of {least:g} or more, or more teeth."
             )
         if self.top < _NARROWEST_TOP / 2:
             angles, radii = self._side
             narrow = (math.pi / self.teeth - angles) * radii < _NARROWEST_TOP / 2
             highest = radii[max(int(np.argmax(narrow)) - 1, 0)] - self.root_circle
             raise pointed(self.rack.tooth_height, highest, ", or lower the shift")
+
+    @cached_property
+    def least_shift(self) -> float:
+        """The shift below which the tooth is undercut."""
+        depth = self.rack.dedendum - self.rack.fillet_height
+        return depth - self.teeth / 2 * math.sin(math.radians(self.rack.pressure_angle)) ** 2
 
     @cached_property
     def root_circle(self) -> float:

@@ -80,12 +80,6 @@ class SpurTooth(RingTooth):
         return self.roll_at(self.tip_circle)
 
     @cached_property
-    def least_shift(self) -> float:
-        """The shift below which the tooth is undercut."""
-        depth = self.rack.dedendum - self.rack.fillet_height
-        return depth - self.teeth / 2 * math.sin(self.pressure_angle) ** 2
-
-    @cached_property
     def _first_cut(self) -> float:
         """The roll at which the cutter's straight flank starts to cut; negative in an undercut."""
         return (self.shift - self.least_shift) / math.sin(self.pressure_angle)

@@ -131,6 +131,19 @@ def test_the_top_of_a_shell_is_a_region_and_no_edge(tmp_path, face):
     assert (body.regions, body.edge_groups) == (["E", "F"], [])
 
 
+@pytest.mark.parametrize(
+    ("lines", "nodes"),
+    [
+        ("*NSET,NSET=N,ELSET=E", [0, 1, 2, 3]),
+        ("*NSET,NSET=M\n2,3\n*SURFACE,NAME=N,TYPE=NODE\nM\n4", [1, 2, 3]),
+        ("*NSET,NSET=N,GENERATE\n2,999999999999,2", [1, 3]),
+    ],
+)
+def test_a_set_of_nodes_may_be_made_from_other_sets_or_a_range(tmp_path, lines, nodes):
+    mesh = read_mesh(saved(tmp_path, SQUARE.format("CPS4") + lines))
+    assert mesh.node_sets["N"].tolist() == nodes
+
+
 def test_warnings_say_what_the_part_loses(tmp_path):
     text = abaqus(random.Random(0)) + (
         "*ELEMENT,TYPE=SPRINGA\n99,1,2\n*ELSET,ELSET=REST,GEN\n6,14\n*ELSET,ELSET=ODD\n1,TYPO\n"

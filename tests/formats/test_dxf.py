@@ -17,11 +17,6 @@ PI = math.pi
 DOWN = {"extrusion": (0, 0, -1)}
 
 
-@pytest.fixture
-def sheet(tmp_path):
-    return Sheet(tmp_path / "деталь 1.dxf")
-
-
 def rounded_plate(space, shake=lambda: 0.0, order=list):
     """60 × 30 with corners of radius 5, as loose lines and arcs."""
     lines = [((5, 0), (55, 0)), ((60, 25), (60, 5)), ((5, 30), (55, 30)), ((0, 25), (0, 5))]

@@ -7,17 +7,12 @@ import re
 import pytest
 
 import photofem
-from tests.helpers.sheets import PLATE, Sheet
+from tests.helpers.sheets import PLATE
 
 PI = math.pi
 HOLED = [(1800 - 25 * PI, 1)]
 NOTCHED = [(0, 0), (60, 0), (60, 30), (40, 30), (40, 20), (20, 20), (20, 30), (0, 30)]
 BOTH_LAYERS = pytest.mark.parametrize("layer", ["0", "TANGENT"])
-
-
-@pytest.fixture
-def sheet(tmp_path):
-    return Sheet(tmp_path / "a.dxf")
 
 
 def offered(message):

@@ -16,11 +16,6 @@ PI = math.pi
 HOLED = [(1800 - 25 * PI, 1)]
 
 
-@pytest.fixture
-def sheet(tmp_path):
-    return Sheet(tmp_path / "a.dxf")
-
-
 def holed(sheet):
     sheet.lines(PLATE).space.add_circle((20, 10), 5)
     return sheet

@@ -10,11 +10,10 @@ import numpy as np
 import pytest
 import pyvista
 from own_gmsh import running_gmsh
+from random_decks import body_of
 
 import photofem
 from photofem.fem.williams import wedge_modes
-from photofem.formats.mesh.body import MeshedBody
-from photofem.formats.mesh.topology import read_mesh
 
 PI = math.pi
 SYMMETRY = [{"on": "left", "fix": "x"}, {"on": "bottom", "fix": "y"}]
@@ -65,12 +64,6 @@ def grid(columns, rows):
     )
 
 
-def only_body(path):
-    surface = read_mesh(path)
-    (cells,) = surface.bodies
-    return MeshedBody(surface, cells)
-
-
 @pytest.mark.parametrize(
     ("name", "options"),
     [
@@ -90,7 +83,7 @@ def only_body(path):
     ],
 )
 def test_every_format_gives_the_same_true_shape(tmp_path, name, options):
-    body = only_body(quarter_plate(tmp_path / name, 8, 8, **options))
+    body = body_of(quarter_plate(tmp_path / name, 8, 8, **options))
     shape = body.shape()
     assert shape.area == pytest.approx(400 - 16 * PI, rel=1e-9)
     assert (len(shape.edges), shape.doubt) == (5, 0)
@@ -108,7 +101,7 @@ def test_fillets_are_recovered_from_rounded_nodes(tmp_path, digits):
     turn = np.array([[0.8, 0.6, 0], [-0.6, 0.8, 0], [0, 0, 1]])
     points = np.vectorize(lambda x: float(f"{x:.{digits}g}"))(mesh.points @ turn)
     meshio.write_points_cells(tmp_path / "a.vtu", points, {"triangle": mesh.cells_dict["triangle"]})
-    shape = only_body(tmp_path / "a.vtu").shape()
+    shape = body_of(tmp_path / "a.vtu").shape()
     assert len(shape.edges) == 8
     assert shape.area == pytest.approx(1800 - (4 - PI) * 25, abs=10.0 ** (4 - digits))
 
@@ -162,11 +155,11 @@ def test_the_bar_of_a_splined_edge_covers_the_true_curve(tmp_path, around, order
 def test_a_mesh_saved_again_by_an_editor(tmp_path, encoding):
     text = quarter_plate(tmp_path / "a.msh", 8, 8).read_text().replace("left", "левый край")
     (tmp_path / "a.msh").write_text(text.replace("\n", " \n"), encoding, newline="\r\n")
-    assert "левый край" in only_body(tmp_path / "a.msh").edge_groups
+    assert "левый край" in body_of(tmp_path / "a.msh").edge_groups
 
 
 def test_an_edge_of_too_few_nodes_is_pointed_out(tmp_path):
-    notes = only_body(quarter_plate(tmp_path / "a.msh", 2, 6, 4)).describe_curves()
+    notes = body_of(quarter_plate(tmp_path / "a.msh", 2, 6, 4)).describe_curves()
     assert "too few nodes" in " ".join(notes)
 
 
@@ -189,7 +182,7 @@ def test_chamfers_and_obtuse_corners_are_not_rounded(tmp_path):
         tags = [shapes.addPoint(x, y, 0) for x, y in corners]
         lines = [shapes.addLine(a, b) for a, b in zip(tags, tags[1:] + tags[:1], strict=True)]
         shapes.addPlaneSurface([shapes.addCurveLoop(lines)])
-    shape = only_body(tmp_path / "a.msh").shape()
+    shape = body_of(tmp_path / "a.msh").shape()
     assert np.array([corner.point for corner in shape.corners]) == pytest.approx(np.array(corners))
 
 
@@ -257,7 +250,7 @@ def test_untidy_cells_and_nodes(tmp_path):
         ("triangle", np.array([quads[4, [0, 3, 2]], quads[5, :3], quads[5, [0, 2, 3]]])),
     ]
     meshio.write_points_cells(tmp_path / "a.vtu", points, cells)
-    body = only_body(tmp_path / "a.vtu")
+    body = body_of(tmp_path / "a.vtu")
     assert (body.area, len(body.shape().edges)) == (6, 4)
     assert "xz plane" in body.mesh.notes[0]
 
@@ -266,7 +259,7 @@ def test_vtk_polydata_with_unshared_nodes(tmp_path):
     points, quads = grid(3, 2)
     faces = np.arange(24).reshape(-1, 4)
     pyvista.PolyData.from_regular_faces(points[quads.ravel()], faces).save(tmp_path / "a.vtk")
-    assert only_body(tmp_path / "a.vtk").shape().area == pytest.approx(6)
+    assert body_of(tmp_path / "a.vtk").shape().area == pytest.approx(6)
 
 
 ASSEMBLY = """*Heading

@@ -8,11 +8,10 @@ import numpy as np
 import pytest
 import shapely
 from faceted import PLATE, SHAPES, Faceting, gear, holed, oval, polygon, regular, shouldered
+from random_decks import body_of
 
 import photofem
 from photofem.formats.dxf.drawing import read_drawing
-from photofem.formats.mesh.body import MeshedBody
-from photofem.formats.mesh.topology import read_mesh
 from photofem.geometry.curves import Arc, Line
 from photofem.geometry.outline import Edge, Outline
 from photofem.geometry.recovery.interpolation import interpolate
@@ -44,11 +43,6 @@ def smooth(loops):
 def drawn(path):
     (body,) = read_drawing(path).bodies
     return body
-
-
-def meshed(path):
-    mesh = read_mesh(path)
-    return MeshedBody(mesh, mesh.bodies[0])
 
 
 def corners(outline):
@@ -88,7 +82,7 @@ def test_a_faceted_drawing_reads_back_as_the_smooth_part(tmp_path, shape, way):
 def test_a_mesh_reads_back_as_the_smooth_part(tmp_path, shape, way):
     random = np.random.default_rng([SHAPES.index(shape), list(WAYS).index(way), 1])
     loops, way = shape(random), WAYS[way]
-    body = meshed(way.mesh(tmp_path / "a.vtu", loops, random))
+    body = body_of(way.mesh(tmp_path / "a.vtu", loops, random))
     assert_same(body.shape(), smooth(loops), reach(way, body.spans if shape is oval else ()))
 
 
@@ -136,7 +130,7 @@ def test_real_polygons_stay(tmp_path, name, digits):
     loops, way, random = [PLATE, POLYGONS[name]], Faceting(digits=digits), np.random.default_rng(0)
     body = drawn(way.draw(tmp_path / "a.dxf", loops, random))
     assert not body.has_facets
-    for found in (body.checked(), meshed(way.mesh(tmp_path / "a.vtu", loops, random)).shape()):
+    for found in (body.checked(), body_of(way.mesh(tmp_path / "a.vtu", loops, random)).shape()):
         assert_same(found, smooth(loops), reach(way))
 
 
@@ -145,7 +139,7 @@ def test_real_polygons_stay(tmp_path, name, digits):
 def test_a_meshed_hole_is_a_circle_from_seven_sides(tmp_path, sides, digits):
     random = np.random.default_rng(sides)
     loops, way = holed(random), Faceting(digits=digits, step=1000, fewest=sides)
-    found = meshed(way.mesh(tmp_path / "a.vtu", loops, random)).shape()
+    found = body_of(way.mesh(tmp_path / "a.vtu", loops, random)).shape()
     assert_same(found, smooth(loops), reach(way))
 
 
@@ -202,7 +196,7 @@ def test_a_sloping_face_in_single_precision_is_one_edge(tmp_path, form):
     points = np.vectorize(lambda value: float(format(np.float32(value), form)))(exact)
     quads = 2 * np.arange(18)[:, None] + [0, 2, 3, 1]
     meshio.write_points_cells(tmp_path / "a.vtu", points, {"quad": quads})
-    edges = meshed(tmp_path / "a.vtu").shape().edges
+    edges = body_of(tmp_path / "a.vtu").shape().edges
     assert [type(edge.curve) for edge in edges] == [Line] * 4
 
 

@@ -25,6 +25,12 @@ def loop(*points):
     return pen.close()
 
 
+def segment(rise):
+    """The area between a chord of length 10 and its arc."""
+    angle, radius = 4 * math.atan(rise / 5), (25 + rise**2) / (2 * rise)
+    return radius**2 * (angle - math.sin(angle)) / 2
+
+
 SQUARE = loop((-5, -5), (5, -5), (5, 5), (-5, 5))
 LENS = [Edge(Arc.through((0, 0), (5, 0.2), (10, 0))), Edge(Arc.through((10, 0), (5, 0.1), (0, 0)))]
 
@@ -38,13 +44,13 @@ LENS = [Edge(Arc.through((0, 0), (5, 0.2), (10, 0))), Edge(Arc.through((10, 0), 
         ([loop((0, 0), (100, 0), (100, 1))], 50),
         ([loop((0, 0), (9, 0), (9, 9), (5.001, 9), (5.001, 1), (5, 1), (5, 9), (0, 9))], 80.992),
         ([[Edge(EllipticArc((0, 0), (50, 0), (0, 1), 0, 2 * math.pi))]], 50 * math.pi),
-        ([LENS], None),
+        ([LENS], segment(0.2) - segment(0.1)),
     ],
     ids=["thin ring", "thin ligament", "tiny hole", "spike", "slit", "ellipse", "crescent"],
 )
 def test_awkward_shapes_mesh_into_valid_elements_with_the_exact_area(loops, area):
     outline = Outline.of(*loops)
-    assert outline.area == pytest.approx(area or outline.area, rel=1e-9)
+    assert outline.area == pytest.approx(area, rel=1e-9)
     assert Space(mesh_outline(outline), 6).basis().dx.sum() == pytest.approx(outline.area, rel=1e-6)
 
 

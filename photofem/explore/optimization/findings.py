@@ -26,8 +26,8 @@ class Standing:
 
     @property
     def limit(self) -> float:
-        """A constraint's limit."""
-        return self.start.value or self.goal.limit if self._is_relative else self.goal.limit
+        """A constraint's limit. The limit `start` is taken from the finer solve, if it has one."""
+        return (self._is_relative and self.start.value) or self.goal.limit
 
     @property
     def _is_relative(self) -> bool:
@@ -35,7 +35,7 @@ class Standing:
 
     @property
     def holds(self) -> bool:
-        """Whether a limit is met: a number with the bar to spare, the start within the bars."""
+        """Whether the limit is met: with the error bar to spare, or `start` within the bars."""
         excess = self.goal.sign * (self.optimum.number - self.limit)
         if self._is_relative:
             slack = self.start.bound + self.optimum.bound + self.searched.bound

@@ -16,7 +16,7 @@ from photofem.explore.optimization.task import Task
 from photofem.explore.runners.pool import Runner
 from photofem.explore.variables import Design, show_design
 
-_FINER = 10
+_FINER = 10  # the confirming solve divides the tolerance by this at least
 _FINEST = 1e-6
 
 

@@ -14,7 +14,11 @@ _SHARP = np.cos(np.radians(15))
 
 @dataclass(frozen=True)
 class Region:
-    """The possible points, less a `clearance`, as seen along rays from a `hub` well inside."""
+    """The feasible region, less a `clearance`.
+
+    Its boundary is found by bisection along rays from a `hub` well inside it. The distance to that
+    boundary is a continuous constraint, which a yes or a no is not.
+    """
 
     possible: Callable[[Floats], bool]
     hub: Floats

@@ -90,14 +90,13 @@ class Cluster:
 
         waiting = iter(items)
         running: dict[Any, Item] = {}
-        staffed = time.monotonic()
+        last_had_workers = time.monotonic()
         while True:
             if threads := self._threads():
-                staffed = time.monotonic()
-            elif time.monotonic() - staffed > _WORKERLESS_SECONDS:
+                last_had_workers = time.monotonic()
+            elif time.monotonic() - last_had_workers > _WORKERLESS_SECONDS:
                 raise self._lost(f"it has had no worker for {_WORKERLESS_SECONDS} s")
             for item in islice(waiting, max(2 * max(threads, 1) - len(running), 0)):
-                # A closure, because Dask would look inside plain arguments for tasks of its own.
                 task = _task(function, item, self._timeout)
                 running[self._client.submit(task, pure=False)] = item
             if not running:
@@ -136,6 +135,8 @@ class Cluster:
 def _task(
     function: Callable[[Item], Value], item: Item, timeout: float | None
 ) -> Callable[[], Value | Failure]:
+    """Return a closure, since Dask would look inside plain arguments for tasks of its own."""
+
     def design() -> Value | Failure:
         return _call(function, item, timeout)
 

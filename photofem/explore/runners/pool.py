@@ -8,7 +8,7 @@ import loky
 
 from photofem.core.worker import POLL_SECONDS, Failure, Item, Value, Worker
 
-_WARMED = 3  # it is not yet known how many items there are
+_WARMED = 3  # the most workers to start before the number of items is known
 
 
 class Runner(Protocol):

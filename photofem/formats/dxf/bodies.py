@@ -11,7 +11,8 @@ import shapely
 
 from photofem.core.arrays import Floats, Point
 from photofem.core.errors import InputError, listed, show_point
-from photofem.formats.dxf.contours.strays import Fault, OpenContour
+from photofem.formats.dxf.contours.faults import Fault
+from photofem.formats.dxf.contours.strays import OpenContour
 from photofem.formats.dxf.facets import DrawnBody
 from photofem.formats.dxf.size import ratio
 from photofem.geometry.edge_names import by_size
@@ -21,26 +22,26 @@ from photofem.geometry.validity import ring
 
 @dataclass(frozen=True)
 class Drawing:
-    """Anticlockwise loops, in mm. `unused` holds the other curves, and `notes` what was assumed.
+    """Anticlockwise `loops`, in mm. `unused` holds the other curves, and `notes` what was assumed.
 
     The loops in `skipped`, of frames and countersinks, bound no body unless a point asks for it.
-    `misfits` holds the points, and the scale, of each dimension at another scale than `scale`.
+    `other_scales` holds the points, and the scale, of each dimension that is not at `scale`.
     """
 
     loops: Sequence[Sequence[Edge]]
-    skipped: set[int]
-    contours: Sequence[OpenContour]
-    unused: Sequence[Floats]
-    gap: float
-    unit: str
-    layers: Mapping[str, int]
-    notes: tuple[str, ...]
     drawn: Sequence[Sequence[Edge]]
     """The loops before their gaps were closed."""
+    skipped: set[int]
+    open_contours: Sequence[OpenContour]
+    ambiguities: Sequence[Fault]
+    gap: float
+    unit: str
     unit_length: float
-    doubts: Sequence[Fault] = ()
-    scale: float = 1.0
-    misfits: Sequence[tuple[Floats, float]] = ()
+    scale: float
+    other_scales: Sequence[tuple[Floats, float]]
+    layers: Mapping[str, int]
+    unused: Sequence[Floats] = ()
+    notes: tuple[str, ...] = ()
 
     @cached_property
     def _polygons(self) -> Any:
@@ -89,7 +90,7 @@ class Drawing:
     @cached_property
     def faults(self) -> list[Fault]:
         """What must be mended before the bodies can be trusted, the largest first."""
-        found = [*self._gaps(), *self._crossings(), *self.doubts]
+        found = [*self._gaps(), *self._crossings(), *self.ambiguities]
         return sorted(found, key=lambda fault: -fault.zone.area)
 
     def check_scale(self, body: Outline) -> None:
@@ -97,7 +98,7 @@ class Drawing:
         edges = shapely.multilinestrings(
             [shapely.linestrings(e.curve.polyline) for e in body.edges]
         )
-        for points, scale in self.misfits:
+        for points, scale in self.other_scales:
             if (shapely.distance(edges, shapely.points(points)) < 0.01 * body.size).all():
                 raise InputError(
                     f"the sheet's longest dimension is drawn at {ratio(self.scale)}, but the one "
@@ -108,7 +109,7 @@ class Drawing:
     def _gaps(self) -> Iterator[Fault]:
         """Yield the open contours that could be a body or a hole in one."""
         outers = self._polygons[[i for i, around in self.around.items() if not around]]
-        for contour in self.contours:
+        for contour in self.open_contours:
             hull = contour.hull
             if (
                 contour.nearly_closed

@@ -63,19 +63,15 @@ def _checked_tags(stream: BinaryIO) -> Iterator[DXFTag]:
     for tag in recover.bytes_loader(stream):
         if tag.code == 0:
             entity = tag.value.strip().upper()
-        elif 10 <= tag.code < 60 or 140 <= tag.code < 150 or 210 <= tag.code < 240:
+        elif 10 <= tag.code < 60 or 140 <= tag.code < 150 or 210 <= tag.code < 240:  # real numbers
             tag = DXFTag(tag.code, tag.value.replace(b",", b"."))
-            if entity in _SHAPE_TYPES and not _is_number(tag.value):
-                raise ValueError(f"a {entity.decode()} has {tag.value.decode()!r} for a number")
+            try:
+                float(tag.value)
+            except ValueError:
+                if entity in _SHAPE_TYPES:
+                    cause = f"a {entity.decode()} has {tag.value.decode()!r} for a number"
+                    raise ValueError(cause) from None
         yield tag
-
-
-def _is_number(text: bytes) -> bool:
-    try:
-        float(text)
-    except ValueError:
-        return False
-    return True
 
 
 def _recovered(data: bytes) -> Iterator[DXFTag]:

@@ -47,7 +47,7 @@ def read_drawing(
     with naming(path):
         contents = Contents.of(open_document(data), layers)
         drawing = _assemble(contents, size_of(contents, unit, scale), gap, ignore)
-    return replace(drawing, contours=()) if ignore_open else drawing
+    return replace(drawing, open_contours=()) if ignore_open else drawing
 
 
 def _assemble(
@@ -93,19 +93,20 @@ def _assemble(
         notes.append("a frame round the sheet is ignored. If it is the part, give body = [x, y].")
     drawing = Drawing(
         loops,
-        frames.loops,
-        [contour for contour in contours if not frames.holds(contour.hull)],
-        (),
-        gap,
-        stated.unit,
-        contents.layers,
-        (),
         drawn,
-        stated.length * stated.scale,
-        [fault for fault in parted.doubts.values() if not frames.holds(fault.zone)],
-        stated.scale,
-        [(np.array([view.transform(p).xyz[:2] for p in d.ends]), d.scale) for d in stated.others],
+        skipped=frames.loops,
+        open_contours=[contour for contour in contours if not frames.holds(contour.hull)],
+        ambiguities=[fault for fault in parted.faults.values() if not frames.holds(fault.zone)],
+        gap=gap,
+        unit=stated.unit,
+        unit_length=stated.length * stated.scale,
+        scale=stated.scale,
+        other_scales=[
+            (np.array([view.transform(p).xyz[:2] for p in d.ends]), d.scale) for d in stated.others
+        ],
+        layers=contents.layers,
     )
+    # Countersinks and boxed notes are told by how the loops nest, once the frames are gone.
     sinks = find_countersinks(polygons, drawing.around)
     read = [
         each for each in labels if each.layer.casefold() in contents.chosen or not contents.chosen
@@ -117,7 +118,7 @@ def _assemble(
     return replace(
         drawing,
         skipped=skipped,
-        doubts=[*drawing.doubts, *boxes],
+        ambiguities=[*drawing.ambiguities, *boxes],
         unused=[edge.curve.polyline for edge in unused],
         notes=(*notes, *sinks.notes, *balloons),
     )
@@ -130,10 +131,10 @@ def _shared_nodes(whole: Network, part: Network) -> Any:
 
 
 def _assumptions(network: Network, parted: Parted, gap: float) -> Iterator[str]:
-    if network.closed:
-        width, at = max(network.closed)
+    if network.gaps:
+        width, at = max(network.gaps)
         yield (
-            f"gaps closed: {len(network.closed)}, within a tolerance of {gap:.3g} mm. The widest "
+            f"gaps closed: {len(network.gaps)}, within a tolerance of {gap:.3g} mm. The widest "
             f"was {width:.3g} mm, at {show_point(at)}."
         )
     for marks, what in (

@@ -51,6 +51,7 @@ class DrawnBody(Outline):
 
     @cached_property
     def _nodes(self) -> list[Floats]:
+        """The start of each edge. Beside a curve it is as drawn, before mending moved it."""
         return [
             np.array(
                 [
@@ -65,6 +66,7 @@ class DrawnBody(Outline):
 
     @cached_property
     def _rounding(self) -> float:
+        """How far the file's digits may have moved the points at which two lines meet."""
         chains = [
             np.array([line.polyline[0] for line in lines][1:]).reshape(-1, 2)
             for curves in self.drawn

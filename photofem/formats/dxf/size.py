@@ -119,6 +119,7 @@ def _stated_scale(dimensions: list[DrawnDimension]) -> float:
 
 
 def _dimension(placed: Placed, unit: float) -> DrawnDimension | None:
+    """Compare what a dimension reads with the length that it spans; None if it tells nothing."""
     entity = placed.entity
     try:
         start, end = (Vec3(entity.dxf.get(key, Vec3())) for key in _MEASURED[entity.dimtype])
@@ -164,9 +165,12 @@ def _length_factor(dimension: Any) -> float:
 
 
 def _scale(factor: float, unit: float, named: float | None = None) -> float:
-    """Take out of a dimension's factor what only shows the length in another unit."""
-    # On a sheet in mm, a factor of 0.1 is a view at 10:1, and not a reading in cm, unless the
-    # dimension has `named` its unit.
+    """Return the scale that a dimension's factor implies, if it may also convert the unit.
+
+    A dimension reads in the file's unit, or in mm, inches or metres. Full size in any of these is
+    the likeliest, then a usual scale. On a sheet in mm a factor of 0.1 is a view at 10:1, and not a
+    reading in cm, unless the dimension has `named` its unit.
+    """
     shown_in = (named,) if named else (unit, 1.0, 25.4, 1000.0, *[10.0] * (unit > 10))
     scales = [factor * shown / unit for shown in shown_in]
     matches = [(1.0, scale) for scale in scales]

@@ -26,7 +26,7 @@ Step = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class _Stretch:
+class _OnSpan:
     """Where a step lies on a span, and which way it runs."""
 
     span: Span
@@ -133,20 +133,21 @@ class MeshedBody:
         return found
 
     @cached_property
-    def _fitted(self) -> Mapping[Step, _Stretch]:
-        found: dict[Step, _Stretch] = {}
+    def _fitted(self) -> Mapping[Step, _OnSpan]:
+        """Where each step, taken either way, lies on the fitted curves."""
+        found: dict[Step, _OnSpan] = {}
         for nodes, spans in self._fitted_rows:
             for span in spans:
                 steps = zip(pairwise(_along(nodes, span)), pairwise(span.parameters), strict=True)
                 for (a, b), (s, t) in steps:
-                    found[a, b], found[b, a] = _Stretch(span, s, t), _Stretch(span, t, s)
+                    found[a, b], found[b, a] = _OnSpan(span, s, t), _OnSpan(span, t, s)
         return found
 
     def _interfaces(self) -> Iterator[list[int]]:
+        """Yield the sides of each border between two materials, from one junction to the next."""
         for loop in (loop for loops in self._borders for loop in loops):
-            cuts = [i for i, side in enumerate(loop) if self._rows[side][0] in self._junctions] or [
-                0
-            ]
+            starts = (self._rows[side][0] for side in loop)
+            cuts = [i for i, node in enumerate(starts) if node in self._junctions] or [0]
             for first, last in pairwise([*cuts, cuts[0] + len(loop)]):
                 if self.mesh.beyond[loop[first]] >= 0:
                     yield (loop + loop)[first:last]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import shapely
@@ -16,7 +17,7 @@ _ORDERS = {
     4: {4: 1, 8: 2, 9: 2, 12: 3, 16: 3, 25: 4, 36: 5},
 }
 SOLID = "this is a mesh of solids ({}). Mesh a flat section with triangles or quadrilaterals."
-CUT_SHORT = "it is cut short"
+_MOST_LABELS = 200  # an array with more distinct values holds data, not groups
 
 
 @dataclass
@@ -96,6 +97,37 @@ def _triangles(corners: Floats) -> Ints:
     index = {corner: i for i, corner in enumerate(map(tuple, flat.tolist()))}
     found = shapely.get_coordinates(shapely.constrained_delaunay_triangles(polygon))
     return np.reshape([index[corner] for corner in map(tuple, found.tolist())], (-1, 4))[:, :3]
+
+
+def labelled_cells(mesh: Any) -> Cells:
+    """Convert a meshio mesh with its sets. An array of whole numbers `part` gives `part_1`..."""
+    cells = Cells(np.asarray(mesh.points))
+    for index, block in enumerate(mesh.cells):
+        groups = {
+            name: np.asarray(rows[index], dtype=int)
+            for name, rows in mesh.cell_sets.items()
+            if rows[index] is not None
+        }
+        for name, arrays in mesh.cell_data.items():
+            groups |= _labels(name, np.asarray(arrays[index]))
+        if len(block.data):
+            cells.add_block(block.type, np.asarray(block.data, dtype=int), groups)
+    cells.node_sets |= {name: np.asarray(n, dtype=int) for name, n in mesh.point_sets.items()}
+    for name, values in mesh.point_data.items():
+        if np.issubdtype(values.dtype, np.integer):
+            marked = _labels(name, values).items()
+            cells.node_sets |= {k: v for k, v in marked if not k.endswith(("_0", "_-1"))}
+    return cells
+
+
+def _labels(name: str, values: Any) -> dict[str, Any]:
+    """Return the rows that hold each value of an array, if it is one of a few whole numbers."""
+    if values.size != len(values) or values.dtype.kind not in "iuf":
+        return {}
+    distinct = np.unique(values)
+    if len(distinct) > _MOST_LABELS or not (np.isfinite(distinct) & (distinct % 1 == 0)).all():
+        return {}
+    return {f"{name}_{int(value)}": np.flatnonzero(values == value) for value in distinct}
 
 
 def note_analysis(sections: Sequence[str], others: Collection[str]) -> list[str]:

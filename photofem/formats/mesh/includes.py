@@ -1,4 +1,4 @@
-"""Files that a mesh file names. They must lie in its folder or below it."""
+"""Reading the further files that a mesh file names. They must lie in its folder or below it."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -11,7 +11,7 @@ from photofem.core.files import read_text
 from photofem.core.limits import MESH_BYTES, MESH_INCLUDES
 
 
-def beside(folder: Path, name: str) -> Path:
+def _named_file(folder: Path, name: str) -> Path:
     """Return the file that a mesh in `folder` names."""
     path = folder / name.replace("\\", "/")
     if not path.resolve().is_relative_to(folder.resolve()):
@@ -45,7 +45,7 @@ class Deck:
 
     def include(self, name: str) -> None:
         """Go on with the lines of another file."""
-        self.files.append(path := beside(self.path.parent, name))
+        self.files.append(path := _named_file(self.path.parent, name))
         self.start(read_text(path, MESH_BYTES), f"{name}, ")
         if len(self.files) > MESH_INCLUDES or self._size > MESH_BYTES:
             raise InputError("it includes itself, or too much. Write the mesh to one file.")
@@ -72,7 +72,9 @@ def data_files(path: Path, data: bytes) -> list[Path]:
         names = [item.strip().partition(b":")[0] for item in items]
     elif path.suffix.lower() in (".pvtu", ".pvtp"):
         names = re.findall(rb"""Source\s*=\s*["']([^"']*)""", data)
-    found = [beside(path.parent, name.decode(errors="replace")) for name in dict.fromkeys(names)]
+    found = [
+        _named_file(path.parent, name.decode(errors="replace")) for name in dict.fromkeys(names)
+    ]
     for file in found:
         with suppress(OSError):
             if file.is_file():

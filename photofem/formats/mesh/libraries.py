@@ -1,4 +1,4 @@
-"""Running the libraries that read meshes, and taking cells and groups from what meshio returns."""
+"""Running the libraries that read meshes, which may print, crash or hang on a user's file."""
 
 import atexit
 import contextlib
@@ -12,14 +12,11 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any, TypeVar
-
-import numpy as np
+from typing import TYPE_CHECKING, TypeVar
 
 from photofem.core.errors import InputError
 from photofem.core.files import decode
 from photofem.core.limits import MESH_SECONDS
-from photofem.formats.mesh.cells import Cells
 
 if TYPE_CHECKING:
     from photofem.core.worker import Worker
@@ -27,7 +24,7 @@ if TYPE_CHECKING:
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
-_MOST_LABELS = 200  # an array with more distinct values holds data, not groups
+CUT_SHORT = "it is cut short"
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -59,7 +56,7 @@ def as_file(data: bytes, suffix: str) -> Iterator[str]:
         yield str(copy)
 
 
-def apart(function: Callable[[Item], Value], item: Item, size: int) -> Value:
+def in_worker(function: Callable[[Item], Value], item: Item, size: int) -> Value:
     """Call a reader of `size` bytes in another process: on a damaged file many crash or hang."""
     from photofem.core.worker import Failure
 
@@ -77,38 +74,8 @@ def apart(function: Callable[[Item], Value], item: Item, size: int) -> Value:
 
 @cache
 def _worker(_process: int) -> "Worker":
+    """Return the one worker of a process. A forked copy must not use its parent's."""
     from photofem.core.worker import Worker
 
     atexit.register((worker := Worker()).close)
     return worker
-
-
-def labelled_cells(mesh: Any) -> Cells:
-    """Keep a mesh's named sets. An array of whole numbers `part` gives `part_1`, `part_2`..."""
-    cells = Cells(np.asarray(mesh.points))
-    for index, block in enumerate(mesh.cells):
-        groups = {
-            name: np.asarray(rows[index], dtype=int)
-            for name, rows in mesh.cell_sets.items()
-            if rows[index] is not None
-        }
-        for name, arrays in mesh.cell_data.items():
-            groups |= labels(name, np.asarray(arrays[index]))
-        if len(block.data):
-            cells.add_block(block.type, np.asarray(block.data, dtype=int), groups)
-    cells.node_sets |= {name: np.asarray(n, dtype=int) for name, n in mesh.point_sets.items()}
-    for name, values in mesh.point_data.items():
-        if np.issubdtype(values.dtype, np.integer):
-            marked = labels(name, values).items()
-            cells.node_sets |= {k: v for k, v in marked if not k.endswith(("_0", "_-1"))}
-    return cells
-
-
-def labels(name: str, values: Any) -> dict[str, Any]:
-    """Return the rows that hold each value of an array, if it is one of a few whole numbers."""
-    if values.size != len(values) or values.dtype.kind not in "iuf":
-        return {}
-    distinct = np.unique(values)
-    if len(distinct) > _MOST_LABELS or not (np.isfinite(distinct) & (distinct % 1 == 0)).all():
-        return {}
-    return {f"{name}_{int(value)}": np.flatnonzero(values == value) for value in distinct}

@@ -11,8 +11,15 @@ import numpy as np
 from photofem.core.errors import InputError
 from photofem.core.files import decode
 from photofem.core.limits import NODE_NUMBER
-from photofem.formats.mesh.cells import CUT_SHORT, Cells
-from photofem.formats.mesh.libraries import UnreadError, apart, as_file, as_plain, quietly
+from photofem.formats.mesh.cells import Cells
+from photofem.formats.mesh.libraries import (
+    CUT_SHORT,
+    UnreadError,
+    as_file,
+    as_plain,
+    in_worker,
+    quietly,
+)
 from photofem.geometry.meshing.conversion import plain_msh
 
 _UNNAMED = ("point", "curve", "surface", "volume")
@@ -38,7 +45,7 @@ def read_msh(data: bytes) -> Cells:
         except (Exception, SystemExit):  # an old version, or nodes with parameters
             pass
     with as_file(data, ".msh") as name:
-        return _read_gmsh(apart(plain_msh, name, len(data)))
+        return _read_gmsh(in_worker(plain_msh, name, len(data)))
 
 
 def _cut(data: bytes, section: str) -> tuple[bytes, bytes]:

@@ -10,19 +10,11 @@ import meshio
 import numpy as np
 
 from photofem.core.errors import InputError, listed
-from photofem.formats.mesh.cells import Cells
+from photofem.formats.mesh.cells import Cells, labelled_cells
 from photofem.formats.mesh.includes import data_files
-from photofem.formats.mesh.libraries import apart, as_file, as_plain, labelled_cells, quietly
+from photofem.formats.mesh.libraries import as_file, as_plain, in_worker, quietly
 
 _MODULES = {"dolfin-xml": "dolfin"}
-
-
-def format_of(path: Path) -> str | None:
-    """Return the name that meshio has for a file's format."""
-    for suffix in ("".join(path.suffixes[-2:]), path.suffix):
-        if names := meshio.extension_to_filetypes.get(suffix.lower()):
-            return None if names[0] == "svg" else str(names[0])
-    return {".rmed": "med", ".mmed": "med", ".g": "exodus"}.get(path.suffix.lower())
 
 
 def read_other(data: bytes, path: Path, name: str) -> Cells:
@@ -31,10 +23,10 @@ def read_other(data: bytes, path: Path, name: str) -> Cells:
     if name != "med":
         # An XML file says how it is encoded, and may need the files beside it.
         if name in ("xdmf", "dolfin-xml") or (text := _as_text(data)) is None:
-            return apart(_read, (name, str(path.absolute())), size)
+            return in_worker(_read, (name, str(path.absolute())), size)
         _check(name, data := text)
     with as_file(data, path.suffix.lower()) as copy:
-        return apart(_read, (name, copy), size)
+        return in_worker(_read, (name, copy), size)
 
 
 def _as_text(data: bytes) -> bytes | None:

@@ -4,25 +4,33 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+import meshio
+
 from photofem.core.errors import InputError, naming
 from photofem.core.files import decode, read_bytes
 from photofem.core.limits import MESH_BYTES
 from photofem.formats.foreign import refuse_foreign
-from photofem.formats.mesh import vtk_files
-from photofem.formats.mesh.cells import CUT_SHORT, Cells
-from photofem.formats.mesh.decks.abaqus import read_abaqus
-from photofem.formats.mesh.decks.keywords import read_keywords
+from photofem.formats.mesh.cells import Cells
+from photofem.formats.mesh.decks.abaqus.keywords import read_keywords
+from photofem.formats.mesh.decks.abaqus.reader import read_abaqus
 from photofem.formats.mesh.decks.nastran import is_nastran, read_cards, read_nastran
 from photofem.formats.mesh.includes import data_files
-from photofem.formats.mesh.libraries import UnreadError
+from photofem.formats.mesh.libraries import CUT_SHORT, UnreadError
 from photofem.formats.mesh.msh import read_msh
-from photofem.formats.mesh.other_formats import format_of, read_other
+from photofem.formats.mesh.other_formats import read_other
+from photofem.formats.mesh.vtk_files import read_vtk
+
+# The suffixes that meshio does not know, or that its reader is not enough for.
+_SUFFIXES = {".rmed": "med", ".mmed": "med", ".g": "exodus", ".svg": ""}
+_SUFFIXES |= dict.fromkeys(
+    (".vtk", ".vtu", ".vtp", ".vts", ".vtr", ".vti", ".pvtu", ".pvtp"), "vtk"
+)
 
 
 def read_cells(path: Path) -> Cells:
     """Read a mesh file by its suffix. Nothing in it is run, so a gmsh script is refused."""
     suffix = path.suffix.lower()
-    if suffix not in vtk_files.SUFFIXES and format_of(path) is None:
+    if not _by_suffix(path):
         advice = (
             "A mesh ends in .msh, .inp, .bdf, .med, .vtk, .vtu or another suffix that meshio "
             "reads; a drawing, for kind dxf, in .dxf."
@@ -36,23 +44,31 @@ def read_cells(path: Path) -> Cells:
     with naming(path):
         if not data.strip():
             raise InputError("it is empty, with no triangles or quadrilaterals. Export it again.")
+        name = _format(path, data)
         try:
-            return _read(data, path, _format(path, data))
+            return _read(data, path, name)
         except InputError:
             raise
         except (Exception, SystemExit) as error:  # the libraries raise errors of every kind
-            raise InputError(_why_unread(error, suffix, _format(path, data))) from None
+            raise InputError(_why_unread(error, suffix, name)) from None
 
 
 def included_files(path: Path) -> list[Path]:
     """Return the further files that a mesh is read from; none if it cannot be read."""
-    if path.suffix.lower() in vtk_files.SUFFIXES or format_of(path):
+    if _by_suffix(path):
         with suppress(InputError):
             data = read_bytes(path, MESH_BYTES)
             if reader := {"abaqus": read_keywords, "nastran": read_cards}.get(_format(path, data)):
                 return reader(decode(data), path)[1]
             return data_files(path, data)
     return []
+
+
+def _by_suffix(path: Path) -> str:
+    """Return the format that a file's suffix stands for, as meshio names it; "" if none."""
+    known, suffix = meshio.extension_to_filetypes, path.suffix.lower()
+    names = known.get("".join(path.suffixes[-2:]).lower()) or known.get(suffix) or [""]
+    return _SUFFIXES.get(suffix, names[0])
 
 
 def _format(path: Path, data: bytes) -> str:
@@ -68,14 +84,14 @@ def _format(path: Path, data: bytes) -> str:
             return "avsucd"
         case ".mesh" if data.startswith(b"MFEM"):
             raise InputError("this is MFEM's own format, not Medit's. Save it as .vtk or .vtu.")
-        case suffix:
-            return "vtk" if suffix in vtk_files.SUFFIXES else str(format_of(path))
+        case _:
+            return _by_suffix(path)
 
 
 def _read(data: bytes, path: Path, name: str) -> Cells:
     if name == "gmsh":
         return read_msh(data)
-    own = {"abaqus": read_abaqus, "nastran": read_nastran, "vtk": vtk_files.read_vtk}
+    own = {"abaqus": read_abaqus, "nastran": read_nastran, "vtk": read_vtk}
     cells = own[name](data, path) if name in own else read_other(data, path, name)
     if name == "ansys" and not cells.blocks:
         raise UnreadError("it lists faces, and no cells")

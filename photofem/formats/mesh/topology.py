@@ -131,12 +131,12 @@ def read_mesh(path: Path, scale: float = 1.0) -> FileMesh:
     cells = read_cells(path)
     with naming(path):
         mesh = _tidy(cells, scale)
-        _ = mesh.bodies
+        _ = mesh.bodies  # finds overlapping cells while the error can still name the file
     return mesh
 
 
 def _tidy(cells: Cells, scale: float) -> FileMesh:
-    """Flatten the nodes, bond parts that share them, turn clockwise cells, drop repeated ones."""
+    """Lay the nodes flat, bond parts that share them, reverse clockwise cells and drop repeats."""
     if not any(len(block) for _, block in cells.blocks):
         raise InputError(
             "the mesh has no triangles or quadrilaterals. Mesh the part's face. If there are "

@@ -10,28 +10,25 @@ import meshio
 import numpy as np
 
 from photofem.core.errors import InputError
-from photofem.formats.mesh.cells import CUT_SHORT, SOLID, Cells
+from photofem.formats.mesh.cells import SOLID, Cells, labelled_cells
 from photofem.formats.mesh.includes import data_files
 from photofem.formats.mesh.libraries import (
+    CUT_SHORT,
     UnreadError,
-    apart,
     as_file,
     as_plain,
-    labelled_cells,
+    in_worker,
     quietly,
 )
 
-SUFFIXES = (".vtk", ".vtu", ".vtp", ".vts", ".vtr", ".vti", ".pvtu", ".pvtp")
 # The kinds of cell in vtkCellType.h that may be part of a flat mesh, by their names in `Cells`.
 _KINDS = {
     1: "vertex", 2: "poly_vertex", 3: "line", 4: "poly_line", 5: "triangle", 6: "strip",
     7: "polygon", 8: "pixel", 9: "quad", 21: "line", 22: "triangle", 23: "quad", 28: "quad",
     34: "triangle", 35: "line", 68: "line", 69: "triangle", 70: "quad",
 }  # fmt: skip
-_GHOSTS, _UNSEEN = (
-    "vtkGhostType",
-    1 | 32,
-)  # the bits of a copy from another piece, and a hidden cell
+_GHOSTS = "vtkGhostType"
+_UNSEEN = 1 | 32  # its bits for a copy from another piece, and for a hidden cell
 
 
 def read_vtk(data: bytes, path: Path) -> Cells:
@@ -41,7 +38,7 @@ def read_vtk(data: bytes, path: Path) -> Cells:
         raise UnreadError(CUT_SHORT)
     if suffix.startswith(".p"):
         size = sum(piece.stat().st_size for piece in data_files(path, data))
-        return labelled_cells(apart(_read_with_vtk, str(path.absolute()), size))
+        return labelled_cells(in_worker(_read_with_vtk, str(path.absolute()), size))
     if not re.search(rb"(?i)\nBINARY|<AppendedData", data):
         data = as_plain(data) + b"\n"
     # meshio keeps only the last piece, and leaves out the kinds of cell that it does not know.
@@ -52,7 +49,7 @@ def read_vtk(data: bytes, path: Path) -> Cells:
             with contextlib.suppress(Exception, SystemExit), quietly():
                 mesh = (meshio.vtu if suffix == ".vtu" else meshio.vtk).read(name)
         if mesh is None or sum(len(b.data) for b in mesh.cells) != int(max(counts[0])):
-            mesh = apart(_read_with_vtk, name, len(data))
+            mesh = in_worker(_read_with_vtk, name, len(data))
     return labelled_cells(mesh)
 
 

@@ -49,9 +49,8 @@ def _heading(cell: str) -> tuple[str, str, int] | None:
     splits = [(cell, "", 0)]
     if marked := re.fullmatch(r"(.+?) ?(?:\((.*)\)|\[(.*)\]|(?:[,/] ?| in )(.+))", cell):
         splits.append((marked[1], marked[2] or marked[3] or marked[4] or "", 0))
-    splits += [(cell[: gap.start()], cell[gap.end() :], 2) for gap in re.finditer("[ _]", cell)][
-        ::-1
-    ]
+    gaps = list(re.finditer("[ _]", cell))
+    splits += [(cell[: gap.start()], cell[gap.end() :], 2) for gap in reversed(gaps)]
     for name, unit, rank in splits:
         for column, spellings in _SPELLINGS.items():
             if _words(name) in map(_words, spellings.split("|")):

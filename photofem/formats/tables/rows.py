@@ -96,10 +96,9 @@ def _read(source: Path, sheet: Sheet, position: int, layout: ColumnSet) -> Readi
                 units[column] = one_unit(units[column], cells[index].strip("()[]"))
     if not body:
         raise InputError("there are no readings under the header. Add a row for each.")
-    marks = decimal_marks(cells[index] for _, cells in body for index in numeric.values())
-    if not marks:
-        marks = {"."}
-        written = "".join(cells[index] for _, cells in body for index in numeric.values())
+    numerals = [cells[index] for _, cells in body for index in numeric.values()]
+    if not (marks := decimal_marks(numerals)):
+        marks, written = {"."}, "".join(numerals)
         if sheet.delimiter == ";" and (mark := re.search("[.,]", written)):
             marks = {mark[0]}
             notes.append(f"{mark[0]!r} was read as the decimal mark, not as a mark of thousands.")

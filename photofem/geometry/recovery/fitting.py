@@ -147,5 +147,6 @@ def _spline(joints: Joints, stretch: Stretch, beside: Sequence[Curve | None]) ->
 
 
 def _shift(curve: Curve, t: Floats, points: Floats) -> float:
+    """Return how far a curve lies from the middle of the chords between its points, at most."""
     middles, chords = curve.points((t[:-1] + t[1:]) / 2) - points[:-1], np.diff(points, axis=0)
     return float((np.abs(cross(chords, middles)) / np.maximum(norm(chords), 1e-300)).max())

@@ -59,6 +59,9 @@ def interpolate(
     best = row.spline()
     held: Tangents = (None, None)
     if beside is not None:
+        # An end is turned along or square to its neighbour if it misses that by less than its own
+        # uncertainty: twice its angle to the rival's end or `_SLIGHT`, but at most the turn between
+        # two facets; plus what rounding adds.
         is_arc = len(points) == 3 and abs(turn(*chords)) > 1e-6
         own = Arc.through(*map(as_point, points)) if is_arc else best
         rival = row.halved(pinned, best.points(row.t)).spline()
@@ -99,6 +102,8 @@ def _shares(lengths: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class _Row:
+    """Points at parameters `t`. A spline must pass through the `exact` ones."""
+
     points: Floats
     t: Floats
     exact: Bools

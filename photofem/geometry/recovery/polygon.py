@@ -66,7 +66,11 @@ class NodeRing:
 
 @dataclass(frozen=True)
 class NodePolygon:
-    """A ring without the nodes that lie in line. Side k runs from vertex k to the next."""
+    """A ring without the nodes that lie in line. Side k runs from vertex k to the next.
+
+    An array has a value for each side or vertex. One of shape (2, sides) has a row for the start of
+    each side and a row for its end.
+    """
 
     ring: NodeRing
 
@@ -130,6 +134,7 @@ class NodePolygon:
 
     @cached_property
     def _turn_noise(self) -> Floats:
+        """The most by which rounding could change the turn at each vertex."""
         noise: Floats = self.ring.reach * (1 / self.lengths + 1 / _next(self.lengths, -1))
         return noise
 
@@ -166,6 +171,7 @@ class NodePolygon:
     def blurred(self) -> Bools:
         """The divided sides whose nodes may follow a curve that the rounding hides."""
         bends = np.where(_ends(self.sharp), 0, np.abs(_ends(self.curvature))).max(axis=0)
+        # An arc of curvature κ rises κ·length²/8 above its chord.
         heights = np.where(_ends(self.sharp).all(axis=0), np.inf, bends * self.lengths**2 / 8)
         blurred: Bools = self.divided & (heights < 1.3 * self.ring.reach)
         return blurred
@@ -205,6 +211,7 @@ class NodePolygon:
 
     @cached_property
     def _may_be_line(self) -> Bools:
+        """The sides that are neither given, nor part of the curved side of a cell."""
         possible: Bools = ~self.given & ~_ends(self.midside).any(axis=0)
         return possible
 
@@ -212,6 +219,8 @@ class NodePolygon:
     def proven_lines(self) -> Bools:
         """The sides that touch the circle of the facets beside them, and flats cut across it."""
         turns, beyond = _ends(self.turns), _ends(self.curvature, 1)
+        # A chord c of a circle of curvature κ leaves its tangent by asin(κ·c/2). If this side is a
+        # facet too, and not that tangent, it adds a turn of κ·length/2.
         tangent_turn = np.arcsin(np.clip(beyond * _beside(self.lengths) / 2, -1, 1))
         noise = _ends(self._turn_noise) + _ends(self._turn_noise, 1) / 2
         facet_turn = np.abs(beyond) * self.lengths / 2
@@ -258,6 +267,7 @@ class NodePolygon:
         known = ~_beside(stops)
         near = np.where(known | (~known[::-1] & ~_beside(self.sharp)), _beside(turns), 0)
         bends = np.where(known, _beside(self.curvature), 0)
+        # A smooth curve would turn by half of each side's length times the curvature beyond it.
         shares = np.where(known, bends, bends[::-1]) * [_next(self.lengths, -1), self.lengths] / 2
         usual = np.maximum(np.abs(near).max(axis=0), np.abs(shares).sum(axis=0))
         odd = np.abs(turns - shares.sum(axis=0)) > 3 * usual + 2 * self._turn_noise + 0.005

@@ -157,7 +157,7 @@ class Broach:
 
         floor = self.body_height
         pen = Pen(place(-self.lead, 0)).line(place(-self.lead, floor), "shank")
-        for tooth in range(len(self.fillet_radii)):
+        for tooth in range(self.teeth):
             fillet, rake, load, land, back, whole = (
                 f"{part}{tooth + 1}" for part in ("fillet", "rake", "load", "land", "back", "tooth")
             )
@@ -216,7 +216,7 @@ class Broach:
             raise _refuse("fillet_radii", radius, cause, allowed)
         # The rake face leans under the tooth, and may come out through a steep back.
         back_centre, back_top = self.back(0)
-        for tooth in range(len(self.fillet_radii)):
+        for tooth in range(self.teeth):
             centre, top = ((x - tooth * self.pitch, y) for x, y in self.fillet(tooth))
             radii = self.fillet_radii[tooth] + self.back_radius
             ahead = sum(
@@ -231,14 +231,8 @@ class Broach:
         if (reach := -self.fillet(0)[0][0]) >= self.lead:
             cause = "the shank ends inside the first fillet"
             raise _refuse("lead", self.lead, cause, f"more than {_above(reach)} mm")
-        overlap = max(
-            (
-                self.back(i - 1)[0][0] - self.fillet(i)[0][0]
-                for i in range(1, len(self.fillet_radii))
-            ),
-            default=0.0,
-        )
-        if overlap > 1e-11 * self.pitch:
+        overlaps = (self.back(i - 1)[0][0] - self.fillet(i)[0][0] for i in range(1, self.teeth))
+        if (overlap := max(overlaps, default=0.0)) > 1e-11 * self.pitch:
             cause = "the teeth overlap: one tooth's back runs into the next one's fillet"
             raise _refuse(
                 "pitch", self.pitch, cause, f"more than {_above(self.pitch + overlap)} mm"

@@ -39,8 +39,8 @@ class RollerSet:
         if self.support_radius < 0 and other < (1 + _LEAST_CLEARANCE) * radius:
             raise InputError(
                 f"geometry.support_radius = {other:g}: a roller of radius {radius:g} is too large "
-                "for "
-                f"this concave seat. Allowed: at least {(1 + _LEAST_CLEARANCE) * radius:.7g} mm."
+                f"for this concave seat. "
+                f"Allowed: at least {(1 + _LEAST_CLEARANCE) * radius:.7g} mm."
             )
         least, most = _SMALLEST_SUPPORT * radius, _LARGEST_SUPPORT[self.supports] * radius
         if other < least or most < other < math.inf:

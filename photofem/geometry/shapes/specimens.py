@@ -8,6 +8,7 @@ import math
 from photofem.core.errors import InputError
 from photofem.geometry.curves import Arc, Line
 from photofem.geometry.outline import Edge, Outline, Pen
+from photofem.geometry.shapes.lab import notch_mouth
 
 
 def _require(key: str, value: float, low: float, high: float, cause: str) -> None:
@@ -53,15 +54,10 @@ def holed_plate(width: float, length: float, hole_diameter: float, *, half: bool
 
 def notched_bar(width: float, length: float, radius: float, depth: float, *, half: bool) -> Outline:
     """Return a bar with two opposite notches: U-shaped, or arcs where shallower than `radius`."""
-    _require(
-        "notch_depth",
-        depth,
-        0,
-        width / 2,
-        "the notches meet (the depth is notch_radius unless given)",
-    )
+    cause = "the notches meet (the depth is notch_radius unless given)"
+    _require("notch_depth", depth, 0, width / 2, cause)
     x, root = width / 2, width / 2 - depth
-    mouth = math.sqrt(radius**2 - max(radius - depth, 0) ** 2)
+    mouth = notch_mouth(radius, depth)
     _require("length", length, 2 * mouth, math.inf, "the bar is shorter than its notch")
     centre, flank = (root + radius, 0.0), min(root + radius, x)
     pen = Pen((x, -length / 2)).line((x, -mouth), "side").line((flank, -mouth))
@@ -75,7 +71,7 @@ def shoulder_fillet(
     """Return a bar that steps down at y = 0, through a `fillet`, to its narrow top half."""
     _require("narrow_width", narrow_width, 0, width, "there is no shoulder")
     x, narrow = width / 2, narrow_width / 2
-    rise = math.sqrt(radius**2 - max(radius - (x - narrow), 0) ** 2)
+    rise = notch_mouth(radius, x - narrow)  # a fillet is half a notch
     _require("length", length, 2 * rise, math.inf, "the fillet runs off the end of the bar")
     pen = Pen((x, -length / 2)).line((x, 0), "side").line((min(narrow + radius, x), 0))
     pen.arc((narrow, rise), (narrow + radius, rise), "fillet")

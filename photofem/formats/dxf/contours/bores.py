@@ -11,8 +11,8 @@ from scipy.spatial import KDTree
 
 from photofem.core.arrays import Floats
 from photofem.core.errors import show_point
+from photofem.formats.dxf.contours.faults import show_key
 from photofem.formats.dxf.contours.network import Network, chains
-from photofem.formats.dxf.contours.strays import show_key
 from photofem.geometry.curves import cross, norm, turn
 
 _COUNTERSINK = 1.99  # a ring that is wider, for its bore, is as likely a hole with a part in it
@@ -21,12 +21,12 @@ _THREAD = 1.4  # the ratio of a thread's diameters is less
 
 def without_centred_marks(unclosed: Network, polygons: Sequence[Any]) -> tuple[Network, int]:
     """Leave out the threads and centre lines of round loops. Return the number of threads too."""
-    circles = np.array([circle for polygon in polygons if (circle := _circle(polygon))])
+    circles = np.array([circle for polygon in polygons if (circle := circle_of(polygon))])
     if not len(circles):
         return unclosed, 0
     centres, kept, threads = KDTree(circles[:, :2]), [], 0
     for chain in chains(unclosed):
-        points = np.concatenate([edge.curve.polyline for edge in unclosed.along(chain)])
+        points = unclosed.points(chain)
         near = np.atleast_1d(centres.query(points.mean(axis=0), min(len(circles), 6))[1])
         about = [(points - circles[i, :2]) / circles[i, 2] for i in near]
         if any(map(_is_thread, about)):
@@ -36,8 +36,11 @@ def without_centred_marks(unclosed: Network, polygons: Sequence[Any]) -> tuple[N
     return unclosed.only(kept), threads
 
 
-def _circle(polygon: Any) -> tuple[float, float, float] | None:
-    """Return the centre and radius of a loop that is round, even if it is faceted."""
+def circle_of(polygon: Any) -> tuple[float, float, float] | None:
+    """Return the centre and radius of a loop that is round, even if it is faceted.
+
+    The measure 4π·area/perimeter² is 1 for a circle, and 0.97 for a polygon of about ten sides.
+    """
     if polygon.area <= 0 or 4 * math.pi * polygon.area < 0.97 * polygon.length**2:
         return None
     return polygon.centroid.x, polygon.centroid.y, math.sqrt(polygon.area / math.pi)
@@ -106,12 +109,13 @@ def find_countersinks(polygons: Sequence[Any], around: dict[int, list[int]]) -> 
 
 
 def _even(outer: Any, inner: Any) -> bool:
+    """Say whether the ring between two loops is about as wide all round."""
     widths = shapely.distance(shapely.points(shapely.get_coordinates(outer)), inner)
     return bool(outer.boundary.distance(inner) > 0.8 * widths.max())
 
 
 def _describe(outer: Any, inner: Any) -> tuple[str, dict[str, Floats]]:
-    circles = [circle for polygon in (outer, inner) if (circle := _circle(polygon))]
+    circles = [circle for polygon in (outer, inner) if (circle := circle_of(polygon))]
     what = "contours"
     if len(circles) == 2:
         what = f"circles of diameter {2 * circles[0][2]:.4g} and {2 * circles[1][2]:.4g} mm"

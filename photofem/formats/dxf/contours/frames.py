@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from photofem.core.arrays import Floats, Point
+from photofem.formats.dxf.contours.bores import circle_of
 
 # ISO A4 to A0 and ANSI A to E, upright, in mm; and by how much a standard frame is smaller.
 _SHEETS = np.array(
@@ -87,6 +88,7 @@ def find_frames(
 
 
 def _is_sheet(box: Any) -> bool:
+    """Say whether a box is a standard sheet or its frame, to 0.3 mm on paper, at a usual scale."""
     sides = np.sort(np.ptp(np.reshape(box.bounds, (2, 2)), axis=0))
     on_paper = sides / _ENLARGEMENTS[:, None, None, None]
     return bool((np.abs(_SHEETS[:, None] - _MARGINS - on_paper) < 0.3).all(axis=3).any())
@@ -94,7 +96,7 @@ def _is_sheet(box: Any) -> bool:
 
 def _is_drilled(polygon: Any, box: Any) -> bool:
     """Say whether a loop is small and round."""
-    return bool(0.97 * polygon.length**2 / (4 * np.pi) < polygon.area < 0.02 * box.area)
+    return bool(circle_of(polygon) and polygon.area < 0.02 * box.area)
 
 
 def _ruled(box: Any, rulings: Sequence[Any], slack: float) -> list[Any]:
@@ -117,6 +119,7 @@ def _ruled(box: Any, rulings: Sequence[Any], slack: float) -> list[Any]:
 
 
 def _is_between_crossings(cell: Any, box: Any, ink: Any) -> bool:
+    """Say whether each side of a cell is on a ruling that runs right across the box."""
     left, bottom, right, top = box.bounds
     lines = [[(x, bottom), (x, top)] for x in cell.bounds[::2]]
     lines += [[(left, y), (right, y)] for y in cell.bounds[1::2]]

@@ -1,7 +1,6 @@
 """What the curves that meet at a junction say about which of them is only a mark."""
 
 from collections import Counter
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
@@ -18,15 +17,12 @@ _IN_LINE = -0.9994  # the cosine of 178°
 Chain = list[int]
 
 
-@dataclass(frozen=True)
-class Junctions:
-    """A network whose edges all lie on closed loops. A chain runs from one junction to the next."""
-
-    network: Network
+class Junctions(Network):
+    """Tests on the chains of a network whose edges all lie on closed loops."""
 
     @cached_property
     def _faces(self) -> list[list[int]]:
-        return faces(self.network)
+        return faces(self)
 
     @cached_property
     def _face_of(self) -> dict[int, list[int]]:
@@ -35,7 +31,7 @@ class Junctions:
     @cached_property
     def loops(self) -> list[list[int]]:
         """The clockwise loops round each group of joined edges."""
-        return envelopes(self.network, self._faces)
+        return envelopes(self, self._faces)
 
     @cached_property
     def _outer_halves(self) -> set[int]:
@@ -49,16 +45,15 @@ class Junctions:
     @cached_property
     def chains(self) -> list[Chain]:
         """The chains between two different junctions."""
-        return [c for c in chains(self.network) if self.node(c[0]) != self.node(c[-1] ^ 1)]
+        return [c for c in chains(self) if self.node(c[0]) != self.node(c[-1] ^ 1)]
 
     def crossing_lines(self) -> list[Chain]:
         """Return straight chains without which no two chains of a group cross.
 
         Contours do not cross. Of two straight chains, the one more like a mark is returned.
         """
-        network = self.network
-        runs = [c for c in chains(network) if len(network.leaving[self.node(c[0])]) > 2]
-        group = components(network.nodes, int(network.nodes.max()) + 1)
+        runs = [c for c in chains(self) if len(self.leaving[self.node(c[0])]) > 2]
+        group = components(self.nodes, int(self.nodes.max()) + 1)
         lines = np.array([shapely.linestrings(self.points(run)) for run in runs], dtype=object)
         chosen: set[int] = set()
         for a, b in shapely.STRtree(lines).query(lines, "crosses").T.tolist():
@@ -93,19 +88,10 @@ class Junctions:
                         found += [onward] * (self.is_straight(onward) and not self.is_outer(onward))
         return found
 
-    def node(self, half: int) -> int:
-        """Return the node at which a half starts."""
-        return int(self.network.nodes[half // 2, half % 2])
-
-    def heading(self, half: int) -> Floats:
+    def _heading(self, half: int) -> Floats:
         """Return the direction in which a half starts."""
-        tangent: Floats = self.network.edges[half // 2].curve.end_tangents[half % 2]
+        tangent: Floats = self.edges[half // 2].curve.end_tangents[half % 2]
         return -tangent if half % 2 else tangent
-
-    def points(self, chain: Chain) -> Floats:
-        """Return a fine polyline along a chain."""
-        edges = self.network.edges
-        return np.concatenate([edges[h // 2].curve.polyline[:: 1 - 2 * (h % 2)] for h in chain])
 
     def is_outer(self, chain: Chain) -> bool:
         """Say whether a chain is on the outside of its group."""
@@ -137,10 +123,10 @@ class Junctions:
 
     def is_foreign(self, chain: Chain) -> bool:
         """Say whether each end is on a contour of another layer, colour or polyline."""
-        own = {name for half in chain for name in self.network.edges[half // 2].names}
+        own = {name for half in chain for name in self.edges[half // 2].names}
         for end in _ends(chain):
             others = self._beside(end)
-            pens = Counter(name for h in others for name in self.network.edges[h // 2].names)
+            pens = Counter(name for h in others for name in self.edges[h // 2].names)
             passing = {name for name, count in pens.items() if count > 1} - own
             rivals = {name for name in own if 0 < pens[name] < len(others)}
             # Of two pens that both pass the junction, one that closes its contours prevails.
@@ -151,7 +137,7 @@ class Junctions:
     @cached_property
     def _open_pens(self) -> set[str]:
         """The layers, colours and entities whose curves have a loose end among themselves."""
-        pairs = zip(self.network.edges, self.network.nodes.tolist(), strict=True)
+        pairs = zip(self.edges, self.nodes.tolist(), strict=True)
         ends = Counter((name, node) for edge, pair in pairs for name in edge.names for node in pair)
         return {name for (name, _), count in ends.items() if count == 1}
 
@@ -165,10 +151,10 @@ class Junctions:
         return [] if leaks else rest
 
     def _beside(self, half: int) -> list[int]:
-        return [other for other in self.network.leaving[self.node(half)] if other != half]
+        return [other for other in self.leaving[self.node(half)] if other != half]
 
     def _smooth(self, first: int, second: int) -> bool:
-        return bool(dot(self.heading(first), self.heading(second)) < _IN_LINE)
+        return bool(dot(self._heading(first), self._heading(second)) < _IN_LINE)
 
 
 def _ends(chain: Chain) -> tuple[int, int]:

@@ -11,7 +11,7 @@ from ezdxf.math import Matrix44, Vec3
 from photofem.core.arrays import Point
 from photofem.core.errors import show_point
 from photofem.formats.dxf.contents import Placed
-from photofem.formats.dxf.contours.strays import Fault, show_key
+from photofem.formats.dxf.contours.faults import Fault, show_key
 
 _LETTER = 0.8  # a letter's width over its height
 _FILLED = 0.2  # of a box's area; a hole that merely has its name in it holds less

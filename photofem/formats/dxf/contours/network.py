@@ -3,15 +3,16 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Self
 
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from photofem.core.arrays import Bools, Floats, Ints, Point
+from photofem.core.arrays import Floats, Ints, Point
 from photofem.geometry.curves import Curve, as_point, cross, norm
 from photofem.geometry.graphs import clusters, components
 from photofem.geometry.outline import Edge
@@ -21,13 +22,13 @@ from photofem.geometry.outline import Edge
 class Network:
     """Edges, none drawn twice, and the node at the start and the end of each.
 
-    `closed` holds the width and the place of each gap that was bridged. Each edge has two
-    halves: half 2i runs along edge i, and 2i + 1 back.
+    `gaps` holds the width and the place of each gap that was closed. Each edge has two half-edges,
+    or halves: 2i runs along edge i, and 2i + 1 back. So `half ^ 1` is the opposite of a half.
     """
 
     edges: tuple[Edge, ...]
     nodes: Ints
-    closed: tuple[tuple[float, Point], ...] = ()
+    gaps: tuple[tuple[float, Point], ...] = ()
 
     @property
     def ends(self) -> Floats:
@@ -42,10 +43,28 @@ class Network:
             found[node].append(half)
         return dict(found)
 
-    def only(self, chosen: Iterable[int]) -> "Network":
+    def only(self, chosen: Iterable[int]) -> Self:
         """Return some of the edges."""
         kept = sorted(chosen)
-        return Network(tuple(self.edges[i] for i in kept), self.nodes[kept], self.closed)
+        return replace(self, edges=tuple(self.edges[i] for i in kept), nodes=self.nodes[kept])
+
+    def without(self, chosen: set[int]) -> Self:
+        """Return all but some of the edges."""
+        return self.only(set(range(len(self.edges))) - chosen)
+
+    def split(self) -> tuple[Self, Self]:
+        """Return the edges that are on some closed loop, and the others."""
+        bridges = _bridges(self)
+        return self.without(bridges), self.only(bridges)
+
+    def node(self, half: int) -> int:
+        """Return the node at which a half starts."""
+        return int(self.nodes[half // 2, half % 2])
+
+    def points(self, halves: Iterable[int]) -> Floats:
+        """Return a fine polyline along some halves."""
+        lines = (self.edges[h // 2].curve.polyline[:: -1 if h % 2 else 1] for h in halves)
+        return np.concatenate(list(lines))
 
     def along(self, halves: Iterable[int]) -> list[Edge]:
         """Return the edges of some halves, each running as its half does."""
@@ -63,7 +82,8 @@ def join(edges: Sequence[Edge], gap: float, speck: float) -> Network:
     """
     edges = _split_overlaps([edge for edge in edges if edge.curve.length > speck], gap)
     nodes = clusters(_ends(edges).reshape(-1, 2), speck).reshape(-1, 2)
-    return _once(_bridged(_once(Network(tuple(edges), nodes), gap), gap), gap)
+    network = _without_repeats(Network(tuple(edges), nodes), gap)
+    return _without_repeats(_with_gaps_closed(network, gap), gap)
 
 
 def _split_overlaps(edges: Sequence[Edge], gap: float) -> list[Edge]:
@@ -91,7 +111,7 @@ def _split_overlaps(edges: Sequence[Edge], gap: float) -> list[Edge]:
     ]
 
 
-def _once(network: Network, gap: float) -> Network:
+def _without_repeats(network: Network, gap: float) -> Network:
     """Keep one of the edges that coincide, with the names of all; drop those shrunk to a point."""
     edges = list(network.edges)
     between: dict[tuple[int, ...], list[int]] = defaultdict(list)
@@ -104,7 +124,7 @@ def _once(network: Network, gap: float) -> Network:
         elif start != end or edge.curve.length > 2 * math.dist(*edge.curve.polyline[[0, -1]]):
             rivals.append(index)
     kept = sorted(index for indices in between.values() for index in indices)
-    return Network(tuple(edges), network.nodes, network.closed).only(kept)
+    return replace(network, edges=tuple(edges)).only(kept)
 
 
 def _coincide(first: Curve, second: Curve, gap: float) -> bool:
@@ -113,7 +133,7 @@ def _coincide(first: Curve, second: Curve, gap: float) -> bool:
     return all(second.nearest(as_point(point))[1] <= reach for point in points)
 
 
-def _bridged(network: Network, gap: float) -> Network:
+def _with_gaps_closed(network: Network, gap: float) -> Network:
     """Join each loose end to the nearest other: a loose one if there is one."""
     ends, nodes = network.ends.reshape(-1, 2), network.nodes.ravel().copy()
     loose = np.bincount(nodes)[nodes] == 1
@@ -130,11 +150,13 @@ def _bridged(network: Network, gap: float) -> Network:
     return Network(network.edges, nodes.reshape(-1, 2), tuple(closed))
 
 
-def enclosing(network: Network) -> Bools:
-    """Say of each edge whether it is part of some closed loop."""
+def _bridges(network: Network) -> set[int]:
+    """Return the edges that are on no closed loop, by Tarjan's depth-first search.
+
+    Unlike a test of the faces on either side, it holds even where curves cross without a node.
+    """
     starts, leaving = network.nodes.ravel().tolist(), network.leaving
-    closed = np.ones(len(network.edges), dtype=bool)
-    # Tarjan's search for bridges, which holds even where curves cross without a node.
+    bridges = set()
     order: dict[int, int] = {}
     lowest: dict[int, int] = {}
     for root in leaving:
@@ -145,13 +167,14 @@ def enclosing(network: Network) -> Bools:
             if (half := next(onward, None)) is None:
                 path.pop()
                 if path:
-                    closed[arrival // 2] = lowest[node] < order[node]
+                    if lowest[node] == order[node]:
+                        bridges.add(arrival // 2)
                     lowest[path[-1][0]] = min(lowest[path[-1][0]], lowest[node])
             elif (end := starts[half ^ 1]) not in order:
                 path.append((end, half, iter(leaving[end])))
             elif half != arrival ^ 1:
                 lowest[node] = min(lowest[node], order[end])
-    return closed
+    return bridges
 
 
 def envelopes(network: Network, walks: Sequence[list[int]]) -> list[list[int]]:
@@ -204,9 +227,8 @@ def _bearing(curve: Curve, end: int, step: float) -> float:
 
 
 def _area(network: Network, face: Sequence[int]) -> float:
-    lines = [network.edges[half // 2].curve.polyline[:: -1 if half % 2 else 1] for half in face]
-    points = np.concatenate(lines) - lines[0][0]
-    return float(cross(points[:-1], points[1:]).sum()) / 2
+    offsets = (points := network.points(face)) - points[0]
+    return float(cross(offsets[:-1], offsets[1:]).sum()) / 2
 
 
 def _simple(walk: Sequence[int], starts: Sequence[int]) -> list[list[int]]:

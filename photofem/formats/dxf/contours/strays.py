@@ -1,7 +1,6 @@
 """Telling open contours from stray lines."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,24 +9,9 @@ import shapely
 from scipy.spatial import KDTree
 
 from photofem.core.arrays import Floats, Ints, Point
-from photofem.core.errors import show_point
 from photofem.formats.dxf.contours.network import Network
 from photofem.geometry.curves import as_point, dot
 from photofem.geometry.graphs import components
-
-
-@dataclass(frozen=True)
-class Fault:
-    """An open, crossed or forked contour: what is wrong, where, and the area that is in doubt."""
-
-    message: str
-    at: Point
-    zone: Any
-
-
-def show_key(point: Iterable[float]) -> str:
-    """Write a point as a case file has it."""
-    return f"[{show_point(point)[1:-1]}]"
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""The outlines of a toothed rack and a toothed ring."""
+"""The outlines of a toothed rack, a toothed ring and a spur gear."""

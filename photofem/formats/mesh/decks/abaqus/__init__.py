@@ -1,0 +1,4 @@
+"""Abaqus and CalculiX input files.
+
+meshio's reader knows few of the plane elements, and no instances or surfaces.
+"""
