@@ -35,7 +35,7 @@ plugins:
               - "!^_"
               - "!^(check|elasticity|first_lines|from_data|keys_in_force|material_of|row_of)$"
               - "!^(sampled|sketch|to_stored)$"
-            inherited_members: [to_frame, to_numpy]
+            inherited_members: [to_data, to_frame, to_numpy, value_of, with_values]
             separate_signature: true
             show_bases: false
             show_root_toc_entry: false

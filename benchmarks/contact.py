@@ -11,17 +11,15 @@ import argparse
 import resource
 import sys
 import time
-import tomllib
 from collections import defaultdict
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 import photofem
-from photofem.kinds.registry import template
 from photofem.studies import run_study
 
-ROLLER, WEDGE = (photofem.build_case(tomllib.loads(template(kind))) for kind in ("roller", "wedge"))
+ROLLER, WEDGE = (photofem.template(kind) for kind in ("roller", "wedge"))
 
 
 def seconds(work, *arguments):

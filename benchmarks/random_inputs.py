@@ -1,7 +1,6 @@
 """Random parameter sets over all kinds, many of them at the very edge of what is allowed."""
 
 import math
-import tomllib
 import warnings
 
 import numpy as np
@@ -63,7 +62,7 @@ def random_data(seed):
     rng = np.random.default_rng(seed)
     weights = np.array([_RARE.get(kind, 1.0) for kind in registry.names()])
     kind = rng.choice(registry.names(), p=weights / weights.sum()).item()
-    data = photofem.build_case(tomllib.loads(registry.template(kind))).to_data()
+    data = photofem.template(kind).to_data()
     if kind == "outline" and rng.random() < 0.6:
         data = random_plate(4 * seed + 2).to_data()
     for key, options in _CHOICES.items():
@@ -116,9 +115,8 @@ def outcome(seed):
             {"model.tolerance": case.model.tolerance / 10, "model.max_unknowns": 150_000}
         ).solve()
         for name in result.keys() & finer.keys():
-            if finer[name].is_good and not name.startswith("hot"):
-                gap = abs(result[name].value - finer[name].value)
-                assert gap <= result[name].error + finer[name].error + 1e-12 * abs(
-                    finer[name].value
-                ), (name, result[name], finer[name])
+            own, fine = result[name], finer[name]
+            if fine.is_good and not name.startswith("hot"):
+                allowed = own.error + fine.error + 1e-12 * abs(fine.value)
+                assert abs(own.value - fine.value) <= allowed, (name, own, fine)
     return kind, "converged", ""

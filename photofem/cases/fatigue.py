@@ -71,17 +71,23 @@ class Fatigue(FatigueSection):
                 f"fatigue.endurance_limit = {self.endurance_limit:g}: no steel endures its tensile "
                 f"strength. Allowed: below tensile_strength = {self.tensile_strength:g} MPa."
             )
-        if self._share <= 0:
+        if self._survival_factor <= 0:
             raise InputError(
                 f"fatigue.variation = {self.variation:g}: with this much scatter no stress is safe "
                 f"at failure_probability = {self.failure_probability:g}. "
-                f"Allowed: below {self.variation / (1 - self._share):.3g}."
+                f"Allowed: below {self.variation / (1 - self._survival_factor):.3g}."
             )
         return self
 
     @property
-    def _share(self) -> float:
+    def _survival_factor(self) -> float:
+        """1 + z·v: the strength at the chosen probability of failure, over the median."""
         return theory.probability_factor(self.failure_probability, self.variation)
+
+    @property
+    def _cycle(self) -> str:
+        low = f"{self.cycle_ratio:g} times its value" if self.cycle_ratio else "zero"
+        return f"{low} to its full value"
 
     @property
     def _mean_sensitivity(self) -> float:
@@ -124,6 +130,11 @@ class Fatigue(FatigueSection):
         )
 
     def _at(self, result: Result, place: str, gradient: Quantity) -> dict[str, Quantity]:
+        """Return the fatigue quantities of one peak, by the formulas of `theory.fatigue`.
+
+        The functions below take the peak, its gradient, the perimeter and, if the place has one,
+        the nominal stress. The safety factor never passes that against breaking in one cycle.
+        """
         peak = result[f"{place}.peak_stress"]
         # The stress at this place cycles between its peak and this multiple of it.
         ratio = (
@@ -135,7 +146,7 @@ class Fatigue(FatigueSection):
         nominal = next((q for q in nominals if q and q.bound < q.number < peak.number), None)
         inputs = [peak, gradient, _perimeter(result, peak, gradient), *filter(None, [nominal])]
         sensitivity = theory.size_sensitivity(self.tensile_strength)
-        limit = self.endurance_limit * self._share
+        limit = self.endurance_limit * self._survival_factor
 
         def criterion(stress: float, gradient: float, perimeter: float, *_: float) -> float:
             return theory.similarity_criterion(perimeter, gradient)
@@ -152,7 +163,7 @@ class Fatigue(FatigueSection):
             factor = theory.safety_factor(
                 limit, reduction(*given), amplitude, mean, self._mean_sensitivity
             )
-            return min(factor, self._share * self.tensile_strength / given[0])
+            return min(factor, self._survival_factor * self.tensile_strength / given[0])
 
         found = {
             "similarity_criterion": _derived(criterion, inputs, ""),
@@ -174,8 +185,8 @@ class Fatigue(FatigueSection):
             )
         if self.mean_sensitivity is None and self.cycle_ratio > -1:
             lines.append(
-                f"fatigue: the load is taken to cycle from {self.cycle_ratio:g} to 1 times its "
-                "value. There is no mean_sensitivity, so its mean stress counts by Goodman's line."
+                f"fatigue: the load is taken to cycle from {self._cycle}. There is no "
+                "mean_sensitivity, so its mean stress counts by Goodman's line."
             )
         if self.tensile_strength > theory.FITTED_STRENGTH:
             lines.append(
@@ -195,20 +206,18 @@ class Fatigue(FatigueSection):
 
     def _assumptions(self) -> Table:
         ratio, given = self.cycle_ratio, self.mean_sensitivity is not None
+        reversal = "where the other end of the cycle pulls; no credit for a mean compression"
         rows = (
-            ("cycle", f"from {ratio:g} to 1 times the load"),
+            ("the load's cycle", f"from {self._cycle}"),
             ("amplitude σ_a", f"{(1 - ratio) / 2:g} of the nominal stress, or else of the peak"),
             ("mean stress σ_m", f"{(1 + ratio) / 2:g} of the peak: no yielding relieves it"),
-            *[
-                (
-                    "reversed.…",
-                    "where the other end of the cycle pulls; no credit for a mean compression",
-                )
-            ]
-            * (ratio < 0),
+            *([("reversed.…", reversal)] if ratio < 0 else []),
             ("ψ", f"{self._mean_sensitivity:.3g}, {'given' if given else 'by Goodman: σ_-1/σ_b'}"),
             ("ν", f"{theory.size_sensitivity(self.tensile_strength):.3g}"),
-            ("1 + z·v", f"{self._share:.3g}, for {100 * self.failure_probability:g}% failures"),
+            (
+                "1 + z·v",
+                f"{self._survival_factor:.3g}, for {100 * self.failure_probability:g}% failures",
+            ),
         )
         caption = (
             "Serensen-Kogaev: K = 2α/(1 + θ^-ν) + 1/K_F - 1, and the safety factor is "

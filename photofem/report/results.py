@@ -37,8 +37,11 @@ def headlines(result: Result) -> list[str]:
 
 
 def quantity_table(result: Result, names: Iterable[str] | None = None) -> Table:
-    """Return the named quantities, or all, with their errors; and stresses in kgf/cm² too."""
-    rows = []
+    """Return the named quantities, or all, with their errors.
+
+    Stresses are given in kgf/cm² too, if the case was written with kgf.
+    """
+    rows, in_kgf = [], result.case.uses_kgf
     for name in result if names is None else names:
         q = result[name]
         is_stress = q.unit == "MPa" and q.value is not None
@@ -46,8 +49,8 @@ def quantity_table(result: Result, names: Iterable[str] | None = None) -> Table:
         shown = rounded(q.value, q.error)
         if q.status == "exact" and name.rpartition(".")[2] in _YES_OR_NO:
             shown = "yes" if q.value else "no", ""
-        rows.append((name, *shown, q.unit, older, q.status))
-    columns = ("quantity", "value", "± error", "unit", "kgf/cm²", "status")
+        rows.append((name, *shown, q.unit, *[older] * in_kgf, q.status))
+    columns = ("quantity", "value", "± error", "unit", *["kgf/cm²"] * in_kgf, "status")
     return Table("All quantities" if names is None else "Quantities", columns, tuple(rows))
 
 

@@ -7,6 +7,7 @@ from shapes import bar, bracket
 
 import photofem
 from photofem.kinds import registry
+from photofem.report.results import quantity_table
 
 
 @pytest.fixture(autouse=True)
@@ -158,6 +159,18 @@ def test_varying_a_case_leaves_it_unchanged(broach):
     other = case.with_values({"geometry.fillet_radii.1": "0.1 in", "model.tolerance": 0.01})
     assert other.value_of("geometry.fillet_radii") == pytest.approx((2.54, 4, 5))
     assert case.value_of("geometry.fillet_radii.1") == 3
+
+
+@pytest.mark.parametrize(
+    ("force", "is_shown"), [("34 kgf", True), ("34кгс", True), ("1 kN", False)]
+)
+def test_only_a_case_that_is_written_with_kgf_gets_stresses_in_it(force, is_shown):
+    data = {"geometry": {"kind": "disc", "diameter": 16}, "load": {"force": force}}
+    case = photofem.build_case(data).with_values({"geometry.diameter": 20})
+    table = quantity_table(
+        photofem.Result(case, {"a": photofem.Quantity.exact(9.80665, "MPa")}, ())
+    )
+    assert ("kgf/cm²" in table.columns) == ("100" in table.rows[0]) == is_shown
 
 
 def test_the_docs_list_every_kind(root):

@@ -63,7 +63,7 @@ def test_any_history_meets_the_contact_conditions_to_round_off(friction, mismatc
     follow(interface, shape(x), loads)
 
 
-def test_pivoting_rescues_a_guess_that_goes_round_in_circles(monkeypatch):
+def test_pivoting_rescues_an_active_set_that_cycles(monkeypatch):
     x, interface = half_planes(60, 0.1, 0.45)
     loads = [(0.5, ratio) for ratio in (0.4, -0.6, 0.9, -0.3, 0.56)]
     follow(interface, 0 * x, loads)

@@ -41,8 +41,9 @@ def test_nominal_stresses_follow_the_papers_definitions(case):
 
 
 def test_tendencies(case):
-    assert peak(case, fillet_radii=[2, 4, 5]) > peak(case) > peak(case, fillet_radii=[4, 4, 5])
-    assert peak(case, regrind=2) > peak(case) > peak(case, depth=9)
+    drawn = peak(case)
+    assert peak(case, fillet_radii=[2, 4, 5]) > drawn > peak(case, fillet_radii=[4, 4, 5])
+    assert peak(case, regrind=2) > drawn > peak(case, depth=9)
 
 
 @pytest.mark.parametrize("teeth", [1, 8])

@@ -1,5 +1,4 @@
 import math
-import tomllib
 
 import pytest
 
@@ -9,7 +8,7 @@ from photofem.kinds.broach import lifting
 from photofem.kinds.registry import template
 from photofem.theory import burnishing
 
-CASE = photofem.build_case(tomllib.loads(template("roller"))).with_values({"model.tolerance": 0.01})
+CASE = photofem.template("roller").with_values({"model.tolerance": 0.01})
 
 
 @pytest.fixture

@@ -76,10 +76,9 @@ def test_points_and_fringes_are_the_mean_unless_a_height_is_given(broach):
     assert through.fringe_order == pytest.approx(2 * mean.max_shear / broach.case.fringe_stress)
 
 
-@pytest.mark.parametrize(
-    ("rim", "ratio"), [(1.12, 1.925), (1.55, 1.621), (2.06, 1.435), (2.5, 1.342), (4, 1.196)]
-)
-def test_the_five_racks(rim, ratio):
+@pytest.mark.parametrize(("rim", "ratio"), [(1.12, 1.925), (4, 1.196)])
+def test_the_thinnest_and_the_thickest_rack(rim, ratio):
+    """The rack study holds all five against NGSolve."""
     result = solid("rack", geometry__rim=rim).solve()
     assert result.is_good
     assert result["stiffness_ratio"].value == pytest.approx(ratio, rel=0.001)

@@ -1,5 +1,4 @@
 import math
-import tomllib
 from dataclasses import replace
 
 import pytest
@@ -11,13 +10,12 @@ from photofem.cases.base import Result
 from photofem.cases.fatigue import FatigueSection
 from photofem.core.quantity import Quantity
 from photofem.kinds.broach.regrinding import with_regrind_limit
-from photofem.kinds.registry import template
 
 STEEL = {"endurance_limit": 300, "tensile_strength": 650}
 
 
 def case_of(kind, values):
-    return photofem.build_case(tomllib.loads(template(kind))).with_values(values)
+    return photofem.template(kind).with_values(values)
 
 
 def one_tooth(values):

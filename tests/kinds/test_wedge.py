@@ -1,5 +1,4 @@
 import math
-import tomllib
 
 import pytest
 
@@ -7,7 +6,7 @@ import photofem
 from photofem.cases.fringes import framed
 from photofem.kinds.registry import template
 
-CASE = photofem.build_case(tomllib.loads(template("wedge")))
+CASE = photofem.template("wedge")
 STILL = CASE.with_values({"vibration": None})
 
 

@@ -7,7 +7,8 @@ With the knots' forces F = (N, T) and the amplitudes u of the bodies' rigid mode
 
 Given which knots are open, stuck or slipping, this is linear. The guess is corrected until it
 breaks no inequality, which is a semi-smooth Newton method; no penalty enters the answer.
-Where the corrections go round in circles, Lemke's method supplies a better first guess.
+If the active set cycles, Lemke's method solves the same conditions as a linear complementarity
+problem, and the iteration starts again from its solution.
 """
 
 from collections.abc import Iterator
@@ -21,9 +22,11 @@ from photofem.core.errors import InputError
 from photofem.fem.contact.pivoting import coulomb_forces
 
 OPEN, STUCK, FORWARD, BACKWARD = 0, 2, 1, -1
+"""The status of a knot. Those of a slipping one are the sign of its slip."""
 
 _ROUND_OFF = 1e-11
-# Keeps a guess solvable when it leaves a body loose. Refinement takes it out of the answer.
+# A very soft spring on each rigid mode, which keeps the matrix regular when a guess leaves a body
+# loose. Iterative refinement takes its effect out of the answer.
 _TETHER = 1e-13
 _MAX_CORRECTIONS = 80
 
@@ -125,7 +128,7 @@ class _Step:
                 yield np.select([normal <= 0, held], [OPEN, STUCK], sliding)
 
     def settle(self, status: Ints, *, gently: bool = False) -> State | None:
-        """Correct a guess until it fits. Return None if the corrections go round in circles.
+        """Correct a guess until it fits. Return None if the active set cycles.
 
         With `gently`, a body that is loose lands only on the first knot in its way.
         """

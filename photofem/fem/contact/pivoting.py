@@ -1,4 +1,4 @@
-"""Lemke's method for Coulomb contact: slow, but it cannot go round in circles."""
+"""Lemke's method for Coulomb contact: slower than an active set, but it does not cycle."""
 
 import numpy as np
 from scipy.linalg.blas import dger

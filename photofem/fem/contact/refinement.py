@@ -25,7 +25,7 @@ History = Callable[[ContactModel], tuple[LoadStep, Estimates]]
 """Takes a model through its loads. Returns the step to show and to mesh for, and the estimates."""
 
 _GROWTH = 0.75  # gentler than usual, to suit the lower orders
-_SCOUTS = 5
+_SCOUTS = 5  # the most solves that look for the borders before the first true one
 _SCOUT_ORDER = 2
 _END_SIZE = 0.015  # of a body's diagonal
 _FINEST_BORDER = 5e-5  # of a zone's length: round-off in the gap rules below this
@@ -131,6 +131,7 @@ class _Refiner:
         ]
 
     def _affordable(self, meshes: Sequence[Mesh]) -> bool:
+        """Say whether the highest order keeps within the limits of unknowns and of knots."""
         sides = sum(
             len(chain.vertices)
             for body, name in (contact.first for contact in self.assembly.contacts)

@@ -18,6 +18,8 @@ from photofem.fem.stress import Stress
 from photofem.geometry.curves import cross, dot, right_of
 from photofem.geometry.outline import Names
 
+_ITERATION = 1e-5  # of the typical stress: what the iteration leaves where there is no stress
+
 
 @dataclass(frozen=True)
 class SolidStress(Stress):
@@ -137,7 +139,9 @@ class SolidField(StretchedField):
     def at_heights(self, cells: Ints, local: Floats, z: Floats) -> tuple[Floats, Floats, Floats]:
         """Return the displacement and the stress at one point of each cell, each at its own height.
 
-        The last array estimates the error through the thickness, by the last term at its largest.
+        The last array estimates the error through the thickness: the last term's stress on a face,
+        times 0.1 + 1.4·ξ⁸, since the terms converge slowest near the faces. That factor is fitted
+        to solves with more terms, and is ten times larger beside one of the `face_lines`.
         """
         functions = np.repeat(self.terms.at(z)[:, None], 2, axis=1)
         functions[:, 1] = 0
@@ -146,7 +150,10 @@ class SolidField(StretchedField):
             cells, local[:, None], lambda i, parts: np.einsum("lck,kcpn->lcpn", functions[i], parts)
         )
         values, last = stress.components[:, :, 0]
-        return moved[0, :, 0], values, np.abs(last).max(axis=-1)
+        beside_line = np.isin(self.space.cells[cells, :3], self.face_lines).any(axis=1)
+        factor = (0.1 + 1.4 * self.terms.coordinate(z) ** 8) * np.where(beside_line, 10, 1)
+        error = factor * np.abs(last).max(axis=-1) + _ITERATION * self.typical_stress
+        return moved[0, :, 0], values, error
 
     def _summed(
         self, cells: Ints, local: Floats, over_terms: Callable[[int, Floats], Floats]

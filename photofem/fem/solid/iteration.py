@@ -15,7 +15,7 @@ Operator = Callable[[Floats], Floats]
 IsSmall = Callable[[Floats, Floats], bool]
 """Says whether a correction is negligible beside the displacement so far."""
 _MOST_STEPS = 300
-_REMEMBERED = 30
+_REMEMBERED = 30  # earlier directions, to which each new one is made orthogonal
 
 
 def conjugate_gradients(
@@ -39,7 +39,10 @@ def conjugate_gradients(
 def conjugate_residuals(
     stiffness: Operator, inverse: Operator, forces: Floats, is_small: IsSmall, *, weights: Floats
 ) -> tuple[Floats, bool]:
-    """The same for any K. Each step minimises the wanted correction, times its `weights`."""
+    """The same for any K, by truncated generalised conjugate residuals.
+
+    Each step minimises the preconditioned residual, times its `weights`.
+    """
     moved, step = np.zeros_like(forces), inverse(forces)
     earlier: list[tuple[Floats, Floats]] = []
     for _ in range(_MOST_STEPS):

@@ -18,10 +18,10 @@ from photofem.geometry.outline import Names
 
 PEAKS = ("peak_stress", "peak_compression", "root_stress")
 """How the names end of the peaks whose depth and mean are reported."""
-_LEVELS = np.linspace(0, 1, 41)
-_STEPS = np.linspace(0, 1, 17)
-_LATTICE = np.array([(i, j) for i in range(7) for j in range(7 - i)]) / 6
-_MOST_CELLS = 60
+_LEVELS = np.linspace(0, 1, 41)  # the values of ξ that are sampled, from the mid-plane to a face
+_STEPS = np.linspace(0, 1, 17)  # the samples along an element's side
+_LATTICE = np.array([(i, j) for i in range(7) for j in range(7 - i)]) / 6  # and inside an element
+_MOST_CELLS = 60  # that are sampled at every level; a few levels choose them
 _MINOR = 2.0  # of an estimate's scale, which is a tenth of the largest stress nearby
 _ON_THE_FACES = (
     f"the stress grows without limit {FACE_LINES}. Read the peak of the mean through the "

@@ -106,6 +106,11 @@ class Terms:
         z: Floats = self.half * np.tanh(self.grading * xi) / math.tanh(self.grading)
         return z
 
+    def coordinate(self, z: Floats) -> Floats:
+        """Return ξ at heights above the mid-plane: the inverse of `height`."""
+        xi: Floats = np.arctanh(z / self.half * math.tanh(self.grading)) / self.grading
+        return xi
+
     def _rate(self, xi: Floats) -> Floats:
         """Return dz/dξ."""
         rate: Floats = self.grading / math.tanh(self.grading) / np.cosh(self.grading * xi) ** 2
@@ -118,7 +123,7 @@ class Terms:
 
     def at(self, z: Floats) -> Floats:
         """Return f, f' and g at heights above the mid-plane: (3, len(z), count)."""
-        return self._along(np.arctanh(z / self.half * math.tanh(self.grading)) / self.grading)
+        return self._along(self.coordinate(z))
 
 
 _terms = lru_cache(maxsize=64)(Terms)

@@ -137,7 +137,7 @@ def _settle(compliance: Floats, free: Floats, load: float, pressed: Bools) -> tu
 
     The gaps are `free` + `compliance`·forces + rise, and the forces balance an upward `load`.
     With no sticking, a correction costs a fraction of the general solver's, which takes over if
-    the corrections go round in circles.
+    the active set cycles.
     """
     count, seen = len(free), set[bytes]()
     while pressed.any() and pressed.tobytes() not in seen and len(seen) < _CORRECTIONS:

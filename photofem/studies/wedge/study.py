@@ -1,14 +1,14 @@
 """The wedge joint: the paper's statics against an elastic wedge, its loop, and its vibration."""
 
-import tomllib
 from collections.abc import Mapping
+from typing import cast
 
 from photofem.cases.base import Result
 from photofem.compare.checks import Check, verify
 from photofem.compare.study import Exhibit, Input, Study
 from photofem.core.plain_data.tables import Table
 from photofem.core.rounding import plus_minus
-from photofem.kinds.registry import template
+from photofem.kinds.loading import template
 from photofem.kinds.wedge.case import WedgeCase
 from photofem.studies.wedge import conclusions, friction, shaking
 from photofem.theory.wedge_joint.release import Joint
@@ -27,7 +27,7 @@ _SPRINGY = (
 
 def run() -> Study:
     """Drive, release and shake the template's wedge, and verify the solver's friction."""
-    case = WedgeCase.from_data(tomllib.loads(template("wedge")))
+    case = cast(WedgeCase, template("wedge"))
     assert case.vibration is not None
     joint, force = case.vibration.joint(case.statics, case.load.force), case.vibration.shaking
     main, still = case.solve(), case.with_values({"vibration": None})

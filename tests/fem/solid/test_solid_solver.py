@@ -70,6 +70,8 @@ def test_the_middle_of_a_thick_plate_is_in_generalised_plane_strain():
     assert middle.szz == pytest.approx(flat.szz - 0.3 * level, abs=0.003)
     for name in ("sxx", "syy", "sxy"):
         assert getattr(middle, name) == pytest.approx(getattr(flat, name), abs=0.003)
+        assert (abs(getattr(middle, name) - getattr(flat, name)) <= middle.error).all()
+    assert middle.error.max() < 0.01 * result["notch.peak_stress"].value
 
 
 def test_the_peak_of_a_thick_plate_is_near_the_faces_and_not_on_them():

@@ -66,6 +66,10 @@ def cusps_of(field: Field, pressed: PressedFace) -> list[Cusp]:
 
 
 def _cusp(field: Field, pressed: PressedFace, stress: Stress, end: ZoneEnd, clear: float) -> Cusp:
+    """Take the stress at a border from a fit, if there is room for one and it is more certain.
+
+    Otherwise it is that of the nearest node, in doubt by the whole range of the `near` sides.
+    """
     face, offset = pressed.face, pressed.position - end.border.position
     size = float(np.ptp(offset[pressed.side_at(end.border.position)]))
     near = np.flatnonzero((offset[:, -1] > -0.7 * size) & (offset[:, 0] < 0.7 * size))

@@ -63,6 +63,7 @@ def _first_touches(field: SeatedField, fineness: float) -> Iterator[Spot]:
 
 
 def _size(cusp: Cusp, fineness: float) -> float:
+    """Return the element size at a border. One that lifts off needs room for the fit beside it."""
     size = fineness * cusp.end.zone_length
     if not cusp.end.lifts:
         return size

@@ -25,7 +25,9 @@ from photofem.fem.singularities import Singularity
 from photofem.geometry.curves import as_point, norm, unit
 from photofem.geometry.meshing.mesh import Mesh
 
-_KNOTS_A_STEP = 8  # of a pin's, at the highest order
+_STEPS_A_SIDE = (
+    0.75  # load steps for each element side of a pin at order 6; each order less halves it
+)
 
 
 def solve_seated(
@@ -118,7 +120,7 @@ class _Model(CondensedBodies):
         if not pins or not self._knots.friction.any():
             return [1.0]
         sides, order = max(len(face.sides) for face in pins), self._body.space.order
-        steps = max(2, round(6 * sides / _KNOTS_A_STEP * 2.0 ** (order - 6)))
+        steps = max(2, round(_STEPS_A_SIDE * sides * 2.0 ** (order - 6)))
         return [(step / steps) ** 2 for step in range(1, steps + 1)]
 
     def field(self, step: LoadStep, singularities: tuple[Singularity, ...]) -> SeatedField:

@@ -16,7 +16,10 @@ from photofem.geometry.curves import right_of
 
 @dataclass(frozen=True)
 class ZoneEnd:
-    """A border inside a face: of a pressed zone of the given length, or of a stuck one in it."""
+    """A border inside a face. The edge `lifts` off there, or else it starts to slip.
+
+    `zone_length` is that of the pressed zone, and a face that `is_rough` has friction.
+    """
 
     border: Border
     point: Point
