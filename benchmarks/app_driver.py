@@ -75,12 +75,23 @@ class Driver:
             asked.value.set_files(files)
         self.settle()
 
-    def click(self, x, y, stage=".stage", off=(0, 0), **options):
+    def click(self, x, y, stage=".stage", off=(0, 0), z=0, **options):
         """Click a point that is given in mm, or `off` it by some pixels."""
         canvas = self.page.locator(f"{stage} canvas[data-view]")
-        left, top, scale = json.loads(canvas.get_attribute("data-view"))
-        place = {"x": left + scale * x + off[0], "y": top - scale * y + off[1]}
+        left, top, scale, *axes = json.loads(canvas.get_attribute("data-view"))
+        across, up = (scale * (a * x + b * y + c * z) for a, b, c in axes)
+        place = {"x": left + across + off[0], "y": top - up + off[1]}
         canvas.click(position=place, **options)
+        self.settle()
+
+    def drag(self, across, down, button="left"):
+        """Drag from the middle of the stage by some pixels."""
+        box, mouse = self.page.locator(".stage canvas").bounding_box(), self.page.mouse
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        mouse.move(x, y)
+        mouse.down(button=button)
+        mouse.move(x + across, y + down)
+        mouse.up(button=button)
         self.settle()
 
     def download(self, button, folder):

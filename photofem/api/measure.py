@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from functools import partial
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -86,8 +85,7 @@ def measure(
         (1.0, 'circular-dark')
     """
     hints = photo_hints(light_field, plane, white, wavelength, calibrated_at, region, point)
-    given = [photos] if isinstance(photos, PathLike) else several(photos)
-    paths = [file_name("photos", photo) for photo in given]
+    paths = [file_name("photos", photo) for photo in several(photos)]
     if not 1 <= len(paths) <= PHOTOS:
         raise InputError(f"photos: {len(paths)} given. Give 1 to {PHOTOS} photographs.")
     pictures: list[tuple[str, Any]] = [(str(path), partial(_single, path)) for path in paths]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from photofem.app.draft import Draft, Node
+from photofem.api.editing.draft import Draft, Node
 from photofem.app.journey import Journey, Lanes
 from photofem.app.uploads import role_of
 from photofem.app.wording import OF_PHOTOS, OF_SERIES, OF_TABLES, SWITCH
@@ -30,6 +30,8 @@ def _in_order(file: Path) -> list[str]:
 
 class Judging(Journey):
     """Points are clicked on the part and on the photograph; two whole pairs make a hint."""
+
+    _is_experiment = True
 
     def __init__(self, lanes: Lanes, changed: Callable[[], None]) -> None:
         super().__init__(lanes, changed)
@@ -124,12 +126,9 @@ class Judging(Journey):
         super()._revise(draft, edited, is_sliding)
         self._follow(self._picture)
 
-    async def _describe(self, with_outline: bool = True) -> None:
-        await super()._describe(with_outline)
-
     async def _picture(self) -> None:
         if (photo := self._photo) and (photo != self._pictured or not self.shown.get("photo")):
-            found = await self._lanes.desk.run("Reading", "pictures.photo_layer", photo)
+            found = await self._lanes.desk.run("Reading", "editing.layers.photo_layer", photo)
             self._pictured = photo
             self.shown["photo"] = None if isinstance(found, Failure) else found
 

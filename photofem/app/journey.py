@@ -7,7 +7,7 @@ from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from photofem.app.draft import Draft, Node, as_list, every
+from photofem.api.editing.draft import Draft, Node, every
 from photofem.app.lanes import CANCELLED, Lane
 from photofem.core.limits import UNDONE_STEPS
 from photofem.core.worker import Failure
@@ -28,6 +28,8 @@ class Lanes:
 
 class Journey(ABC):
     """`shown` holds what the workers found, and `page` the rest of what the page needs."""
+
+    _is_experiment = False
 
     def __init__(self, lanes: Lanes, changed: Callable[[], None]) -> None:
         self.draft = self._anchor = Draft()
@@ -161,9 +163,9 @@ class Journey(ABC):
     def _is_same_case(self, draft: Draft) -> bool:
         return (draft.name, draft.folder) == (self.draft.name, self.draft.folder)
 
-    async def _describe(self, with_outline: bool = False) -> None:
+    async def _describe(self) -> None:
         draft = self.draft
-        asked = draft, self._anchor, self._edited, with_outline
+        asked = draft, self._anchor, self._edited, self._is_experiment
         found = await self._lanes.desk.run("Reading the part", "describing.describe", *asked)
         if draft != self.draft:
             return
@@ -197,90 +199,3 @@ class Journey(ABC):
         if not self._failure:
             self.shown |= found
         return not self._failure
-
-
-class Solving(Journey):
-    """Design and Own part: the stresses follow the case."""
-
-    def __init__(self, lanes: Lanes, changed: Callable[[], None]) -> None:
-        self._view: dict[str, Any] = {}
-        self._picked: list[str] = []
-        self._sweep: dict[str, str] = {}
-        self._swept: Draft | None = None
-        self._attached: Draft | None = None
-        self.sweep_files: dict[str, str] = {}
-        super().__init__(lanes, changed)
-
-    @property
-    def page(self) -> dict[str, Any]:
-        sweep = {**self._sweep, "stale": self._swept != self.draft}
-        page = {"view": self._view, "picked": self._picked, "sweep": sweep}
-        return super().page | page | {"is_attached": self._attached == self.draft}
-
-    def look(self, choice: str, value: Any) -> None:
-        """Choose the `field`, a solid's `depth`, or whether it is `deformed`, with `edges`."""
-        self._view = {**self._view, choice: value}
-        self._follow(self._redraw)
-
-    def click(self, x: float, y: float, reach: float, name: Any, is_more: bool = False) -> None:
-        """Probe a point; and pick the edge or the body of this `name`, alone or with the others."""
-        if type(name) is int:
-            return self._revise(self.draft.with_value(["geometry", "body"], name))
-        others = [other for other in self._picked if other != name] * is_more
-        self._picked = others + [name] * bool(name and not (is_more and name in self._picked))
-        return self.look("probe", [x, y, reach])
-
-    async def attach(self, what: str) -> None:
-        """Hold the picked edges, load them, or free them. The page then goes to the new table."""
-        picked = self._picked
-        await self._finished(self._describe)
-        if picked and "under" in self._described:
-            draft = self.draft.attached(what, picked, self._described["under"])
-            grown = [g for g in ("supports", "loads") if draft.at([g]) != self.draft.at([g])]
-            edited = f"{grown[0]}.{len(as_list(draft.at(grown[:1])))}" if grown else ""
-            self._picked, self._view = [], {**self._view, "probe": None}
-            self._revise(draft, edited * (what != "nothing"))
-            await self._finished(self._describe)
-            self._attached = draft
-
-    def sweep(self, key: str, low: str, high: str, count: str) -> None:
-        """Solve the case for evenly spaced values of one number."""
-        node = self._node(key.removesuffix(".all"))
-        if node and node.get("of", node["type"]) in ("number", "whole"):
-            self._sweep = {"key": key, "low": low, "high": high, "count": count}
-            self._follow(self._run_sweep)
-
-    def _clear(self, draft: Draft) -> None:
-        super()._clear(draft)
-        self._view, self._picked, self._sweep = {"may_turn": not draft.is_drawn}, [], {}
-
-    async def _answer(self) -> None:
-        view = self._view
-        if await self._ask("Solving", "solving.solve", view) and view != self._view:
-            self._follow(self._redraw)
-
-    async def _redraw(self) -> None:
-        if scene := self.shown.get("scene"):
-            found = await self._lanes.desk.run("Drawing", "fields.viewed", scene, self._view)
-            if scene is self.shown.get("scene") and not isinstance(found, Failure):
-                self.shown |= found
-
-    async def _run_sweep(self) -> None:
-        if not (asked := self._sweep):
-            return
-        draft, values = self.draft, "{low}:{high}:{count}".format(**asked)
-        found = await self._lanes.sweeper.run(
-            "Sweeping",
-            "solving.sweep",
-            draft,
-            asked["key"],
-            values,
-            overtaken=lambda: asked is not self._sweep,
-        )
-        if asked is not self._sweep:
-            return
-        if isinstance(found, Failure):
-            self._sweep = {**asked, "reason": found.reason}
-        else:
-            self._swept, self.sweep_files = draft, found.pop("files")
-            self.shown["swept"] = found

@@ -24,7 +24,8 @@ _OVERTAKEN_AFTER = 3.0  # seconds: about what a new process takes to be ready
 class Lane:
     """A worker and its queue. `job` says what it is doing, once that has taken `patience` seconds.
 
-    A task is named as "module.function" of `tasks`, so that this process imports none of them.
+    A task is named as "module.function", of `tasks` or of the API's `editing`, so that this process
+    imports none of them.
     """
 
     def __init__(
@@ -118,8 +119,9 @@ class _Reporter(Observer):
 
 def _perform(order: tuple[str, tuple[Any, ...], Path, Path]) -> Any:
     task, arguments, root, progress = order
-    module, name = task.split(".")
-    function = getattr(import_module(f"photofem.app.tasks.{module}"), name)
+    module, _, name = task.rpartition(".")
+    package = "photofem.api" if module.startswith("editing.") else "photofem.app.tasks"
+    function = getattr(import_module(f"{package}.{module}"), name)
     with observed_by(_Reporter(progress)):
         return _without_folders(function(*arguments), root)
 

@@ -8,10 +8,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Self
 
+from photofem.api.editing.draft import DRAWN_KINDS, Draft
 from photofem.api.new import kind_names
-from photofem.app.draft import DRAWN_KINDS, Draft
+from photofem.app.design import Solving
 from photofem.app.experiment import Judging
-from photofem.app.journey import Journey, Lanes, Solving
+from photofem.app.journey import Journey, Lanes
 from photofem.app.lanes import Lane
 from photofem.app.uploads import Shelf
 from photofem.core.errors import InputError

@@ -2,7 +2,7 @@
 
 import re
 
-from photofem.app.draft import Node
+from photofem.api.editing.draft import Node
 
 SWITCH = {"type": "choice", "choices": ["yes"], "default": "as it looks"}
 OF_TABLES: dict[str, Node] = {"sheet": {"label": "Sheet", "default": "the one with readings"}}

@@ -6,11 +6,10 @@ from typing import Annotated, Literal
 
 import pytest
 
-from photofem.api.editing.tables import schema_of
+from photofem.api.editing.draft import Draft, every
+from photofem.api.editing.form import Form
 from photofem.api.new import kind_names
-from photofem.app.draft import Draft, every
 from photofem.app.tasks.describing import describe
-from photofem.app.tasks.form import Form
 from photofem.app.tasks.opening import case_of, from_template
 from photofem.cases.schema import Number
 from photofem.kinds import registry
@@ -37,7 +36,7 @@ def test_every_key_has_a_field_that_reads_back_what_it_shows(name, draft_of):
     draft = retyped = draft_of(name)
     case = case_of(draft)
     nodes = {node["key"]: node for node in every(Form(draft, draft, case).nodes())}
-    assert set(schema_of(draft.tables).model_fields) - set(nodes) == {"format"}
+    assert set(type(case).model_fields) - set(nodes) == {"format"}
     assert {key for key, _, _ in case.keys_in_force()} - set(nodes) == {"geometry.kind"}
     for node in nodes.values():
         if "text" in node and not node.get("alone"):
@@ -57,6 +56,15 @@ def test_a_field_has_its_unit_limits_and_value_in_force(draft_of):
     assert "at most 200" in found["geometry.teeth"]["help"]
     assert "plane-strain" in found["model.state"]["choices"]
     assert fields(draft_of("lug"))["material.youngs_modulus"]["default"] != ""
+
+
+def test_a_component_can_be_swept_and_an_experiment_shows_its_fringe_value(draft_of):
+    x, y = fields(draft := draft_of("outline"))["loads.1.traction"]["parts"]
+    assert (x["key"], y["key"], y["unit"]) == ("loads.1.traction.1", "loads.1.traction.2", "MPa")
+    assert y["slider"]["value"] == case_of(draft).value_of(y["key"]) != 0
+    ring = draft_of("ring")
+    shown = {n["key"]: n for n in every(describe(ring, ring, "", True)["form"]) if not n["folded"]}
+    assert float(shown["material.fringe_value"]["default"]) > 0
 
 
 def test_a_kind_from_outside_gets_a_form(monkeypatch, draft_of):

@@ -190,6 +190,27 @@ def test_design(user, cli, tmp_path):
     assert says_the_same(cli, user.answer, user.download("Download case", tmp_path))
 
 
+def test_a_solid_is_turned_cut_and_probed_where_it_is_seen(user):
+    def probed(x, y, z):
+        user.click(x, y, z=z)
+        found = re.match(r"At \((\S+), (\S+)\) mm, z = (\S+) mm", user.text(".probe"))
+        return pytest.approx(tuple(map(float, found.groups())), abs=0.3)
+
+    start_design(user, "ring")
+    user.enter("model.tolerance", "0.05")
+    user.page.locator('[id="model.state"]').select_option("solid")
+    user.settle()
+    assert probed(0, -24, 3) == (0, -24, 3) and probed(0, 18, -1) == (0, 18, -1)  # face and bore
+    user.drag(-390, 0)  # half a turn
+    assert probed(0, 24, -3) == (0, 24, -3)
+    user.press("Reset")
+    user.page.get_by_label("Cut", exact=True).select_option("z")
+    user.settle()
+    user.page.get_by_label("Move the cut").fill("0.25")
+    user.settle()
+    assert probed(24, 0, -1.5) == (24, 0, -1.5) and "Cut at z = -1.5 mm" in user.text(".caption")
+
+
 def test_a_sweep(user, tmp_path):
     start_design(user, "disc")
     user.press("Sweep")

@@ -14,9 +14,9 @@ import numpy as np
 import pytest
 
 from photofem.api.answers.base import Answer
+from photofem.api.editing.draft import every
 from photofem.api.new import template_text
 from photofem.app import lanes
-from photofem.app.draft import every
 from photofem.app.session import Session
 from photofem.app.tasks.opening import from_drop
 from photofem.app.tasks.packing import command
@@ -53,7 +53,7 @@ class User:
 
     def attach(self, what, *edges):
         for number, edge in enumerate(edges):
-            self.act("click", 0, 0, 0, edge, number > 0)
+            self.act("click", [0, 0, 0], 0, edge, number > 0)
         self.act("attach", what)
 
     def __getitem__(self, key):
@@ -105,12 +105,13 @@ def bar(left=0, length=40):
 def test_a_deck_in_two_files_gives_the_same_numbers_on_the_command_line(user, cli, tmp_path):
     assert not user.drop({"nodes.inp": SQUARE, "block.inp": f"*INCLUDE,INPUT=nodes.inp\n{CELLS}"})
     assert user["page"]["remains"] == "Click an edge where the part is held."
+    assert "model.thickness" in user["page"]["notes"][0]
     user.attach("normal", "edge1", "edge4")
     assert "load" in user["page"]["remains"] and not user["page"]["reason"]
     user.attach("pressure", "edge3")
     user.act("enter", "loads.1.pressure", "-2 kgf/mm^2")
     assert "19.6" in user["answer"]["lines"][0]
-    user.act("click", 5, 5, 0.1, None)
+    user.act("click", [5, 5, 0], 0.1, None)
     assert "σy 19.61" in " ".join(user["probe"]["lines"])
     ran = user.run_download(cli, tmp_path)
     assert ran.code == 0 and user["answer"]["lines"][0] in " ".join(ran.out.split())
@@ -141,7 +142,7 @@ def test_the_regions_of_a_mesh_are_offered(user, root):
 def test_one_of_several_bodies_is_chosen_by_a_click(user):
     user.drop({"two.dxf": drawing(bar(), bar(100, 20))})
     assert "several bodies" in user["page"]["remains"] and not user["page"]["reason"]
-    user.act("click", 110, 0, 1, 2)
+    user.act("click", [110, 0, 0], 1, 2)
     assert user["part"]["size"] == "20 × 10"
 
 
@@ -218,13 +219,20 @@ def test_the_page_stays_at_the_points_until_they_fit(registration, tab, user, mo
     assert user["page"]["tab"] == "points"
 
 
-def test_a_tall_part_lies_on_its_side_and_is_probed_where_it_is_drawn(user):
+def test_a_tall_part_lies_on_its_side(user):
     user.act("open_template", "holed-plate")
     user.act("enter", "geometry.length", "240")
-    (left, bottom), (right, top) = user["field"]["whole"]
-    assert right - left > top - bottom
-    user.act("click", 20, 1, 0.1, None)
-    assert user["probe"]["lines"][0].startswith("At (1, 20)") and user["probe"]["at"] == [20, 1]
+    assert user["field"]["axes"] == [[0, 1, 0], [1, 0, 0]]
+    assert "y runs to the right" in user["field"]["caption"]
+
+
+def test_the_probe_stays_on_its_point_of_the_part_when_that_is_drawn_elsewhere(user):
+    user.act("open_template", "outline")
+    user.act("click", [20, 5, 0], 0.1, None)
+    before = user["probe"]
+    user.act("look", "deformed", True)
+    assert user["probe"]["lines"] == before["lines"] and before["lines"][0].startswith("At (20, 5)")
+    assert user["probe"]["at"][1] < 4.5 and before["at"] == [20, 5]
 
 
 def test_a_slide_is_undone_in_one_step(user):

@@ -112,7 +112,7 @@ def test_face_on_it_shows_a_section_or_the_extreme_through_the_thickness(result,
     face = scene.changed(cut=Cut("z", 1.0))
     assert face.values.max() < 0.95 * scene.values.max()
     assert scene.values.max() == pytest.approx(result["hole.peak_stress"].value, rel=0.005)
-    assert face.under((9, 9))[2] == THICKNESS / 2 and "extreme" in scene.flat_caption
+    assert "extreme" in scene.flat_caption
     assert np.array_equal(face.scale.ticks, scene.scale.ticks)
     assert np.array_equal(pickle.loads(pickle.dumps(face)).values, face.values)
 
@@ -124,6 +124,8 @@ def test_keys_make_and_move_the_cut(scene):
         axes.append(controls.scene.cut and controls.scene.cut.axis)
         assert controls.scene.marks
     assert axes == ["z", "x", "y", None]
+    on_face = scene.changed(probe=(9, 9, THICKNESS / 2))
+    assert on_face.cut_through("z") == scene.cut_through("z") != Cut("z", 1)
     controls.move_cut(0.5)
     controls.press("left")
     assert controls.scene.cut_at == pytest.approx(-0.025 * THICKNESS)

@@ -1,11 +1,13 @@
-"""A case's tables as the user wrote them, before they are checked, and their schema."""
+"""A case's tables as the user wrote them, before they are checked."""
 
 import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from photofem.cases.base import Case
+from photofem.api.editing.draft import Route
+from photofem.api.editing.schema import declared, file_routes, keys_of
+from photofem.cases.keys import flatten
 from photofem.core.errors import naming
 from photofem.core.files import read_text
 from photofem.core.limits import CASE_BYTES
@@ -26,9 +28,26 @@ def file_tables(path: Path) -> dict[str, Any]:
     return tables
 
 
-def schema_of(tables: Mapping[str, Any]) -> type[Case]:
-    """Return the class that checks these tables."""
-    return type_of(tables)
+def file_keys(tables: Mapping[str, Any]) -> list[Route]:
+    """Return the way to each value that is the name of a file."""
+    return list(file_routes(declared(type_of(tables)), tables))
+
+
+def for_editing(tables: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the same case as a form needs it.
+
+    `[ranges]` has dotted keys. A table that was left to its default is written out, so that a
+    first edit of it keeps the rest.
+    """
+    written = dict(tables)
+    if isinstance(ranges := tables.get("ranges"), dict):
+        written["ranges"] = flatten(ranges)
+    for key, table, field in keys_of(type_of(tables)):
+        if table.model and key not in tables and field.default_factory:
+            default = field.get_default(call_default_factory=True)
+            if keys := default.model_dump(exclude_unset=True):
+                written[key] = keys
+    return written
 
 
 def template_caption(name: str) -> str:

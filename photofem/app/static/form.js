@@ -1,4 +1,4 @@
-// The form, drawn from the nodes of tasks/form.py, and the sweep of one of its numbers.
+// The form, drawn from the nodes of api/editing/form.py, and the sweep of one of its numbers.
 "use strict";
 
 const FormField = {
@@ -10,7 +10,10 @@ const FormField = {
   },
   computed: {
     told() { return JSON.stringify([this.node.text, this.node.slider?.value]); },
-    hasOwnUnit() { return this.node.type === "number" && /[^\d\s.,e+-]/.test(this.node.text); },
+    hasOwnUnit() {
+      const texts = [this.node.text].flat().filter((text) => +text !== 0);
+      return ["number", "pair"].includes(this.node.type) && texts.length > 0 && texts.every((text) => /[^\d\s.,e+-]/.test(text));
+    },
     choices() { return this.node.choices.concat(this.text && !this.node.choices.includes(this.text) ? [this.text] : []); },
   },
   methods: {
@@ -100,6 +103,7 @@ const Sentence = {
 function sweepable(nodes, within = []) {
   return nodes.flatMap((node) => {
     const names = [...within, node.label], name = names.join(" › ");
+    if (node.parts) return sweepable(node.parts, names);
     if (!node.nodes) return node.slider ? [{ ...node, name }] : [];
     const inner = sweepable(node.nodes, names), isList = node.of && node.of !== "table" && inner.length > 1;
     return isList ? [{ ...inner[0], key: `${node.key}.all`, name: `${name} › all` }, ...inner] : inner;
@@ -115,7 +119,7 @@ const SweepForm = {
   },
   created() {
     if (this.chosen) return;
-    this.key = (this.numbers.find((number) => number.key === this.edited) ?? this.numbers[0])?.key;
+    this.key = (this.numbers.find((number) => number.key === this.edited) ?? this.numbers.find((number) => number.slider.value))?.key;
     this.span();
   },
   methods: {

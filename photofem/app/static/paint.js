@@ -1,9 +1,48 @@
-// Paints the layers of tasks/pictures.py on a plain canvas, so the browser needs no WebGL.
-// A `view` maps mm to pixels: view.x(x), view.y(y), and view.scale pixels to the millimetre.
+// Paints the layers of api/editing on a plain canvas, with a depth buffer of its own. VTK's view in
+// the browser needs WebGL, and stays blank where the browser has none.
 "use strict";
 
+const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+const cross = ([a, b, c], [d, e, f]) => [b * f - c * e, c * d - a * f, a * e - b * d];
+/** The sum of vectors, each given as [weight, vector]. */
+const mixed = (...terms) => [0, 1, 2].map((i) => terms.reduce((sum, [weight, v]) => sum + weight * v[i], 0));
+
+/** A parallel projection. The camera has its `centre` in mm, its `scale` in pixels to the mm, and its `axes`: right and up. */
+class Projection {
+  constructor({ centre, scale, axes }, width, height, [back, front]) {
+    [centre, ...axes] = [centre, ...axes].map((vector) => [...vector]); // Vue's proxies are slow to read
+    const eye = cross(...axes);
+    // What has no z lies on the `face` that is turned to the eye.
+    Object.assign(this, { centre, scale, axes, eye, width, height, face: eye[2] < 0 ? back : front });
+  }
+
+  /** A place's column and row, and how near to the eye it is; all in pixels. */
+  pixel([x, y, z = this.face]) {
+    const { centre, scale, axes } = this, offset = [x - centre[0], y - centre[1], z - centre[2]];
+    return [this.width / 2 + scale * dot(offset, axes[0]), this.height / 2 - scale * dot(offset, axes[1]), scale * dot(offset, this.eye)];
+  }
+
+  /** How near the painted solid is at a pixel. It is -Infinity where there is none. */
+  nearness(column, row) {
+    const { depths, columns, ratio } = this.painted ?? {}, isOn = column >= 0 && column < this.width && row >= 0;
+    return (isOn ? depths?.[Math.floor(ratio * row) * columns + Math.floor(ratio * column)] : null) ?? -Infinity;
+  }
+
+  /** The place under a pixel: on the painted solid, or else in the plane of its face. */
+  place(column, row) {
+    const { centre, scale, axes, eye } = this, near = this.nearness(column, row);
+    const start = mixed([1, centre], [(column - this.width / 2) / scale, axes[0]], [(this.height / 2 - row) / scale, axes[1]]);
+    return mixed([1, start], [near > -Infinity ? near / scale : eye[2] && (this.face - start[2]) / eye[2], eye]);
+  }
+
+  /** Whether the solid covers a pixel's place. On a sloping face, some pixel beside it always lies deeper. */
+  hides([x, y, near]) {
+    return [[0, 0], [-1, 0], [1, 0], [0, -1], [0, 1]].every(([i, j]) => this.nearness(x + i, y + j) > near + 2);
+  }
+}
+
 const paint = (() => {
-  const INK = "#1f2933", MOST_LABELS = 4;
+  const INK = "#1f2933", GREY = "#9aa5b1", MOST_LABELS = 4;
   const unpacked = new WeakMap();
 
   /** The numbers in some bytes from the server. */
@@ -12,41 +51,51 @@ const paint = (() => {
     return unpacked.get(bytes);
   }
 
-  /** Colours each pixel of each triangle by the value that is interpolated there. */
+  /** The pixels of the places in some bytes, which have 2 or 3 coordinates each. */
+  function pixels(view, bytes, dimensions = 2) {
+    const p = numbers(bytes);
+    return Array.from({ length: p.length / dimensions }, (_, i) => view.pixel(p.subarray(dimensions * i, dimensions * (i + 1))));
+  }
+
+  /** Colours each pixel by the value that is interpolated there in the nearest triangle. A slanting one is darker. */
   function field(pen, view, layer) {
     const { width, height } = pen.canvas, ratio = pen.getTransform().a;
-    const image = pen.createImageData(width, height), pixels = new Uint32Array(image.data.buffer);
+    const image = pen.createImageData(width, height), painted = new Uint32Array(image.data.buffer);
+    const depths = new Float32Array(width * height).fill(-Infinity);
     const corners = numbers(layer.triangles, Uint32Array), values = numbers(layer.values, Float32Array);
     const colours = numbers(layer.colours, Uint32Array), last = colours.length - 1;
     const low = layer.ticks[0], shades = colours.length / (layer.ticks.at(-1) - low);
-    const p = numbers(layer.points).map((v, i) => ratio * (i % 2 ? view.y(v) : view.x(v)) - 0.5);
+    const points = pixels(view, layer.points, 3).map(([x, y, near], i) => ({ x: ratio * x - 0.5, y: ratio * y - 0.5, near, value: values[i] }));
     for (let t = 0; t < corners.length; t += 3) {
-      const a = corners[t], b = corners[t + 1], c = corners[t + 2];
-      const ax = p[2 * a], bx = p[2 * b], cx = p[2 * c];
-      const ay = p[2 * a + 1], by = p[2 * b + 1], cy = p[2 * c + 1];
-      const area = (bx - ax) * (cy - ay) - (cx - ax) * (by - ay);
-      const left = Math.max(Math.ceil(Math.min(ax, bx, cx)), 0);
-      const right = Math.min(Math.max(ax, bx, cx), width - 1);
-      const bottom = Math.min(Math.max(ay, by, cy), height - 1);
-      for (let y = Math.max(Math.ceil(Math.min(ay, by, cy)), 0); y <= bottom; y++) {
-        for (let x = left; x <= right; x++) {
-          const u = ((x - ax) * (cy - ay) - (cx - ax) * (y - ay)) / area;
-          const v = ((bx - ax) * (y - ay) - (x - ax) * (by - ay)) / area;
-          if (!(u >= -1e-9 && v >= -1e-9 && u + v <= 1 + 1e-9)) continue;
-          const value = values[a] + u * (values[b] - values[a]) + v * (values[c] - values[a]);
-          pixels[y * width + x] = colours[Math.max(0, Math.min(last, (value - low) * shades)) | 0];
+      let a = points[corners[t]], b = points[corners[t + 1]], c = points[corners[t + 2]];
+      while (a.y > b.y || b.y > c.y) a.y > b.y ? ([a, b] = [b, a]) : ([b, c] = [c, b]);
+      const area = (b.x - a.x) * (c.y - a.y) - (c.x - a.x) * (b.y - a.y);
+      const top = Math.max(Math.ceil(a.y), 0), bottom = Math.min(Math.ceil(c.y), height);
+      if (!area || top >= bottom) continue;
+      const slopes = (db, dc) => [(db * (c.y - a.y) - dc * (b.y - a.y)) / area, (dc * (b.x - a.x) - db * (c.x - a.x)) / area];
+      const [nearX, nearY] = slopes(b.near - a.near, c.near - a.near), [valueX, valueY] = slopes(b.value - a.value, c.value - a.value);
+      const light = Math.round(256 * (0.6 + 0.4 / Math.hypot(1, ratio * nearX, ratio * nearY)));
+      const crossing = (p, q, y) => p.x + ((y - p.y) * (q.x - p.x)) / (q.y - p.y);
+      for (let y = top; y < bottom; y++) {
+        const one = crossing(a, c, y), other = y < b.y ? crossing(a, b, y) : crossing(b, c, y);
+        const end = Math.min(Math.max(one, other), width);
+        for (let x = Math.max(Math.ceil(Math.min(one, other)), 0); x < end; x++) {
+          const near = a.near + nearX * (x - a.x) + nearY * (y - a.y), i = y * width + x;
+          if (near < depths[i]) continue;
+          const value = a.value + valueX * (x - a.x) + valueY * (y - a.y);
+          const rgb = colours[Math.max(0, Math.min(last, (value - low) * shades)) | 0];
+          painted[i] = 0xff000000 | ((((rgb & 0xff00ff) * light) >>> 8) & 0xff00ff) | ((((rgb & 0xff00) * light) >>> 8) & 0xff00);
+          depths[i] = near;
         }
       }
     }
     pen.putImageData(image, 0, 0);
+    if (layer.is_solid) view.painted = { depths, columns: width, ratio };
   }
 
-  /** Adds points to the path; the pen is lifted after each `run` of them. */
-  function trace(pen, view, bytes, run = Infinity) {
-    const p = numbers(bytes);
-    for (let i = 0; i < p.length / 2; i++) {
-      pen[i % run ? "lineTo" : "moveTo"](view.x(p[2 * i]), view.y(p[2 * i + 1]));
-    }
+  /** Adds the points in some bytes to the path, as one line. */
+  function trace(pen, view, bytes) {
+    pixels(view, bytes).forEach(([x, y], i) => pen[i ? "lineTo" : "moveTo"](x, y));
   }
 
   function stroke(pen, colour, width) {
@@ -64,10 +113,35 @@ const paint = (() => {
     }
   }
 
-  function lines(pen, view, list, colour, width, run) {
+  function lines(pen, view, list, colour, width) {
     pen.beginPath();
-    for (const bytes of list) trace(pen, view, bytes, run);
+    for (const bytes of list) trace(pen, view, bytes);
     stroke(pen, colour, width);
+  }
+
+  /** Draws separate segments. Those with a z are drawn in short pieces, of which a solid may hide some. */
+  function segments(pen, view, { segments, colour, width }, dimensions) {
+    const ends = pixels(view, segments, dimensions), mayHide = view.painted && dimensions === 3;
+    pen.beginPath();
+    for (let i = 0; i < ends.length; i += 2) {
+      const a = ends[i], b = ends[i + 1], count = mayHide ? Math.min(Math.ceil(Math.hypot(b[0] - a[0], b[1] - a[1]) / 3), 100) : 1;
+      const along = (k) => a.map((start, axis) => start + (k / count) * (b[axis] - start));
+      for (let k = 0; k < count; k++) {
+        if (!mayHide || !view.hides(along(k + 0.5))) pen.moveTo(...along(k)), pen.lineTo(...along(k + 1));
+      }
+    }
+    stroke(pen, colour, width);
+  }
+
+  /** Draws the directions of x, y and z in the top left corner. */
+  function axes(pen, { axes: [right, up] }) {
+    Object.assign(pen, { font: "12px system-ui, sans-serif", fillStyle: INK });
+    pen.beginPath();
+    [..."xyz"].forEach((name, i) => {
+      pen.moveTo(44, 44), pen.lineTo(44 + 26 * right[i], 44 - 26 * up[i]);
+      pen.fillText(name, 41 + 35 * right[i], 48 - 35 * up[i]);
+    });
+    stroke(pen, INK, 1.2);
   }
 
   function ring(pen, [x, y], colour, radius = 5) {
@@ -77,31 +151,34 @@ const paint = (() => {
     stroke(pen, colour, 2);
   }
 
-  /** Writes each label near its point, where it hides least. One that finds no room is left out. */
-  function labels(pen, view, list, buttons) {
+  /** Writes each label near its point, where it hides none of the `boxes`, and least of the part and the `symbols`.
+      One that finds no room is left out. */
+  function labels(pen, view, list, boxes, symbols) {
     const ratio = pen.getTransform().a;
-    const taken = [{ x: buttons.offsetLeft, y: buttons.offsetTop, w: buttons.offsetWidth, h: buttons.offsetHeight }];
-    for (const { at } of list.filter((label) => label.isMark)) {
-      taken.push({ x: view.x(at[0]) - 4, y: view.y(at[1]) - 4, w: 8, h: 8 });
+    const taken = [...boxes].map((box) => ({ x: box.offsetLeft, y: box.offsetTop, w: box.offsetWidth, h: box.offsetHeight }));
+    for (const [x, y] of list.filter((label) => label.isMark).map(({ at }) => view.pixel(at))) {
+      taken.push({ x: x - 4, y: y - 4, w: 8, h: 8 });
     }
     const drawn = pen.getImageData(0, 0, pen.canvas.width, pen.canvas.height);
     const isInked = (x, y) => drawn.data[4 * (((ratio * y) | 0) * drawn.width + ((ratio * x) | 0)) + 3] > 0;
+    const ends = symbols.flatMap(([lines, dimensions]) => pixels(view, lines.segments, dimensions));
     function cost({ x, y, w, h }, mayHide) {
       if (x < 0 || y < 0 || x + w > view.width || y + h > view.height) return Infinity;
       if (taken.some((o) => x < o.x + o.w + 3 && o.x < x + w + 3 && y < o.y + o.h + 3 && o.y < y + h + 3)) return Infinity;
-      let hidden = 0;
+      let hidden = 3 * ends.filter(([i, j]) => i > x && i < x + w && j > y && j < y + h).length;
       for (let i = 0; i < 48; i++) hidden += isInked(x + (w * (i % 12)) / 11.1, y + (h * (i / 12 | 0)) / 3.1);
       return mayHide ? 0 : 8 * hidden;
     }
     const placed = [];
     for (const { at, text, colour = INK, isMark, isFirst, isPin } of list) {
-      const px = view.x(at[0]), py = view.y(at[1]), rows = text.split("\n");
+      const [px, py] = view.pixel(at), isHidden = isMark && view.hides(view.pixel(at));
+      const rows = text.split("\n").concat(isHidden ? "(out of sight)" : []);
       if (px < 0 || py < 0 || px > view.width || py > view.height) continue;
       const font = (pen.font = `${isFirst ? 600 : 400} 12px system-ui, sans-serif`);
       const w = Math.max(...rows.map((row) => pen.measureText(row).width)) + 10, h = 15 * rows.length + 5;
       let best = { cost: isMark && !isFirst ? 110 : Infinity }; // a lesser peak must hide little
-      const isCrowded = isMark && !isFirst && placed.filter((label) => label.isMark).length >= MOST_LABELS;
-      for (const gap of isCrowded ? [] : isMark ? [20, 45, 70, 100] : [0, 14, 35]) {
+      const isLeftOut = isMark && !isFirst && (isHidden || placed.filter((label) => label.isMark).length >= MOST_LABELS);
+      for (const gap of isLeftOut ? [] : isMark ? [20, 45, 70, 100] : [0, 14, 35]) {
         for (let turn = 0; turn < 12; turn++) {
           const dx = Math.sin((turn * Math.PI) / 6), dy = -Math.cos((turn * Math.PI) / 6);
           const box = { x: px + dx * (gap + w / 2) - w / 2, y: py + dy * (gap + h / 2) - h / 2, w, h };
@@ -113,7 +190,7 @@ const paint = (() => {
         pen.moveTo(px, py), pen.lineTo(best.x + w / 2, best.y + h / 2);
         stroke(pen, INK, 1);
       }
-      if (isMark) ring(pen, [px, py], INK, isFirst ? 7 : 4);
+      if (isMark) ring(pen, [px, py], isHidden ? GREY : INK, isFirst ? 7 : 4);
       if (best.w) taken.push(best), placed.push({ ...best, rows, font, colour, isMark, isFirst });
     }
     for (const { x, y, w, h, rows, font, colour, isMark, isFirst } of placed) {
@@ -121,7 +198,7 @@ const paint = (() => {
       pen.roundRect(x, y, w, h, 3);
       pen.fillStyle = isFirst ? "#fff3c4" : isMark ? "#fff" : "#fffc";
       pen.fill();
-      if (isMark) stroke(pen, isFirst ? INK : "#9aa5b1", 1);
+      if (isMark) stroke(pen, isFirst ? INK : GREY, 1);
       Object.assign(pen, { font, fillStyle: colour });
       rows.forEach((row, i) => pen.fillText(row, x + 5, y + 14 + 15 * i));
     }
@@ -159,5 +236,5 @@ const paint = (() => {
     return `linear-gradient(to top, ${stops})`;
   }
 
-  return { field, bodies, lines, ring, labels, distance, isInside, gradient };
+  return { field, bodies, lines, segments, axes, ring, labels, distance, isInside, gradient };
 })();

@@ -8,20 +8,23 @@ from typing import Any
 from xml.etree import ElementTree
 
 import photofem
+from photofem.api.editing.draft import Draft
 from photofem.api.editing.part import drawn_part
-from photofem.api.editing.tables import file_tables, included_files, schema_of, template_tables
-from photofem.app.draft import Draft, Route
-from photofem.app.tasks.schema import declared, file_routes, keys_of
+from photofem.api.editing.tables import (
+    file_keys,
+    file_tables,
+    for_editing,
+    included_files,
+    template_tables,
+)
 from photofem.app.uploads import plain_name, role_of
-from photofem.cases.base import Case
-from photofem.cases.keys import flatten
 from photofem.core.errors import InputError, listed
 
 _SAMPLE = re.compile(r"sample:[\w-]+\.\w+")
 _INDEXES = (".xdmf", ".xmf", ".pvtu", ".pvtp")
 
 
-def case_of(draft: Draft) -> Case:
+def case_of(draft: Draft) -> photofem.Case:
     """Check a draft, and return its case."""
     files_of(draft)
     return photofem.build_case(draft.tables, draft.folder)
@@ -32,7 +35,7 @@ def files_of(draft: Draft) -> list[Path]:
     if "folder" in draft.tables:
         raise InputError("folder: the app reads only the files that were dropped on it.")
     files = []
-    for name in map(draft.at, _routes(draft)):
+    for name in map(draft.at, file_keys(draft.tables)):
         if not isinstance(name, str) or not _SAMPLE.fullmatch(name):
             own = {file.name: file for file in draft.folder.iterdir() if file.is_file()}
             if not isinstance(name, str) or name not in own:
@@ -44,10 +47,6 @@ def files_of(draft: Draft) -> list[Path]:
     return files
 
 
-def _routes(draft: Draft) -> list[Route]:
-    return list(file_routes(declared(schema_of(draft.tables)), draft.tables))
-
-
 def from_template(name: str, folder: Path) -> Draft:
     """Return the draft of a template."""
     return _drafted(template_tables(name), folder, name)
@@ -57,8 +56,8 @@ def from_named_file(path: Path, folder: Path) -> dict[str, Any]:
     """Open the file that was named at the start, as `from_drop` would. It may name any other."""
     sources = [path]
     if role_of(path.name) == "case":
-        written = Draft(file_tables(path))
-        names = [str(written.at(route)).replace("\\", "/") for route in _routes(written)]
+        routes = file_keys((written := Draft(file_tables(path))).tables)
+        names = [str(written.at(route)).replace("\\", "/") for route in routes]
         sources += [path.parent / name for name in names if not _SAMPLE.fullmatch(name)]
     for source in sources:
         copies = {source: plain_name(source.name)}
@@ -106,17 +105,11 @@ def _sorted_out(folder: Path, names: Sequence[str]) -> dict[str, Any]:
 
 def _drafted(tables: dict[str, Any], folder: Path, name: str) -> Draft:
     """Return a draft whose files are named without their folders, as they are dropped."""
-    draft = Draft(tables, folder, name).with_value(["folder"], None)
-    for route in _routes(draft):
+    draft = Draft(for_editing(tables), folder, name).with_value(["folder"], None)
+    for route in file_keys(draft.tables):
         if not _SAMPLE.fullmatch(written := str(draft.at(route))):
             draft = draft.with_value(route, plain_name(re.split(r"[/\\]", written)[-1]))
     files_of(draft)
-    if isinstance(ranges := tables.get("ranges"), dict):
-        draft = draft.with_value(["ranges"], flatten(ranges))
-    for key, table, field in keys_of(schema_of(tables)):  # so that a first edit keeps the rest
-        if table.model and key not in tables and field.default_factory:
-            default = field.get_default(call_default_factory=True).model_dump(exclude_unset=True)
-            draft = draft.with_value([key], default or None)
     return draft
 
 

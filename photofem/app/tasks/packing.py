@@ -6,8 +6,8 @@ import zipfile
 
 import tomli_w
 
+from photofem.api.editing.draft import Draft
 from photofem.api.editing.tables import included_files
-from photofem.app.draft import Draft
 from photofem.app.tasks.opening import files_of
 from photofem.app.uploads import role_of
 from photofem.core.files import SIGNATURE

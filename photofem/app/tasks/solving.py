@@ -1,8 +1,8 @@
 """The long tasks: a solve, a sweep and the verdict on an experiment."""
 
-import pickle
 import tempfile
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -10,14 +10,12 @@ from typing import Any
 import photofem
 from photofem.api.answers.base import Answer
 from photofem.api.answers.solved import ShownResult
+from photofem.api.editing.draft import Draft
+from photofem.api.editing.field import field_layers, stored_scene
 from photofem.api.editing.pages import evidence_of, sentences_of, tables_of
-from photofem.app.draft import Draft
-from photofem.app.tasks.fields import scene_layers
 from photofem.app.tasks.opening import case_of
 from photofem.app.uploads import role_of
 from photofem.app.wording import for_the_page
-from photofem.cases.base import Result
-from photofem.viewer.scene import scene_of
 
 _USUAL = "there are no [[probes]]"  # on the page that is how a part starts, and no warning
 _POINT = "The part is not found in the photograph. Point it out below."
@@ -49,18 +47,13 @@ def _in_words(answer: Answer) -> dict[str, Any]:
 
 
 def solve(draft: Draft, view: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the `answer`, its `tables`, the `field` and the `probe`, and the pickled `scene`."""
+    """Return the `answer`, its `tables`, the `field` and the `probe`, and the stored `scene`."""
     answer = answer_to(draft)
     assert isinstance(answer, ShownResult)
-    found = {"answer": _in_words(answer), "tables": list(map(vars, tables_of(answer)))}
-    return found | _field(answer.result, view)
-
-
-def _field(result: Result, view: Mapping[str, Any]) -> dict[str, Any]:
-    if not result.fields:
-        return {"field": None, "probe": None, "scene": None}
-    scene = scene_of(result)
-    return {"scene": pickle.dumps(scene), **scene_layers(scene, view)}
+    tables = [*tables_of(answer), *tables_of(replace(answer, in_full=True))]
+    found = {"answer": _in_words(answer), "tables": list(map(vars, tables))}
+    scene = stored_scene(answer.result)
+    return found | {"scene": scene} | field_layers(scene, view)
 
 
 def judge(draft: Draft) -> dict[str, Any]:

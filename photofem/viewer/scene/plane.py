@@ -8,7 +8,7 @@ import numpy as np
 
 from photofem.cases.fields.contact_lines import small_contact
 from photofem.cases.fields.sampled import SampledField
-from photofem.core.arrays import Floats
+from photofem.core.arrays import Floats, Ints
 from photofem.core.quantity import Quantity
 from photofem.core.rounding import round_down
 from photofem.geometry.curves import as_point, dot, norm
@@ -89,13 +89,19 @@ class Scene:
         """The corners of the undeformed part, with z."""
         return in_space(self.sampled.bounds)
 
+    @property
+    def triangulation(self) -> tuple[Floats, Ints, Floats]:
+        """The coloured surface: its points with z, its triangles, and the field at its points."""
+        return in_space(self.points), self.sampled.triangles, self.values
+
     @cached_property
     def surface(self) -> Any:
-        """The coloured surface as pyvista's `PolyData`, with the field in the array `values`."""
+        """The `triangulation` as pyvista's `PolyData`, with the field in the array `values`."""
         import pyvista
 
-        surface = pyvista.PolyData.from_regular_faces(in_space(self.points), self.sampled.triangles)
-        surface.point_data["values"] = self.values
+        points, triangles, values = self.triangulation
+        surface = pyvista.PolyData.from_regular_faces(points, triangles)
+        surface.point_data["values"] = values
         return surface
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from photofem.cases.fields.sampled import SampledLayers, borders
-from photofem.core.arrays import Floats
+from photofem.core.arrays import Floats, Ints
 from photofem.geometry.curves import as_point, norm
 from photofem.viewer.diagrams import Lines, Mark
 from photofem.viewer.probe import Place, locate
@@ -26,7 +26,10 @@ _CREASE = 25  # degrees between two facets, beyond which a line is drawn
 
 @dataclass(frozen=True)
 class SolidScene(Scene):
-    """`surface` and `wires` have depth. `points`, `values` and `lines` are still seen face on."""
+    """The `triangulation` and the `wires` have depth.
+
+    `points`, `values` and `lines` are still seen face on, for the picture that needs no OpenGL.
+    """
 
     is_solid = True
 
@@ -87,10 +90,16 @@ class SolidScene(Scene):
         return at if abs(at) > 1e-9 * np.ptp(ends) else 0.0
 
     def cut_through(self, axis: str, at: float | None = None) -> Cut:
-        """Return the cut at a coordinate; with none, through the probe or else the worst peak."""
+        """Return the cut at a coordinate.
+
+        With none it passes through the probe, or else the worst peak, or else the middle. A place
+        at either end of the axis is passed over, since nothing would be laid open.
+        """
         index, places = "xyz".index(axis), [self.probe, *map(self._peak_place, self._peaks)]
+        middle, reach = self.box[:, index].mean(), 0.499 * np.ptp(self.box[:, index])
         if at is None:
-            at = next((place[index] for place in places if place), self.box[:, index].mean())
+            inside = (p[index] for p in places[:2] if p and abs(p[index] - middle) < reach)
+            at = next(inside, middle)
         return Cut(axis, float(np.interp(at, self.box[:, index], (0, 1))))
 
     @cached_property
@@ -126,12 +135,9 @@ class SolidScene(Scene):
     def _drawn(self, dataset: Any) -> Floats:
         return np.asarray(dataset.points + self.magnification * dataset["displacement"])
 
-    @cached_property
-    def surface(self) -> Any:
-        surface = self._skin.copy()
-        surface.points = self._drawn(surface)
-        surface.set_active_scalars("values")
-        return surface
+    @property
+    def triangulation(self) -> tuple[Floats, Ints, Floats]:
+        return self._drawn(self._skin), self._skin.regular_faces, np.asarray(self._skin["values"])
 
     @cached_property
     def wires(self) -> list[Lines]:
@@ -185,15 +191,7 @@ class SolidScene(Scene):
         return np.asarray([*super().moved(point[:2]), point[2]] + self.magnification * shift)
 
     def under(self, place: Floats, reach: float = 0.0) -> Place | None:
-        """Return the point of the skin that is drawn at x, y and z, or within `reach` of there.
-
-        With x and y alone, it is the point whose value `values` holds.
-        """
-        if len(place) == 2:
-            if (point := super().under(place, reach)) is None:
-                return None
-            is_level = self.cut is not None and self.cut.axis == "z"
-            return (*point, self.cut_at if is_level else self._place_at(self._nearest(point))[2])
+        """Return the point of the skin that is drawn at x, y and z, or within `reach` of there."""
         cell, closest = self.surface.find_closest_cell(place, return_closest_point=True)
         if np.linalg.norm(closest - place) > reach + 1e-6 * np.ptp(self.box, axis=0).max():
             return None

@@ -4,7 +4,7 @@ import inspect
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,16 +12,18 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
-from photofem.api.editing.tables import schema_of, template_comments
-from photofem.app.draft import Draft, Node, Route, as_list, every
-from photofem.app.tasks.schema import Declared, declared, keys_of
+from photofem.api.editing.draft import Draft, Node, Route, as_list, every
+from photofem.api.editing.schema import Declared, declared, keys_of
+from photofem.api.editing.tables import template_comments
 from photofem.cases.base import Case
 from photofem.cases.schema import Number
 from photofem.cases.sections.material import NAMED_MATERIALS, MaterialSection
 from photofem.core.errors import InputError
+from photofem.kinds.loading import type_of
 
 _SETTLED = (["format"], ["geometry", "kind"])
 _FIRST = ("supports", "loads", "material", "model")  # of a part whose shape comes from a file
+_SELDOM_NEEDED = ("max_unknowns", "boundary", "ignore_open")  # a message asks for them by name
 _LONGEST_LIST = 24  # of numbers, with a field for each
 _MOST_TABLES = 100
 _WORDS = {"youngs_modulus": "Young's modulus", "poisson_ratio": "Poisson's ratio"}
@@ -40,7 +42,7 @@ class Form:
 
     def nodes(self) -> list[Node]:
         """Return the case's tables, those that matter most first."""
-        schema = schema_of(self.draft.tables)
+        schema = type_of(self.draft.tables)
         first = _FIRST if self.draft.is_drawn else ()
         nodes = self._members(declared(schema), [])
         return sorted(
@@ -74,7 +76,8 @@ class Form:
         needed = field is None or field.is_required()
         node: Node = {"key": dotted(route), "route": route, "label": label, "type": key.type}
         node |= {"needed": needed, "given": value is not None, "removable": field is None}
-        node["folded"] = not needed and value is None and default in (None, ())
+        is_rare = default in (None, ()) or route[-1] in _SELDOM_NEEDED
+        node["folded"] = not needed and value is None and is_rare
         if not _fits(key, value):
             return node | {"type": "any", "text": _toml(value), "unit": key.number.unit}
         if key.type == "table":
@@ -115,6 +118,7 @@ class Form:
         if key.type == "pair":
             node["text"] = [_as_typed(part, Declared("any")) for part in value or (None, None)]
             node["default"] = ["low", "high"] if key.item and key.item.type == "any" else ["x", "y"]
+            node["parts"] = list(_components(number, route, value or ()))
         if key.type == "switch":
             node |= {"type": "choice", "choices": ["true", "false"]}
         elif key.choices:
@@ -136,6 +140,15 @@ class Form:
         with suppress(InputError):  # a kind need not have a template
             return template_comments(self.draft.at(["geometry", "kind"]))
         return {}
+
+
+def _components(number: Number, route: Route, pair: Any) -> Iterator[Node]:
+    """Yield the x and the y of a force or a place, so that either can be swept."""
+    for index, (axis, given) in enumerate(zip("xy", pair if number.unit else (), strict=False)):
+        with suppress(ValueError):
+            slider = {"value": (value := number.read(given)), **_span(number, value, False)}
+            key = dotted([*route, index])
+            yield {"key": key, "label": axis, "unit": number.unit, "slider": slider}
 
 
 def dotted(route: Route) -> str:

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from photofem.app.draft import Route, as_list
+from photofem.api.editing.draft import Route, as_list
 from photofem.cases.schema import Number
 
 _PLAIN = {float: "number", int: "whole", bool: "switch", str: "text", Path: "file"}
