@@ -72,11 +72,13 @@ class Plan:
 
 @dataclass(frozen=True)
 class Outcome:
-    """What became of a design: its quantities, or its failure."""
+    """What became of a design: its quantities and notes, as a `Result` has them, or its failure."""
 
     quantities: Mapping[str, Quantity] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     failure: Failure | None = None
+    caveats: tuple[str, ...] = ()
+    overloads: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, answer: "Outcome | Failure") -> "Outcome":
@@ -154,7 +156,9 @@ class Job:
         except InputError as error:  # the fault is this machine's, so the design is not refused
             return Failure(str(error))
         result = with_design(self.case_type.from_data(self.data), design).solve()
-        return Outcome(dict(result.quantities), result.warnings)
+        return Outcome(
+            dict(result.quantities), result.warnings, None, result.caveats, result.overloads
+        )
 
 
 def _build_schemas(base: type[Section]) -> None:

@@ -61,7 +61,8 @@ class Journal:
             for name, fields in stored["quantities"].items()
         }
         failure = stored["failure"] and Failure(**stored["failure"])
-        return Outcome(quantities, tuple(stored["warnings"]), failure)
+        notes = {key: tuple(stored.get(key, ())) for key in ("warnings", "caveats", "overloads")}
+        return Outcome(quantities, failure=failure, **notes)
 
 
 def _temporary(rows: Iterable[Sequence[object]], fingerprint: str) -> Journal:

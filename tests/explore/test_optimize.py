@@ -70,6 +70,16 @@ def test_the_search_finds_a_known_optimum_through_noise(name):
     assert margins is None or min(margins(best)) >= 0
 
 
+def test_an_optimum_that_is_approached_from_the_wrong_side_of_its_limit_is_found():
+    """The thinnest plate from 3 to 12 mm. Its thickness is rounded, as a design's values are."""
+
+    def scores(points):
+        return [Score(t, t / 6.87575 - 1) for t in (np.round(3 + 9 * x, 4) for x in points)]
+
+    best, settled = search(anywhere, scores, np.array([2 / 9]), 300)
+    assert settled and 6.87575 < 3 + 9 * best[0] < 6.88
+
+
 @pytest.fixture
 def optimize(cli, tmp_path, monkeypatch):
     (path := tmp_path / "bar.toml").write_text(BAR)

@@ -191,8 +191,8 @@ def test_a_changed_drawing_makes_its_designs_stale(root, tmp_path, monkeypatch):
     case = photofem.load_case(tmp_path / "lever.toml")
     job = Job.of(case, ())
     with journal.open_journal(tmp_path / "journal", job) as kept:
-        kept[{}] = designs.Outcome()
-        assert kept.is_finished({})
+        kept[{}] = outcome = designs.Outcome(warnings=("a", "b"), caveats=("a",), overloads=("b",))
+        assert kept.is_finished({}) and kept[{}] == outcome
     with (tmp_path / "lever.dxf").open("a") as stream:
         stream.write("\n")
     with journal.open_journal(tmp_path / "journal", Job.of(case, ())) as kept:

@@ -333,6 +333,7 @@ def test_several_bodies_and_a_crack(tmp_path):
     ("name", "content", "cause"),
     [
         ("a.geo", 'SystemCall "touch ran";', "Mesh it in gmsh"),
+        ("a.toml", "[geometry]", "If it is a case"),
         ("a.msh", 'SystemCall "touch ran";', "not a gmsh mesh"),
         ("a.msh", "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Nodes\n1 2", "cut short"),
         (

@@ -19,6 +19,9 @@ RESOLUTION = 1e-3
 
 _TRIALS = 1000
 _SAMPLES_PER_KEY = 5
+_FIRST_STEP = 0.2
+_NEAR_MISS = 0.01  # of a limit
+_PENALTY = 3  # the share of the cost that it may take to gain a share of a limit
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,6 @@ def search(
     possible: Callable[[Floats], bool], scores: Scores, start: Floats, most_steps: int
 ) -> tuple[Floats | None, bool]:
     """Return the best point, if any could be solved, and whether the search came to rest."""
-    from scipy.optimize import minimize
     from scipy.stats.qmc import Halton
 
     keys = len(start)
@@ -63,13 +65,7 @@ def search(
     while True:
         point, before = landscape.best
         allowed = max(steps, keys + 3)  # COBYLA's least
-        taken = minimize(
-            lambda z: z[-1],
-            np.append(point, before.rank[1] / landscape.size),
-            method="COBYLA",
-            constraints={"type": "ineq", "fun": landscape.constraints, "args": (faces,)},
-            options={"rhobeg": 0.2, "tol": RESOLUTION, "maxiter": allowed},
-        ).nfev
+        taken = landscape.descend(point, before, faces, allowed)
         point, after = landscape.best
         gain = np.subtract(before.rank, after.rank) / [1, landscape.size]
         if taken >= allowed or (len(faces) and gain.max() < RESOLUTION):
@@ -98,10 +94,43 @@ class _Landscape:
     def best(self) -> tuple[Floats, Score]:
         return min(self._solved, key=lambda pair: pair[1].rank)
 
+    def descend(self, point: Floats, score: Score, faces: Floats, steps: int) -> int:
+        """Run COBYLA from a solved point, and return the number of steps that it took.
+
+        COBYLA may approach a constraint wholly from its wrong side, and so solve no feasible point
+        near the optimum. It then goes on from there, with that constraint a little tighter.
+        """
+        from scipy.optimize import minimize
+
+        taken, step, spare = 0, _FIRST_STEP, np.zeros(len(score.margins))
+        for _ in range(4):
+            taken += minimize(
+                lambda z: z[-1],
+                np.append(point, score.rank[1] / self.size),
+                method="COBYLA",
+                constraints={"type": "ineq", "fun": self._constraints, "args": (faces, spare)},
+                options={"rhobeg": step, "tol": RESOLUTION, "maxiter": steps - taken},
+            ).nfev
+            if steps - taken < len(point) + 3 or (missed := self._near_miss()) is None:
+                break
+            (point, score), step = missed, 10 * RESOLUTION
+            spare = np.where(score.margins < 0, 2 * spare + RESOLUTION / 5, spare)
+        return taken
+
+    def _near_miss(self) -> tuple[Floats, Score] | None:
+        """Return a point that barely breaks a constraint, but would otherwise be the best."""
+        broken, cost = self.best[1].rank
+        least, found = np.inf if broken else cost / self.size - RESOLUTION, None
+        for point, score in self._solved:
+            miss, cost = score.rank
+            if 0 < miss < _NEAR_MISS and (merit := cost / self.size + _PENALTY * miss) < least:
+                least, found = merit, (point, score)
+        return found
+
     def _slack(self, score: Score) -> Floats:
         return np.concatenate([-score.costs / self.size, score.margins])
 
-    def constraints(self, unknowns: Floats, faces: Floats) -> Floats:
+    def _constraints(self, unknowns: Floats, faces: Floats, spare: Floats) -> Floats:
         """Return what must not be negative. Past the edge, scores go on in a straight line."""
         point, ceiling = unknowns[:-1], unknowns[-1]
         boxed = np.clip(point, 0, 1)
@@ -120,5 +149,6 @@ class _Landscape:
         if edge and inside:
             slack = self._slack(edge) + (self._slack(edge) - self._slack(inside)) / share
         slack[: self._costs] += ceiling
+        slack[self._costs :] -= spare
         rooms = faces @ np.append(point, 1) if len(faces) else [room]
         return np.concatenate([slack, rooms, point, 1 - point])

@@ -37,6 +37,8 @@ def read_cells(path: Path) -> Cells:
         )
         if suffix == ".geo":
             advice = "Mesh it in gmsh and save the .msh file."
+        elif suffix == ".toml":
+            advice = "If it is a case, give the drawing or the mesh that its geometry.file names."
         with suppress(OSError), path.open("rb") as stream, naming(path):
             refuse_foreign(stream.read(4096))
         raise InputError(f"{path}: this is not a mesh file that photofem reads. {advice}")

@@ -38,7 +38,7 @@ class Label:
 
     def is_at(self, point: Point) -> bool:
         """Say whether a point is this text's place, as a message prints it."""
-        return bool(np.allclose(point, self.at, rtol=1e-5, atol=1e-5))
+        return bool(np.allclose(point, self.at, atol=1e-5 * max(1, *map(abs, self.at))))
 
 
 def enclosed_notes(holes: Sequence[Any], labels: Sequence[Label]) -> tuple[list[Fault], list[str]]:
