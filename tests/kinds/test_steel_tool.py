@@ -123,6 +123,13 @@ def test_the_solved_steel_tool_obeys_the_law_of_similarity():
     assert fringes == pytest.approx(scale * found["fillet1.peak_stress"].value)
 
 
+def test_an_overload_of_the_tool_where_nothing_is_read_is_its_verdict():
+    tool = {"force": 5000, "material": {"name": "steel", "compressive_strength": 400}}
+    found = one_tooth({"tool": tool, "model.tolerance": 0.02}).solve()
+    assert found["tool.worst.static_safety"].value > 1
+    assert found.case.first_lines(found)[1].startswith("It does not hold: a compression")
+
+
 def test_a_flat_model_can_stand_for_a_round_tool():
     keys, state = {"geometry.style": "round"}, "axisymmetric"
     found = one_tooth(keys | {"tool": {"force": 9000, "state": state}}).solve()
