@@ -164,7 +164,7 @@ def test_a_misspelt_quantity_to_show_loses_no_design():
 
 
 def test_print_spells_out_what_the_console_lacks():
-    result = photofem.solve(DISC)
+    result = photofem.solve(DISC, set={"load.force": "20 kgf"})
     with redirect_stdout(io.TextIOWrapper(io.BytesIO(), "cp1251")) as narrow:
         print(result, photofem.fringes(result, size=40), flush=True)
     assert b"kgf/cm2" in narrow.buffer.getvalue() and b"sigma1 - sigma2" in narrow.buffer.getvalue()
