@@ -31,9 +31,9 @@ def overlay(found, specimen, name):
     shrink = min(WIDTH / rgb.shape[1], (HEIGHT - 14) / rgb.shape[0])
     small = cv2.resize(rgb, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
     fringes = found.fringes
-    whole = np.floor(found.scale * fringes.order + 0.5 * found.polariscope.light_field)
+    whole = np.floor(found.factor * fringes.order + 0.5 * found.polariscope.light_field)
     steps = np.hypot(*(np.diff(whole, axis=axis, append=np.nan) for axis in (0, 1)))
-    dark = fringes.grid.centres()[(steps > 0) & (found.scale * fringes.crowding < 0.1)]
+    dark = fringes.grid.centres()[(steps > 0) & (found.factor * fringes.crowding < 0.1)]
     for points, colour in ((dark[::3], (1, 0, 1)), (specimen.edge, (0, 0.8, 1))):
         places = np.rint((found.index(points).T + 0.5) * shrink - 0.5).astype(int)
         small[tuple(places[((places >= 0) & (places < small.shape[:2])).all(axis=1)].T)] = colour
@@ -62,13 +62,13 @@ def run(folder, tiles):
         found = locate(read_photograph(path), specimen, PhotoHints())
         seconds.append(time.process_time() - start)
         tiles.append(overlay(found, specimen, f"{folder.name}/{path.stem}"))
-        factor = f"{found.scale:.3f} ± {found.uncertainty:.3f}  {found.polariscope.description}"
+        factor = f"{found.factor:.3f} ± {found.uncertainty:.3f}  {found.polariscope.description}"
         outcome = found.refusal.partition(". ")[0] if found.refusal else factor
         print(
             f"{folder.name}/{path.name}  {found.quality} {found.score:.2f}  {outcome}", flush=True
         )
         if not found.refusal:
-            given.append((path.stem, found.scale, found.uncertainty))
+            given.append((path.stem, found.factor, found.uncertainty))
     tally = (len(paths), len(given), consistent(given) if given else 0, f"{np.median(seconds):.1f}")
     return "| " + " | ".join(map(str, (folder.name, *tally))) + " |"
 

@@ -1,1 +1,1 @@
-"""Measurements against the model: uncertainty, verdicts and the built-in studies."""
+"""Measurements against the model: uncertainties and verdicts, for readings and photographs."""

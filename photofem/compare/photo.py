@@ -11,7 +11,7 @@ from photofem.cases.fringes import FringeModel
 from photofem.core.arrays import Floats
 from photofem.core.errors import InputError
 from photofem.core.rounding import plus_minus
-from photofem.optics.photo.judge import contradictions
+from photofem.optics.photo.assessment import contradictions
 from photofem.optics.photo.locate import locate
 from photofem.optics.photo.located import FAIR_SCORE, GOOD_SCORE, Located, PhotoHints, quality_of
 from photofem.optics.photo.photograph import Photograph
@@ -48,7 +48,7 @@ class IntensityLine:
 class PhotoComparison:
     """The computed fringes, and the photograph on the same grid of pixels.
 
-    With an unknown to fit, the fringes are at the scale and in the optics found. Without one they
+    With an unknown to fit, the fringes are at the factor and in the optics found. Without one they
     are the case's, in the optics given.
     """
 
@@ -83,7 +83,7 @@ class PhotoComparison:
             lines.append(found.refusal)
         elif not fitted and not found.refusal and found.score > self.score + 0.05:
             lines.append(
-                f"The score is {found.score:.2f} with {found.scale:.3g} times the case's orders, "
+                f"The score is {found.score:.2f} with {found.factor:.3g} times the case's orders, "
                 "in the optics that the picture shows. To find the load or the fringe value, use "
                 "--fit."
             )
@@ -130,7 +130,7 @@ def compare_photo(
         low, high = hints.region
         fringes = specimen.draw(Grid.covering(low, high, max(fringes.w.shape)))
     if unknown and found.matched:
-        fringes, polariscope = fringes.scaled(found.scale), found.polariscope
+        fringes, polariscope = fringes.scaled(found.factor), found.polariscope
     grid = fringes.grid
     centres = grid.centres()
     per_mm = found.registration.magnifications(centres.mean(axis=(0, 1))).mean()
@@ -159,16 +159,16 @@ def _fitted(model: FringeModel, fit: Located, unknown: str) -> Fitted:
     if unknown == "fringe-value":
         name, value, unit = (
             "fringe_value",
-            model.fringe_stress * case.model.thickness / fit.scale,
+            model.fringe_stress * case.model.thickness / fit.factor,
             "N/mm",
         )
     elif np.size(force := case.value_of("load.force")) == 1 and force is not None:
-        name, value, unit = "force", float(np.ravel(force)[0]) * fit.scale, "N"
+        name, value, unit = "force", float(np.ravel(force)[0]) * fit.factor, "N"
     else:
-        name, value, unit = "load_factor", fit.scale, ""
+        name, value, unit = "load_factor", fit.factor, ""
     if fit.refusal:
         return Fitted(name, None, None, unit)
-    relative = math.hypot(fit.uncertainty / fit.scale, case.model.tolerance / math.sqrt(3))
+    relative = math.hypot(fit.uncertainty / fit.factor, case.model.tolerance / math.sqrt(3))
     return Fitted(name, value, abs(value) * relative, unit)
 
 

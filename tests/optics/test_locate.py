@@ -48,7 +48,7 @@ def miss(registration, shot):
 
 def assert_factor(found, shot, loosest):
     assert found.refusal is None
-    assert abs(found.scale - shot.factor) < 2 * found.uncertainty < 2 * loosest * shot.factor
+    assert abs(found.factor - shot.factor) < 2 * found.uncertainty < 2 * loosest * shot.factor
 
 
 def test_a_turned_mirrored_and_tilted_outline_is_found_and_its_clamp_masked():
@@ -98,7 +98,7 @@ def test_careless_points_give_the_same_factor_and_a_wrong_option_a_warning():
     one = locate(taken(shot), specimen("ring"), pointed(shot, np.array([[4, 0], [-4, 0], [0, 4]])))
     other = locate(taken(shot), specimen("ring"), pointed(shot, -4, polariscope=wrong))
     assert_factor(other, shot, 0.015)
-    assert one.scale == pytest.approx(other.scale, rel=0.002) and not one.warnings
+    assert one.factor == pytest.approx(other.factor, rel=0.002) and not one.warnings
     assert [note.split()[-1] for note in other.warnings] == [
         "--light-field.",
         "--plane.",
@@ -138,7 +138,7 @@ def test_a_close_up_of_a_tiny_share_of_the_part_is_fitted_from_its_points():
     rgb = np.dstack([np.sin(np.pi * order) ** 2] * 3).astype(np.float32)
     hints = PhotoHints(np.stack([points, [[0, 0], [299, 0]]], axis=1))
     found = locate(Photograph(rgb), specimen("disc"), hints)
-    assert found.refusal is None and abs(found.scale - 0.7) < 2 * found.uncertainty < 0.07
+    assert found.refusal is None and abs(found.factor - 0.7) < 2 * found.uncertainty < 0.07
 
 
 def test_a_quarter_fringe_phase_step_is_refused():
@@ -150,12 +150,10 @@ def test_a_quarter_fringe_phase_step_is_refused():
 def test_a_wrong_hole_that_matches_better_in_the_other_field_is_refused():
     shot = Shot.random(48, "holed-plate", variant="fillet")
     found = locate(taken(shot), specimen("holed-plate"), PhotoHints())
-    assert (
-        "half an order out" in found.refusal and "ground round the part is bright" in found.refusal
-    )
+    assert "half an order out" in found.refusal and "background is bright" in found.refusal
 
 
-def test_a_light_field_with_its_ground_masked_is_not_refused():
+def test_a_light_field_with_its_background_masked_is_not_refused():
     shot = Shot.ideal("ring", factor=0.6, polariscope="circular-light", **REAL)
     photograph = taken(shot)
     photograph.rgb[np.isnan(shot.order())] = 0

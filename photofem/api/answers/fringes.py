@@ -22,6 +22,7 @@ from photofem.core.plain_data.frames import Rows
 from photofem.core.plain_data.tables import Block
 from photofem.optics.polariscope.bench import Polariscope
 from photofem.optics.polariscope.fringe_map import FringeMap, Grid
+from photofem.report.exports.records import photo_record
 from photofem.report.results import advice
 
 if TYPE_CHECKING:
@@ -186,6 +187,4 @@ class PhotoMatch(_Pattern):
         return draw_photo(self.comparison, self.size)
 
     def _record(self) -> dict[str, Any]:
-        from photofem.report.figures.photo import photo_record
-
         return self._json_with(photo=photo_record(self.comparison))

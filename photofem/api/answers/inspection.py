@@ -11,7 +11,8 @@ from photofem.core.plain_data.frames import Rows
 from photofem.core.plain_data.tables import Block
 from photofem.kinds.own.inspection import FileContents
 from photofem.report.figures.canvas import to_png
-from photofem.report.figures.inspection import draw_inspection, inspection_record, inspection_tables
+from photofem.report.figures.inspection import draw_inspection
+from photofem.report.inspection import inspection_record, inspection_tables
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -18,8 +18,8 @@ from photofem.core.arrays import Bools, Floats, Point
 from photofem.core.errors import show_point
 from photofem.core.quantity import Quantity
 from photofem.geometry.curves import as_point
+from photofem.optics.photo.images import blurred
 from photofem.optics.photo.orders.peaks import OrderReading
-from photofem.optics.photo.orders.sheet import blurred
 
 NOT_READ = "Not read: "
 """How the note on an order with no value begins."""
@@ -106,7 +106,7 @@ def outputs_at(points: Sequence[Point], result: Result) -> dict[str, Quantity]:
 
 
 def judge_peak(
-    place: OrderPlace, reading: OrderReading | None, ratio: float, spread: Spread, optics: float
+    place: OrderPlace, reading: OrderReading | None, ratio: float, spread: Spread, u_light: float
 ) -> MeasuredOrder:
     """Give a verdict on one order. The model's is multiplied by `ratio`, for the load."""
     computed, u_input = place.computed.times(ratio), ratio * spread.of(place.name)
@@ -116,7 +116,7 @@ def judge_peak(
         return MeasuredOrder(
             None, None, computed.value, "inconclusive", None, u_input, computed.at, note
         )
-    u_measured = math.hypot(reading.uncertainty, optics * reading.value)
+    u_measured = math.hypot(reading.uncertainty, u_light * reading.value)
     check = validate(
         place.name,
         computed,
@@ -151,7 +151,7 @@ def judge_map(
     peaks: Mapping[str, MeasuredOrder],
     ratio: float,
     spread: Spread,
-    optics: float,
+    u_light: float,
 ) -> JointVerdict:
     """Judge the stations and the peaks that were read, for their level and their pattern."""
     read = {name: reading.readings[name] for name, peak in peaks.items() if peak.value is not None}
@@ -163,10 +163,10 @@ def judge_map(
         key: replace(error, changes=ratio * error.changes)
         for key, error in shared_ranges([(spread, name) for name in outputs]).items()
     }
-    shared["the light's wavelength"] = SharedError.factor(computed, optics)
-    slips = np.vstack([ratio * reading.slip * stations.gradient, np.zeros((len(read), 2))])
-    # The registration errs in zoom and turn too, so half of its error is each station's own.
-    for axis, changes in zip("xy", slips.T, strict=True):
+    shared["the light's wavelength"] = SharedError.factor(computed, u_light)
+    shifts = np.vstack([ratio * reading.u_pose * stations.gradient, np.zeros((len(read), 2))])
+    # The registration errs in zoom and turn too, so half its variance is also each station's own.
+    for axis, changes in zip("xy", shifts.T, strict=True):
         shared[f"the registration in {axis}"] = SharedError(changes[None])
     names = [f"the order at {show_point(np.round(point, 1))}" for point in stations.points]
     return judge(
@@ -174,8 +174,8 @@ def judge_map(
         computed,
         own,
         shared,
-        u_computed=0.7 * np.hypot(*slips.T),
-        u_relative=max(_THICKNESS, 0.7 * optics),
+        u_computed=0.7 * np.hypot(*shifts.T),
+        u_relative=max(_THICKNESS, 0.7 * u_light),
         names=[*names, *read],
         group="Fringe orders",
     )

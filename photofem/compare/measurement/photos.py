@@ -86,7 +86,7 @@ class MeasuredPhoto:
     thumbnail: Photograph | None = None
     ratio: float = 1.0
     """What the model in `reading` must be multiplied by, for this photograph's load."""
-    optics: float = _WAVELENGTH
+    u_light: float = _WAVELENGTH
     """The relative uncertainty that all pictures in this light share."""
     match: tuple[float, float] | None = None
     """The multiple of that model which matches the whole picture best, and its uncertainty."""
@@ -97,8 +97,8 @@ class MeasuredPhoto:
         if (reading := self.reading) is None or self.factor is None:
             return None
         orders, model = reading.orders, reading.model.scaled(self.ratio * self.factor.value)
-        slip = np.nan_to_num(model.crowding) * (reading.slip / model.grid.pitch)
-        shared = np.hypot(slip, self.optics * orders.order)
+        u_pose = np.nan_to_num(model.crowding) * (reading.u_pose / model.grid.pitch)
+        shared = np.hypot(u_pose, self.u_light * orders.order)
         return replace(orders, uncertainty=np.hypot(orders.uncertainty, shared))
 
 
@@ -189,18 +189,18 @@ def _read(source: PhotoSource, model: _Model, hints: PhotoHints) -> MeasuredPhot
     if found.refusal:
         wants_points = "--point" in found.refusal
         return replace(photo, quality="poor", refusal=found.refusal, wants_points=wants_points)
-    remap, optics = None, max(found.shared_uncertainty / found.scale, _WAVELENGTH)
+    stepped_map, u_light = None, max(found.shared_uncertainty / found.factor, _WAVELENGTH)
     if stepped:
         ratio = hints.polariscope.order_ratio
         try:
             unwrapped = stepped_orders(stepped, found.registration, found.fringes, ratio)
         except InputError as error:
             return replace(photo, quality="poor", refusal=str(error))
-        remap, optics = unwrapped.on, math.hypot(_WAVELENGTH, unwrapped.shared)
+        stepped_map, u_light = unwrapped.on, math.hypot(_WAVELENGTH, unwrapped.shared)
         bench = Polariscope(white=True) if stepped.white else hints.polariscope
         photo = replace(photo, warnings=unwrapped.warnings, polariscope=bench)
     try:
-        reading = read_located(found, model.specimen, model.places, hints.region, remap)
+        reading = read_located(found, model.specimen, model.places, hints.region, stepped_map)
     except np.linalg.LinAlgError:  # The picture leaves the fit with nothing to hold on to.
         reading = None
     shares = reading.orders.shares() if reading else {}
@@ -208,8 +208,8 @@ def _read(source: PhotoSource, model: _Model, hints: PhotoHints) -> MeasuredPhot
     if followed <= _FOLLOWED * (followed + lost):
         why = "Its fringes cannot be followed from the model's. Check the case, or give --point."
         return replace(photo, quality="poor", refusal=why, wants_points=not len(hints.pairs))
-    match = None if stepped else (found.scale, found.uncertainty)
-    return replace(photo, reading=reading, optics=optics, match=match)
+    match = None if stepped else (found.factor, found.uncertainty)
+    return replace(photo, reading=reading, u_light=u_light, match=match)
 
 
 def _thumbnail(photograph: Photograph) -> Photograph:
@@ -229,17 +229,19 @@ def _judged(
         }
         return replace(photo, peaks=unread)
     peaks = {
-        place.name: judge_peak(place, reading.readings.get(place.name), ratio, spread, photo.optics)
+        place.name: judge_peak(
+            place, reading.readings.get(place.name), ratio, spread, photo.u_light
+        )
         for place in places
     }
     rows = reading, stations, peaks, ratio
-    joint = judge_map(*rows, spread, photo.optics)
+    joint = judge_map(*rows, spread, photo.u_light)
     if not (stations.points and joint.factor > 0):
         why = "Too little of its fringes can be measured. Take a closer or a sharper picture."
         return _judged(
             replace(photo, reading=None, quality="poor", refusal=why), places, None, spread
         )
-    value, own = joint.factor, judge_map(*rows, Spread({}, {}), photo.optics).factor_uncertainty
+    value, own = joint.factor, judge_map(*rows, Spread({}, {}), photo.u_light).factor_uncertainty
     own *= math.sqrt(max(joint.chi_square / max(joint.degrees_of_freedom, 1), 1))
     if photo.match:
         # The match weighs every pixel, and the map only its stations. Their gap adds to the doubt.
@@ -257,7 +259,7 @@ def _series(photos: Sequence[MeasuredPhoto], unit: str) -> LoadSeries | None:
     files, rows = [], []
     for photo in photos:
         if (factor := photo.factor) and (load := photo.load):
-            own = math.sqrt(max(factor.u_measured**2 - (photo.optics * factor.value) ** 2, 0))
+            own = math.sqrt(max(factor.u_measured**2 - (photo.u_light * factor.value) ** 2, 0))
             shared = math.sqrt(max(factor.uncertainty**2 - own**2, 0)) / factor.value
             files.append(photo.file)
             rows.append((load, load * factor.value, load * own, shared))

@@ -13,7 +13,7 @@ from photofem.core.quantity import Quantity
 from photofem.geometry.curves import as_point
 
 _HOT_SPOT = re.compile(r"(hotspot\d+)\.peak_(stress|compression)")
-_TWIN = 0.005  # Peaks this close in height are mirror images of each other.
+_ALIKE = 0.005  # Peaks this close in height are mirror images of each other.
 _MOST_SITES = 4
 
 
@@ -51,12 +51,12 @@ def order_places(result: Result) -> list[OrderPlace]:
         is_peak = f"{owner}.sxx" not in result
         sites = [quantity.at] if quantity.at else []
         if sites and is_peak and quantity.is_good:
-            sites += _twins(result, owner, quantity.number, sites[0])
+            sites += _mirror_images(result, owner, quantity.number, sites[0])
         places.append(OrderPlace(name, quantity, tuple(sites[:_MOST_SITES]), is_peak))
     return places
 
 
-def _twins(result: Result, owner: str, peak: float, at: Point) -> list[Point]:
+def _mirror_images(result: Result, owner: str, peak: float, at: Point) -> list[Point]:
     """Return the other places on the quantity's edges where the order is as high."""
     probes = {probe.name: probe.edges for probe in getattr(result.case, "placed_probes", ())}
     outlines = [body.outline for body in result.case.sketch().bodies]
@@ -65,9 +65,9 @@ def _twins(result: Result, owner: str, peak: float, at: Point) -> list[Point]:
         return []
     points = np.concatenate([e.curve.points(np.linspace(0, 1, 97)) for e in edges])
     orders = orders_in(result, list(map(as_point, points)))[0]
-    high, low = points[np.abs(orders - peak) < _TWIN * peak], points[~(orders > 0.8 * peak)]
+    is_high, low = np.abs(orders - peak) < _ALIKE * peak, points[~(orders > 0.8 * peak)]
     found = [at]
-    for point in high[np.argsort(-orders[np.abs(orders - peak) < _TWIN * peak])]:
+    for point in points[is_high][np.argsort(-orders[is_high])]:
         # Two places are apart if the order falls clearly before the one is reached from the other.
         width = np.hypot(*(low - point).T).min(initial=math.inf)
         if all(math.dist(point, other) > 2.2 * width for other in found):

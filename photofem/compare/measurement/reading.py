@@ -8,25 +8,26 @@ import numpy as np
 
 from photofem.compare.measurement.places import OrderPlace
 from photofem.core.arrays import Floats, Point
+from photofem.optics.photo.homography import binned, box_of_frame, magnification
 from photofem.optics.photo.located import Located
+from photofem.optics.photo.orders.analysis import FringeAnalysis, SteppedMap, pasted
 from photofem.optics.photo.orders.locked_in import LockedBand, find_bands, without_band
 from photofem.optics.photo.orders.order_map import OrderMap
 from photofem.optics.photo.orders.peaks import OrderReading, nearest_station, read_edge, read_point
-from photofem.optics.photo.orders.sheet import Exposure, PhotoSheet
-from photofem.optics.photo.orders.survey import Remap, SheetSurvey, pasted
+from photofem.optics.photo.orders.rectified import LinearPhoto, RectifiedPhoto
 from photofem.optics.photo.specimen import Specimen
 from photofem.optics.polariscope.fringe_map import FringeMap, Grid
 
 _PIXELS = 250_000  # The most in a map.
-_SLIP = 0.3  # Pixels: the least standard uncertainty of the registration.
-_WIDEST = 0.2  # Of an order, or of two fringes: a reading with a larger uncertainty is no reading.
+_LEAST_U_POSE = 0.3  # Pixels: the least standard uncertainty of the registration.
+_WIDEST = 0.2  # The largest relative uncertainty of a reading; of order 2, for any lower one.
 
 
 @dataclass(frozen=True)
 class PhotoReading:
     """The measured map, the model's order on the same pixels, and each place's order.
 
-    `edge` has points of the part's edge where that is not the model's, and `slip` is the
+    `edge` has points of the part's edge where that is not the model's, and `u_pose` is the
     uncertainty of the registration, both in mm.
     """
 
@@ -35,7 +36,7 @@ class PhotoReading:
     readings: Mapping[str, OrderReading]
     bands: tuple[LockedBand, ...]
     edge: Floats
-    slip: float
+    u_pose: float
 
     @property
     def is_reshaped(self) -> bool:
@@ -47,34 +48,39 @@ def read_located(
     found: Located,
     specimen: Specimen,
     places: Sequence[OrderPlace],
-    region: Floats | None = None,
-    remap: Remap | None = None,
+    region: Floats | None,
+    stepped_map: SteppedMap | None,
 ) -> PhotoReading | None:
     """Measure the map and read the places. Return None if too little of the part is in view."""
-    exposure, grid = _exposure(found, specimen, region)
+    linear, grid = _linear_photo(found, specimen, region)
     model = specimen.draw(grid)
-    whole = SheetSurvey.of(PhotoSheet.of(exposure, model.scaled(found.scale)), remap)
+    whole = FringeAnalysis.of(RectifiedPhoto.of(linear, model.scaled(found.factor)), stepped_map)
     if whole is None:
         return None
-    orders, bands = whole.orders, find_bands(whole.sheet, whole.orders, whole.edge)
+    orders, bands = whole.orders, find_bands(whole.photo, whole.orders, whole.edge)
 
     def read(at: Point, is_peak: bool) -> OrderReading:
         nonlocal orders
-        sheet, place = whole.sheet, complex(*grid.to_pixels(np.array(at)))
+        photo, place = whole.photo, complex(*grid.to_pixels(np.array(at)))
         if not (0 <= place.real < grid.columns and 0 <= place.imag < grid.rows):
             return OrderReading(at, refusal="it is out of the frame")
         depth = (
-            abs(sheet.rim.places[nearest_station(sheet, at)] - place) if sheet.rim.chains else 1e9
+            abs(photo.outline.places[nearest_station(photo, at)] - place)
+            if photo.outline.chains
+            else 1e9
         )
-        if depth > whole.edge.habit.margin / grid.pitch + 1:
-            return read_point(sheet, whole.orders, at)
-        close = whole.close_up(exposure, lambda g: specimen.draw(g).scaled(found.scale), at, remap)
+        is_peak &= bool(depth < 1.5)  # Only a peak on the edge is sought along it.
+        if depth > whole.edge.shadow.margin / grid.pitch + 1:
+            return read_point(photo, whole.orders, at)
+        close = whole.close_up(
+            linear, lambda g: specimen.draw(g).scaled(found.factor), at, stepped_map
+        )
         band = next((band for band in bands if band.covers(at)), None)
         if band:
-            seen = without_band(close.sheet, close.orders, close.edge, band)
-            reading = read_edge(close.sheet, seen, close.edge, at, is_peak and depth < 1.5)[0]
+            seen = without_band(close.photo, close.orders, close.edge, band)
+            reading = read_edge(close.photo, seen, close.edge, at, is_peak)[0]
         else:
-            reading, close = close.read_edge(at, is_peak and depth < 1.5, remap)
+            reading, close = close.read_edge(at, is_peak, stepped_map)
         orders = pasted(orders, close.orders)
         if not bands or reading.refusal:
             return reading
@@ -84,40 +90,37 @@ def read_located(
         return replace(reading, uncertainty=uncertainty, locked_in=locked_in if band else 0.0)
 
     readings = {
-        place.name: _together([read(at, place.is_peak) for at in place.sites])
+        place.name: _of_mirror_images([read(at, place.is_peak) for at in place.sites])
         for place in places
         if place.sites and place.computed.value is not None
     }
-    rim, offset = whole.sheet.rim, whole.edge.offset
-    moved = (rim.places + offset * rim.inward)[offset != 0]
-    edge, slip = grid.to_points(np.c_[moved.real, moved.imag]), whole.sheet.slip * grid.pitch
-    return PhotoReading(orders, model, readings, tuple(bands), edge, slip)
+    outline, offset = whole.photo.outline, whole.edge.offset
+    moved = (outline.places + offset * outline.inward)[offset != 0]
+    edge, u_pose = grid.to_points(np.c_[moved.real, moved.imag]), whole.photo.u_pose * grid.pitch
+    return PhotoReading(orders, model, readings, tuple(bands), edge, u_pose)
 
 
-def _exposure(found: Located, specimen: Specimen, region: Floats | None) -> tuple[Exposure, Grid]:
-    """Return the photograph in the terms of a sheet, and the grid for what it shows."""
-    binning, (rows, columns) = found.photograph.binning, found.intensity.shape
-    shift = 0.5 / binning - 0.5
-    to_binned = np.array([[1 / binning, 0, shift], [0, 1 / binning, shift], [0, 0, 1]])
-    matrix = to_binned @ found.registration.matrix
+def _linear_photo(
+    found: Located, specimen: Specimen, region: Floats | None
+) -> tuple[LinearPhoto, Grid]:
+    """Return the photograph in its own pixels, and a grid over what it shows of the part."""
+    matrix = binned(found.photograph.binning) @ found.registration.matrix
     margin = 0.02 * np.ptp(specimen.box, axis=0).max()
     low, high = specimen.box + margin * np.c_[[-1, 1]] if region is None else region
-    frame = [[0, 0, 1], [columns, 0, 1], [0, rows, 1], [columns, rows, 1]] @ np.linalg.inv(matrix).T
-    if np.ptp(np.sign(frame[:, 2])) == 0:  # The horizon is not in the picture.
-        seen = frame[:, :2] / frame[:, 2:]
-        low, high = np.maximum(low, seen.min(axis=0)), np.minimum(high, seen.max(axis=0))
-    layers = found.intensity, ~found.usable, found.saturated
-    exposure = Exposure(*layers, matrix, found.polariscope)
-    per_mm = exposure.pixels_per_mm((low + high) / 2)
+    rows, columns = found.intensity.shape
+    if (seen := box_of_frame(np.linalg.inv(matrix), columns, rows)) is not None:
+        low, high = np.maximum(low, seen[0]), np.minimum(high, seen[1])
+    per_mm = magnification(matrix, (low + high) / 2)
     shown = ((specimen.edge >= low) & (specimen.edge <= high)).all(axis=1)
-    slips = found.registration.uncertainty(specimen.edge[shown], specimen.normals[shown])
-    slip = math.hypot(_SLIP, per_mm * math.sqrt(np.sum(slips**2) / max(len(slips), 1)))
-    exposure = replace(exposure, blur=max(found.blur * per_mm, 0.5), slip=slip)
+    errors = found.registration.uncertainty(specimen.edge[shown], specimen.normals[shown])
+    u_pose = math.hypot(_LEAST_U_POSE, per_mm * math.sqrt(np.sum(errors**2) / max(len(errors), 1)))
+    layers = found.intensity, ~found.usable, found.saturated
+    linear = LinearPhoto(*layers, matrix, found.polariscope, max(found.blur * per_mm, 0.5), u_pose)
     finest = min(max(per_mm, 300 / (high - low).max()), math.sqrt(_PIXELS / np.prod(high - low)))
-    return exposure, Grid.covering(low, high, int(min(finest * (high - low).max(), 2000)))
+    return linear, Grid.covering(low, high, int(min(finest * (high - low).max(), 2000)))
 
 
-def _together(readings: Sequence[OrderReading]) -> OrderReading:
+def _of_mirror_images(readings: Sequence[OrderReading]) -> OrderReading:
     """Join the readings of mirror images: their mean if they agree, and else the highest."""
     good = [r for r in readings if r.uncertainty <= _WIDEST * max(r.value, 2)]
     reshaped = any(r.reshaped for r in readings)

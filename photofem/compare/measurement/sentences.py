@@ -29,8 +29,8 @@ _PATTERNS = {
     "differs": "The pattern differs from the model's",
     "inconclusive": "The pattern is too uncertain to judge.",
 }
-_MENTIONED = 0.03  # Of the part's area.
-_WARNED = 0.1
+_MENTIONED = 0.03  # The share of the part from which a reason for having no order is named.
+_WARNED = 0.1  # The share from which fringes that cannot be followed get a warning.
 
 
 def bench_of(photo: MeasuredPhoto) -> dict[str, str]:

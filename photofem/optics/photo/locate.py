@@ -8,17 +8,16 @@ import numpy as np
 
 from photofem.core.arrays import Bools, Floats
 from photofem.core.errors import InputError
-from photofem.optics.photo import judge
+from photofem.optics.photo.assessment import NOT_FOUND, assess, is_sure, stray_points
+from photofem.optics.photo.homography import affine, binned, box_of_frame, from_grid, is_mirrored
 from photofem.optics.photo.located import Located, PhotoHints
 from photofem.optics.photo.match import light
-from photofem.optics.photo.match.fit import Estimated, JointFit
-from photofem.optics.photo.match.refine import Refined
-from photofem.optics.photo.match.scene import SMOOTHING
+from photofem.optics.photo.match.candidate_fit import CandidateFit
 from photofem.optics.photo.match.trials import Trials, try_out
+from photofem.optics.photo.match.working_picture import SMOOTHING
 from photofem.optics.photo.photograph import Photograph
 from photofem.optics.photo.registration import Registration, register
 from photofem.optics.photo.search.find import anywhere, by_isoclinics, near
-from photofem.optics.photo.search.pose import linear_part
 from photofem.optics.photo.search.pyramid import Pyramid
 from photofem.optics.photo.search.target import Target
 from photofem.optics.photo.specimen import Specimen
@@ -31,45 +30,39 @@ _OUTSIDE = (
 
 def locate(photograph: Photograph, specimen: Specimen, hints: PhotoHints) -> Located:
     """Return the best match of a specimen's fringes to a photograph. See its `refusal`."""
-    pyramid, to_file = Pyramid(photograph.rgb), _to_file(photograph.binning)
-    given, region = _given(hints, to_file), hints.region
-    if len(hints.pairs) and region is None:
-        region = _in_frame(specimen, given[0], pyramid)
-    target = Target(specimen, region)
-    trials = _search(pyramid, specimen, target, given, anywhere_else=not len(hints.pairs))
+    pyramid, from_file = Pyramid(photograph.rgb), binned(photograph.binning)
+    pointed = register(hints.pairs[:, 0], hints.pairs[:, 1]) if len(hints.pairs) else None
+    given: list[Floats] = [from_file @ first.matrix] if (first := pointed or hints.guess) else []
+    region = hints.region
+    if pointed and region is None:
+        region = _close_up(specimen, given[0], pyramid)
+    trials = _search(pyramid, specimen, Target(specimen, region), given, anywhere_else=not pointed)
     if trials is None:
-        if len(hints.pairs):
+        if pointed:
             raise InputError(_OUTSIDE)
         return _nowhere(photograph, specimen, hints)
-    best, verdict = trials.final, judge.judge(trials, hints)
-    registration = _registration(best.fit, best.found, to_file, hints)
-    if not verdict.matched and len(hints.pairs):
-        # A correction toward fringes that are not there means nothing.
-        registration = register(hints.pairs[:, 0], hints.pairs[:, 1])
-    scene, unknowns = best.scene, best.found.light
+    best, assessment = trials.final, assess(trials, hints)
+    # A correction toward fringes that are not there means nothing.
+    unmoved = None if assessment.matched else pointed
+    registration = unmoved or _registration(best, np.linalg.inv(from_file), pointed)
+    warnings = assessment.warnings + stray_points(registration, hints)
+    working, unknowns = best.working, best.state.light
     values = photograph.rgb[..., pyramid.channel]
     gamma = 1 / float(np.clip(unknowns[light.POWER], 0.35, 1.05))
+    # The fitted blur includes the smoothing of the working picture.
     blur = math.sqrt(max(math.exp(2 * unknowns[light.BLUR]) - SMOOTHING**2, 0.25))
     return Located(
-        photograph,
-        values ** np.float32(gamma),
-        _usable(best, np.linalg.inv(to_file) @ registration.matrix, values.shape),
-        values > 0.98 * scene.ceiling,
-        registration,
-        scene.fringes,
-        verdict.polariscope,
-        verdict.margin,
-        verdict.runner_up,
-        best.score,
-        verdict.scale,
-        verdict.uncertainty,
-        verdict.shared_uncertainty,
-        blur / scene.zoom,
-        gamma,
-        verdict.refusal,
-        (*verdict.warnings, *judge.stray_points(registration, hints)),
-        verdict.matched,
-        best.score_as(hints.polariscope) if hints.score_as_given else 0.0,
+        **vars(replace(assessment, warnings=warnings)),
+        photograph=photograph,
+        intensity=values ** np.float32(gamma),
+        usable=_usable(best, from_file @ registration.matrix, values.shape),
+        saturated=values > 0.98 * working.ceiling,
+        registration=registration,
+        fringes=working.fringes,
+        score=best.score,
+        score_as_given=best.score_as(hints.polariscope) if hints.score_as_given else 0.0,
+        blur=blur / working.zoom,
+        gamma=gamma,
     )
 
 
@@ -84,7 +77,7 @@ def _search(
     """Look near the given poses, and then ever more widely until a fit is beyond doubt."""
     best = try_out(pyramid, specimen, target, near(pyramid, target, given), free=False)
     for search in (anywhere, by_isoclinics) if anywhere_else else ():
-        if best and judge.is_sure(best.final):
+        if best and is_sure(best.final):
             break
         found = search(pyramid, target)
         if found and (not best or found[0].merit > 1.05 * best.best.start.merit):
@@ -92,61 +85,36 @@ def _search(
     return best
 
 
-def _to_file(binning: int) -> Floats:
-    shift = (binning - 1) / 2
-    return np.array([[binning, 0, shift], [0, binning, shift], [0, 0, 1]])
-
-
-def _given(hints: PhotoHints, to_file: Floats) -> list[Floats]:
-    """Return the poses that the hints allow."""
-    if len(hints.pairs):
-        points, pixels = hints.pairs[:, 0], hints.pairs[:, 1]
-        return [np.linalg.inv(to_file) @ register(points, pixels).matrix]
-    return [] if hints.guess is None else [np.linalg.inv(to_file) @ hints.guess.matrix]
-
-
-def _in_frame(specimen: Specimen, pose: Floats, pyramid: Pyramid) -> Floats | None:
+def _close_up(specimen: Specimen, pose: Floats, pyramid: Pyramid) -> Floats | None:
     """Return the box round a close-up; None if the picture shows much of the part, or none."""
-    frame = np.array([[0, 0, 1], [1, 0, 1], [0, 1, 1], [1, 1, 1]]) * [
-        pyramid.columns,
-        pyramid.rows,
-        1,
-    ]
-    corners = frame @ np.linalg.inv(pose).T
-    if np.ptp(np.sign(corners[:, 2])):  # The horizon is in the frame.
+    if (seen := box_of_frame(np.linalg.inv(pose), pyramid.columns, pyramid.rows)) is None:
         return None
-    seen = corners[:, :2] / corners[:, 2:]
-    margin = 0.05 * np.ptp(seen, axis=0)
-    box = np.clip([seen.min(axis=0) - margin, seen.max(axis=0) + margin], *specimen.box)
+    box = np.clip(seen + 0.05 * np.ptp(seen, axis=0) * [[-1], [1]], *specimen.box)
     share = np.prod(np.ptp(box, axis=0) / np.ptp(specimen.box, axis=0))
     return box if 0 < share < 0.3 else None
 
 
 def _registration(
-    fit: JointFit, found: Estimated, to_file: Floats, hints: PhotoHints
+    best: CandidateFit, to_file: Floats, pointed: Registration | None
 ) -> Registration:
-    out = to_file @ np.linalg.inv(fit.scene.shrink)
-    matrix, errors = out @ found.pose, out @ fit.spread.poses
-    if len(hints.pairs):
-        return replace(register(hints.pairs[:, 0], hints.pairs[:, 1]), matrix=matrix, errors=errors)
-    misses = out[0, 0] * fit.edges.misses(found.pose)
-    mirrored = np.linalg.det(linear_part(matrix, fit.freedom.centre)) > 0
+    """Return a fit's pose in the file's pixels. Given points keep their own kind and misfit."""
+    fit, pose, out = best.fit, best.state.pose, to_file @ np.linalg.inv(best.working.shrink)
+    matrix, errors = out @ pose, out @ fit.uncertainty.poses
+    if pointed:
+        return replace(pointed, matrix=matrix, errors=errors)
+    misses = out[0, 0] * fit.edges.misses(pose)
+    kind = "mirrored perspective" if is_mirrored(matrix, fit.freedom.centre) else "perspective"
     misfit = float(np.sqrt(np.mean(misses**2))) if len(misses) else 0.0
-    return Registration(matrix, "mirrored " * bool(mirrored) + "perspective", misfit, errors)
+    return Registration(matrix, kind, misfit, errors)
 
 
-def _usable(best: Refined, pose: Floats, shape: tuple[int, ...]) -> Bools:
-    scene = best.scene
-    covered = cv2.resize(
-        best.covered.astype(np.uint8),
-        None,
-        fx=scene.stride,
-        fy=scene.stride,
-        interpolation=cv2.INTER_NEAREST,
-    )
-    coverage = scene.fringes.coverage
-    clear = coverage.astype(np.float32) * (covered[: len(coverage), : coverage.shape[1]] == 0)
-    from_map = pose @ scene.to_points @ np.diag([1 / scene.stride] * 2 + [1])
+def _usable(best: CandidateFit, pose: Floats, shape: tuple[int, ...]) -> Bools:
+    """Mark the photograph's pixels that are on the part, and not behind a clamp or a mark."""
+    working = best.working
+    covered = best.covered.repeat(working.stride, axis=0).repeat(working.stride, axis=1)
+    coverage = working.fringes.coverage
+    clear = coverage.astype(np.float32) * ~covered[: len(coverage), : coverage.shape[1]]
+    from_map = pose @ from_grid(working.fringes.grid)
     return np.asarray(cv2.warpPerspective(clear, from_map, shape[::-1]) > 0.5)
 
 
@@ -155,24 +123,9 @@ def _nowhere(photograph: Photograph, specimen: Specimen, hints: PhotoHints) -> L
     values = photograph.rgb[..., 1]
     frame = np.array(values.shape[::-1]) * photograph.binning
     linear = np.diag([1, -1]) * (frame / np.ptp(specimen.box, axis=0)).min()
-    matrix = np.vstack(
-        [np.column_stack([linear, frame / 2 - linear @ specimen.box.mean(axis=0)]), [0, 0, 1]]
-    )
+    upright = Registration(affine(linear, specimen.box.mean(axis=0), frame / 2), "similarity", 0.0)
     nothing = np.zeros(values.shape, bool)
-    registration = Registration(matrix, "similarity", 0.0)
+    layers = photograph, values, nothing, nothing
     return Located(
-        photograph,
-        values,
-        nothing,
-        nothing,
-        registration,
-        specimen.overview,
-        hints.polariscope,
-        0.0,
-        "",
-        0.0,
-        1.0,
-        1.0,
-        refusal=judge.NOT_FOUND,
-        matched=False,
+        *layers, upright, specimen.overview, polariscope=hints.polariscope, refusal=NOT_FOUND
     )

@@ -34,16 +34,37 @@ class PhotoHints:
     """Whether to score the picture against the case and the options as they stand, too."""
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Assessment:
+    """The optics and the factor that a photograph shows. The defaults are for no match at all."""
+
+    polariscope: Polariscope
+    margin: float = 0.0
+    """By how much that setting correlates better with the picture than the `runner_up` does."""
+    runner_up: str = ""
+    factor: float = 1.0
+    """The photograph's orders over the model's, at the best match. See `refusal`."""
+    uncertainty: float = 1.0
+    """The standard uncertainty of `factor`, with every source in it."""
+    shared_uncertainty: float = 0.0
+    """The part of `uncertainty` that all pictures in this light have in common."""
+    matched: bool = False
+    """Whether the picture shows the model's fringes. If not, all that was found is a guess."""
+    refusal: str | None
+    """Why `factor` must not be used, and what would help; None if it may."""
+    warnings: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
-class Located:
+class Located(Assessment):
     """A photograph with the part and the optics found in it.
 
-    `intensity` and `usable` have the rows and columns of `photograph.rgb`.
+    `intensity`, `usable` and `saturated` have the rows and columns of `photograph.rgb`.
     """
 
     photograph: Photograph
     intensity: Floats
-    """Linear light in the chosen channels, with gamma undone; green under white light."""
+    """Linear light in the chosen channel, with gamma undone."""
     usable: Bools
     """On the part, in the region, and clear of clamps and lettering."""
     saturated: Bools
@@ -51,26 +72,11 @@ class Located:
     registration: Registration
     fringes: FringeMap
     """The model's, unscaled, over what the picture shows and at about its resolution."""
-    polariscope: Polariscope
-    margin: float
-    """By how much it correlates better with the picture than the `runner_up` can."""
-    runner_up: str
-    score: float
-    scale: float
-    """The photograph's orders over the model's, at the best match. See `refusal`."""
-    uncertainty: float
-    """Of `scale`; standard, with every source in it."""
-    shared_uncertainty: float = 0.0
-    """The part of `uncertainty` that all pictures in this light have in common."""
+    score: float = 0.0
+    score_as_given: float = 0.0
     blur: float = 1.0
     """The standard deviation of the lens's blur, in mm on the part."""
     gamma: float = 1.0
-    refusal: str | None = None
-    """Why `scale` must not be used, and what would help; None if it may."""
-    warnings: tuple[str, ...] = ()
-    matched: bool = True
-    """Whether the picture shows the model's fringes. If not, all that was found is a guess."""
-    score_as_given: float = 0.0
 
     @property
     def quality(self) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from photofem.core.arrays import Floats
 from photofem.core.errors import InputError
 from photofem.core.limits import POINT_PAIRS
+from photofem.optics.photo.homography import jacobian, transform
 
 _CLICK = 0.005  # How well a person picks a point, as a share of the points' span.
 _MAX_STRETCH = 1.5  # A view 48° off the axis.
@@ -25,24 +26,19 @@ class Registration:
     """Independent changes of `matrix`, each of one standard uncertainty."""
 
     def __call__(self, points: Floats) -> Floats:
-        mapped = points @ self.matrix[:, :2].T + self.matrix[:, 2]
-        return mapped[..., :2] / mapped[..., 2:]
-
-    def variants(self) -> list["Registration"]:
-        """Return the map moved by each of its `errors`. Their effects add in quadrature."""
-        return [Registration(self.matrix + error, self.kind, self.misfit) for error in self.errors]
+        return transform(self.matrix, points)
 
     def uncertainty(self, points: Floats, directions: Floats) -> Floats:
         """Return the standard uncertainty, in mm, of where points lie along unit directions."""
-        back = Registration(np.linalg.inv(self.matrix), self.kind, 0.0)
-        moves = [((back(one(points)) - points) * directions).sum(-1) for one in self.variants()]
-        return np.sqrt(sum((move**2 for move in moves), np.zeros(points.shape[:-1])))
+        back, variance = np.linalg.inv(self.matrix), np.zeros(points.shape[:-1])
+        for error in self.errors:
+            moved = transform(back @ (self.matrix + error), points)
+            variance += ((moved - points) * directions).sum(-1) ** 2
+        return np.sqrt(variance)
 
     def magnifications(self, point: Floats) -> Floats:
         """Return the largest and the smallest number of pixels per mm at a point."""
-        depth = self.matrix[2] @ [*point, 1]
-        jacobian = (self.matrix[:2, :2] - np.outer(self(point), self.matrix[2, :2])) / depth
-        return np.linalg.svd(jacobian, compute_uv=False)
+        return np.linalg.svd(jacobian(self.matrix, point), compute_uv=False)
 
 
 def register(points: Floats, pixels: Floats) -> Registration:
@@ -65,7 +61,7 @@ def register(points: Floats, pixels: Floats) -> Registration:
         raise InputError("point: the points are all in one place. Pick points far apart.")
     plausible = []
     for kind, matrix in _candidates(points, pixels):
-        misses = Registration(matrix, kind, 0.0)(points) - pixels
+        misses = transform(matrix, points) - pixels
         found = Registration(matrix, kind, float(np.sqrt(np.mean(np.sum(misses**2, axis=1)))))
         largest, smallest = np.array([found.magnifications(point) for point in points]).T
         if largest.max() < _MAX_STRETCH * smallest.min():
@@ -92,6 +88,6 @@ def _candidates(points: Floats, pixels: Floats) -> Iterator[tuple[str, Floats]]:
         trials += [("mirrored similarity", "similarity", 1), ("affine", "affine", 1)]
         trials += [("perspective", "projective", 1)] * (len(points) >= 4)
     for kind, model, flip in trials:
-        transform = estimate_transform(model, points * [1.0, flip], pixels + 0.0)
-        if transform and np.isfinite(transform.params).all():
-            yield kind, transform.params * [1, flip, 1]
+        fitted = estimate_transform(model, points * [1.0, flip], pixels + 0.0)
+        if fitted and np.isfinite(fitted.params).all():
+            yield kind, fitted.params * [1, flip, 1]

@@ -13,6 +13,7 @@ from photofem.core.version import __version__
 
 if TYPE_CHECKING:
     from photofem.compare.joint.verdicts import JointVerdict
+    from photofem.compare.photo import PhotoComparison
     from photofem.compare.study import Study
 
 FORMAT = 1
@@ -72,3 +73,27 @@ def studies_record(studies: Iterable["Study"]) -> dict[str, Any]:
             "inputs": [vars(item) for item in study.inputs],
         }
     return {"joint": joint, "checks": checks, "studies": summaries}
+
+
+def photo_record(comparison: "PhotoComparison") -> dict[str, Any]:
+    """Return what `fringes --photo` reports."""
+    found = comparison.located
+    return {
+        "score": comparison.score,
+        "quality": comparison.quality,
+        "fit": comparison.fitted and vars(comparison.fitted),
+        "registration": {
+            key: getattr(found.registration, key) for key in ("matrix", "kind", "misfit")
+        },
+        "setup": {
+            "light_field": found.polariscope.light_field,
+            "plane": found.polariscope.plane_angle,
+            "white": found.polariscope.white,
+            "margin": found.margin,
+            "runner_up": found.runner_up,
+        }
+        if found.matched
+        else None,
+        "conclusions": comparison.conclusions,
+        "line": vars(comparison.line),
+    }

@@ -14,9 +14,10 @@ from photofem.compare.measurement.photos import MeasuredPhoto
 from photofem.compare.measurement.reading import PhotoReading
 from photofem.compare.measurement.series import LoadSeries
 from photofem.core.rounding import plus_minus
+from photofem.optics.photo.images import interpolate
 from photofem.optics.photo.orders.order_map import PixelState
-from photofem.optics.photo.orders.sheet import sample
 from photofem.report.figures.canvas import COLOURS, INK, literal, new_figure
+from photofem.report.figures.photo import overlay_model
 
 _STATES = {
     PixelState.OUT_OF_FRAME: "#eef0f2",
@@ -27,7 +28,7 @@ _STATES = {
     PixelState.NO_CONTRAST: "#9c8468",
     PixelState.NOT_FOLLOWED: "#ff3df2",
 }
-_OUTLINE, _FRINGES, _MOVED = "#3dd8ff", "#ff3df2", "#ffb000"
+_MOVED = "#ffb000"
 _PROFILES = 4
 
 
@@ -74,15 +75,8 @@ def draw_measurement(photo: MeasuredPhoto, title: str = "", *, overlay: bool = T
     words = f"Measured less {photo.factor.value:.3f} × computed, in fringes"
     _map(panels["d"], reading, difference, words, "RdBu_r", (-most, most), wide)
     if (angle := reading.orders.isoclinic) is not None:
-        _map(
-            panels["i"],
-            reading,
-            angle,
-            "Direction of σ1 from x, in degrees",
-            "twilight",
-            (-90, 90),
-            wide,
-        )
+        words = "Direction of σ1 from x, in degrees"
+        _map(panels["i"], reading, angle, words, "twilight", (-90, 90), wide)
     shown = [
         Patch(color=_STATES[s], label=s.words) for s in reading.orders.shares() if s in _STATES
     ]
@@ -108,13 +102,9 @@ def _overlay(axes: Axes, photo: MeasuredPhoto) -> None:
     reading, place, bench = photo.reading, photo.registration, photo.polariscope
     if reading is None or place is None or bench is None or photo.factor is None:
         return
-    model = reading.model.scaled(photo.factor.value * photo.ratio * bench.order_ratio)
-    x, y = np.moveaxis(place(model.grid.centres()), -1, 0)
-    order = np.where(model.crowding < 0.2, model.order, np.nan)
-    levels = np.arange(1, 21) - 0.5 * bench.light_field
-    axes.contour(x, y, order, levels, colors=_FRINGES, linewidths=0.6)
-    axes.contour(x, y, model.coverage, [0.5], colors=_OUTLINE, linewidths=0.8)
-    on_part = np.c_[x[model.coverage > 0], y[model.coverage > 0]]
+    model = reading.model.scaled(photo.factor.value * photo.ratio)
+    overlay_model(axes, pixels := place(model.grid.centres()), model, bench, 0.6)
+    on_part = pixels[model.coverage > 0]
     room = 0.06 * np.ptp(on_part, axis=0).max()
     low, high = np.clip(
         [on_part.min(axis=0) - room, on_part.max(axis=0) + room], 0, [columns, rows]
@@ -167,7 +157,7 @@ def _profile(axes: Axes, photo: MeasuredPhoto, reading: PhotoReading, name: str)
     depths = np.linspace(0, 1, 40) * np.hypot(*found.inward or (0, 0))
     places = grid.to_pixels(found.at + np.outer(np.linspace(0, 1, 40), found.inward or (0, 0)))
     measured, model = (
-        sample(order, places @ [1, 1j], np.nan)
+        interpolate(order, places @ [1, 1j], np.nan)
         for order in (
             reading.orders.order,
             np.where(reading.model.coverage == 1, reading.model.order, np.nan),

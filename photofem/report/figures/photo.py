@@ -1,38 +1,28 @@
 """A photograph beside the computed fringes, under them, and along a line."""
 
 import textwrap
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from photofem.compare.photo import PhotoComparison
+from photofem.core.arrays import Floats
+from photofem.optics.polariscope.bench import Polariscope
+from photofem.optics.polariscope.fringe_map import FringeMap
 from photofem.report.figures.canvas import COLOURS, new_figure, to_png
 
 _MOST_CONTOURS = 20
 
 
-def photo_record(comparison: PhotoComparison) -> dict[str, Any]:
-    """Return the comparison for JSON."""
-    found = comparison.located
-    return {
-        "score": comparison.score,
-        "quality": comparison.quality,
-        "fit": comparison.fitted and vars(comparison.fitted),
-        "registration": {
-            key: getattr(found.registration, key) for key in ("matrix", "kind", "misfit")
-        },
-        "setup": {
-            "light_field": found.polariscope.light_field,
-            "plane": found.polariscope.plane_angle,
-            "white": found.polariscope.white,
-            "margin": found.margin,
-            "runner_up": found.runner_up,
-        }
-        if found.matched
-        else None,
-        "conclusions": comparison.conclusions,
-        "line": vars(comparison.line),
-    }
+def overlay_model(
+    axes: Axes, places: Floats, fringes: FringeMap, polariscope: Polariscope, width: float
+) -> None:
+    """Draw the model's dark fringes and its outline, with its map's pixels at `places`."""
+    x, y = np.moveaxis(places, -1, 0)
+    order = np.where(fringes.crowding < 0.2, fringes.order * polariscope.order_ratio, np.nan)
+    levels = np.arange(1, _MOST_CONTOURS + 1) - 0.5 * polariscope.light_field
+    axes.contour(x, y, order, levels, colors="#ff3df2", linewidths=width)
+    axes.contour(x, y, fringes.coverage, [0.5], colors="#3dd8ff", linewidths=0.8)
 
 
 def draw_photo(comparison: PhotoComparison, size: int) -> bytes:
@@ -51,7 +41,7 @@ def draw_photo(comparison: PhotoComparison, size: int) -> bytes:
     # A dim photograph is brightened for the eye; the score is blind to exposure.
     white = max(float(np.nanquantile(comparison.rectified.max(axis=2), 0.995)), 1e-3)
     photograph = np.nan_to_num(comparison.rectified / white, nan=1.0).clip(0, 1)
-    scaled = f", orders × {comparison.located.scale:.3g}"
+    scaled = f", orders × {comparison.located.factor:.3g}"
     scaled *= comparison.fitted is not None and comparison.located.matched
     for key, title, pixels in (
         ("m", "Measured", photograph),
@@ -68,11 +58,7 @@ def draw_photo(comparison: PhotoComparison, size: int) -> bytes:
         panels[key].plot(*line.ends.T, "--", color="#ffb000", linewidth=1)
         panels[key].plot(*line.ends[0], "o", color="#ffb000", markersize=5)
 
-    x, y = np.moveaxis(grid.centres(), -1, 0)
-    order = np.where(fringes.crowding < 0.2, fringes.order * polariscope.order_ratio, np.nan)
-    levels = np.arange(1, _MOST_CONTOURS + 1) - 0.5 * polariscope.light_field
-    panels["o"].contour(x, y, order, levels, colors="#ff3df2", linewidths=0.8)
-    panels["o"].contour(x, y, fringes.coverage, [0.5], colors="#3dd8ff", linewidths=0.8)
+    overlay_model(panels["o"], grid.centres(), fringes, polariscope, 0.8)
 
     panels["l"].plot(line.distance, line.measured, color=COLOURS[1], label="measured, stretched")
     panels["l"].plot(line.distance, line.computed, color=COLOURS[0], label="computed")

@@ -5,26 +5,22 @@ import math
 import numpy as np
 
 from photofem.core.arrays import Floats
+from photofem.optics.photo.homography import project
+from photofem.optics.photo.images import sample, smooth
 from photofem.optics.photo.match import light
-from photofem.optics.photo.match.fit import Estimated
-from photofem.optics.photo.match.scene import SMOOTHING, SampledCells, WorkingPicture
-from photofem.optics.photo.search.pose import project
-from photofem.optics.photo.search.pyramid import sample, smooth
+from photofem.optics.photo.match.fit import FitState
+from photofem.optics.photo.match.working_picture import SMOOTHING, SampledCells, WorkingPicture
 
-_RATIOS = np.exp(0.02 * np.arange(-12, 19))
+_RATIOS = np.exp(0.02 * np.arange(-12, 19))  # From 0.79 to 1.43, which spans red to blue.
 
 
-def channel_orders(scene: WorkingPicture, found: Estimated, samples: SampledCells) -> Floats:
+def channel_orders(working: WorkingPicture, found: FitState, samples: SampledCells) -> Floats:
     """Return the orders in red, green and blue over those fitted; NaN where there are none."""
-    seen = (
-        sample(smooth(scene.colours, SMOOTHING), *project(found.pose, samples.points))
-        .reshape(-1, 3)
-        .T
-    )
+    seen = sample(smooth(working.colours, SMOOTHING), *project(found.pose, samples.points)).T
     trials = np.tile(found.light, (len(_RATIOS), 1))
-    trials[:, light.SCALE] += np.log(_RATIOS)
-    patterns = np.array([light.recorded(one, samples, found.sign, scene) for one in trials])
-    basis = np.linalg.qr(samples.smooth.T)[0]
+    trials[:, light.FACTOR] += np.log(_RATIOS)
+    patterns = np.array([light.recorded(one, samples, found.sign, working) for one in trials])
+    basis = np.linalg.qr(samples.polynomials.T)[0]
     seen, patterns = (values - values @ basis @ basis.T for values in (seen, patterns))
     contrast = np.linalg.norm(seen, axis=1) + 1e-9
     match = seen @ patterns.T / np.outer(contrast, np.linalg.norm(patterns, axis=1) + 1e-9)

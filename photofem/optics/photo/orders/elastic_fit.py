@@ -94,7 +94,7 @@ class ElasticFit:
         amounts = mean if start is None else start
         w = base + terms @ amounts
         for _ in range(4):
-            design = slopes(w, terms) * weights[:, None]
+            design = order_derivatives(w, terms) * weights[:, None]
             precision = design.T @ design + stiffness
             pull = design.T @ ((orders - np.abs(w)) * weights) - stiffness @ (amounts - mean)
             amounts = amounts + np.linalg.solve(precision, pull)
@@ -108,10 +108,10 @@ class ElasticFit:
 
     def variance(self, w: Complexes, terms: Complexes) -> float:
         """Return the variance of the order at one point, where the fit gives w."""
-        slope = slopes(w, terms)[0]
+        slope = order_derivatives(w, terms)[0]
         return float(slope @ np.linalg.solve(self.precision, slope))
 
 
-def slopes(w: Complexes, terms: Complexes) -> Floats:
+def order_derivatives(w: Complexes, terms: Complexes) -> Floats:
     """Return how the order |w| changes with the amount of each term."""
     return np.asarray((terms * (w.conj() / (np.abs(w) + 1e-9))[:, None]).real)

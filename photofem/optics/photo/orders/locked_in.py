@@ -10,16 +10,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from photofem.core.arrays import Floats, Point
+from photofem.optics.photo.images import interpolate
 from photofem.optics.photo.orders.edges import SeenEdge
 from photofem.optics.photo.orders.order_map import OrderMap
-from photofem.optics.photo.orders.sheet import PhotoSheet, sample
+from photofem.optics.photo.orders.rectified import RectifiedPhoto
 from photofem.optics.polariscope.bench import Complexes
 
-_STRETCH = 0.4  # Of the sheet's longer side: a shorter band is taken for a difference of shape.
-_LEAST = 0.12  # Fringes, at the first depth that is measured.
+_STRETCH = 0.4  # Of the grid's longer side: a shorter band is taken for a difference of shape.
+_LEAST = 0.12  # Fringes that a band must have, at the first depth that is measured.
 _EXPLAINED = 0.6  # The share of the misfit that the band must account for.
 _BETTER = 0.5  # Of the misfit that a wrong dimension leaves: the most that a band may leave.
-_STATIONS = 40
+_STATIONS = 40  # On each stretch.
 
 
 @dataclass(frozen=True)
@@ -44,28 +45,32 @@ def _along(inward: Complexes) -> Complexes:
     return -(inward.conj() ** 2)
 
 
-def find_bands(sheet: PhotoSheet, orders: OrderMap, edge: SeenEdge) -> list[LockedBand]:
+def find_bands(photo: RectifiedPhoto, orders: OrderMap, edge: SeenEdge) -> list[LockedBand]:
     """Return the stretches of edge beneath which the orders depart from the model's as a band."""
-    rim, grid, bands, tried = sheet.rim, orders.grid, [], 0
-    first = edge.habit.margin / grid.pitch + 1.5
-    depths = first + np.array([0, 1, 2, 4, 6, 9, 13, 18, 24]) * max(max(sheet.light.shape) / 700, 1)
-    for chain in rim.chains:
-        count = max(round((chain.stop - chain.start) / _STRETCH / max(sheet.light.shape)), 1)
+    outline, grid, bands, tried = photo.outline, orders.grid, [], 0
+    first = edge.shadow.margin / grid.pitch + 1.5
+    depths = first + np.array([0, 1, 2, 4, 6, 9, 13, 18, 24]) * max(max(photo.light.shape) / 700, 1)
+    for chain in outline.chains:
+        count = max(round((chain.stop - chain.start) / _STRETCH / max(photo.light.shape)), 1)
         for stations in np.array_split(np.arange(chain.start, chain.stop), count):
             stations = stations[:: max(len(stations) // _STATIONS, 1)]
-            strips = rim.places[stations, None] + depths * rim.inward[stations, None]
-            seen = sample(orders.order, strips, np.nan)
-            seen[
-                (sample(sheet.depth, strips) < 0.8 * depths) | (edge.offset[stations, None] != 0)
-            ] = np.nan
+            strips = outline.places[stations, None] + depths * outline.inward[stations, None]
+            seen = interpolate(orders.order, strips, np.nan)
+            nearer_another = interpolate(photo.depth, strips) < 0.8 * depths
+            seen[nearer_another | (edge.offset[stations, None] != 0)] = np.nan
             kept = np.isfinite(seen[:, 1]) & np.isfinite(seen[:, 5])
             if kept.sum() < _STATIONS / 3:
                 continue
             tried += 1
-            model, along = sample(sheet.guide, strips[kept]), _along(rim.inward[stations[kept]])
+            model, along = (
+                interpolate(photo.model_w, strips[kept]),
+                _along(outline.inward[stations[kept]]),
+            )
             if found := _band(seen[kept], model, along[:, None], depths - first):
                 order, length = found
-                places = grid.to_points(np.c_[rim.places[stations].real, rim.places[stations].imag])
+                places = grid.to_points(
+                    np.c_[outline.places[stations].real, outline.places[stations].imag]
+                )
                 bands.append(
                     LockedBand(order * math.exp(first / length), length * grid.pitch, places)
                 )
@@ -101,11 +106,13 @@ def _misfit(misses: Floats) -> Floats:
     return np.asarray(np.median(np.sqrt(np.nanmean(misses**2, axis=-1)), axis=-1))
 
 
-def without_band(sheet: PhotoSheet, orders: OrderMap, edge: SeenEdge, band: LockedBand) -> OrderMap:
+def without_band(
+    photo: RectifiedPhoto, orders: OrderMap, edge: SeenEdge, band: LockedBand
+) -> OrderMap:
     """Return the orders that the load alone would give, in the directions of the model's stress."""
-    depth = edge.depth(sheet).clip(0) * orders.grid.pitch
-    locked = band.order * np.exp(-depth / band.depth) * _along(sheet.rim.inward[sheet.nearest])
-    total = sheet.guide + locked
+    depth = edge.depth(photo).clip(0) * orders.grid.pitch
+    locked = band.order * np.exp(-depth / band.depth) * _along(photo.outline.inward[photo.nearest])
+    total = photo.model_w + locked
     order = np.abs(orders.order * total / (np.abs(total) + 1e-6) - locked)
     return replace(
         orders, order=order, uncertainty=np.hypot(orders.uncertainty, 0.4 * np.abs(locked))

@@ -1,4 +1,4 @@
-"""Two accounts of the fringes beneath a peak, each of which extrapolates to the edge.
+"""Two models of the fringes beneath a peak, each of which extrapolates to the edge.
 
 In the first, the part has the model's shape, and its field is the model's times a factor, plus a
 small elastic field that loads no edge. In the second, the part has an edge of its own, near where
@@ -15,15 +15,18 @@ from scipy.linalg import block_diag
 from scipy.ndimage import gaussian_filter1d
 
 from photofem.core.arrays import Floats, Ints
+from photofem.optics.photo.images import interpolate
 from photofem.optics.photo.orders.elastic_fit import ElasticFit, ElasticTerms
-from photofem.optics.photo.orders.sheet import PhotoSheet, sample
+from photofem.optics.photo.orders.rectified import RectifiedPhoto
 from photofem.optics.polariscope.bench import Complexes
 
-_ALIKE, _UNLIKE = (0.002, 0.008, 0.03), (0.04, 0.15)  # Sizes of a term, as shares of the peak.
-_TRACTION = 0.01  # Of the peak: how nearly an edge is held free.
-_FIRMER = 2.0  # On an edge of its own, where nothing else tells the field the edge's curvature.
-_MISSED = 2.0  # How much a miss of the fit may grow on the way to the edge.
-_SCALE = 0.3  # How far the model's field may be scaled.
+# Prior standard deviations of an elastic term, as shares of the peak, in the first model and in
+# the second. Each size gives one fit.
+_ALIKE, _UNLIKE = (0.002, 0.008, 0.03), (0.04, 0.15)
+_TRACTION = 0.01  # The traction that a free edge may keep, as a share of the peak.
+_FIRMER = 2.0  # An edge of its own is held so much more firmly: only that gives its curvature.
+_MISSED = 2.0  # How much a misfit of the orders may grow on the way to the edge.
+_FACTOR = 0.3  # The prior standard deviation of the factor on the model's field.
 # In decay lengths: the poles' height, a bump's width, and the smoothing along an edge.
 _HEIGHT, _BUMP, _SMOOTH = 0.6, 0.7, 0.1
 
@@ -51,7 +54,7 @@ class PeakSurroundings:
     falls by its own height in about `length` pixels.
     """
 
-    sheet: PhotoSheet
+    photo: RectifiedPhoto
     points: Complexes
     orders: Floats
     spread: Floats
@@ -68,48 +71,54 @@ class PeakSurroundings:
         free = np.flatnonzero(np.abs(edge - self.centre) < 0.8 * self.radius)[::step]
         return terms, free, math.sqrt(step / height) / (_TRACTION * self.expected)
 
-    def like_the_model(self, astray: float) -> list[PeakFit]:
-        """Fit the model's field, scaled and slipped, with corrections of several sizes.
+    def like_the_model(self, u_edge: float) -> list[PeakFit]:
+        """Fit the model's field, scaled and shifted, with corrections of several sizes.
 
-        The part's edge may be `astray` pixels from the model's.
+        `u_edge` is the standard uncertainty of where the part's edge lies, in pixels.
         """
-        sheet, rim, points = self.sheet, self.sheet.rim, self.points
-        terms, free, weight = self._terms(rim.places, rim.inward)
-        loads = terms.tractions(rim.places[free], rim.inward[free]) * weight
-        held, ends = (loads.conj().T @ loads).real, rim.places[self.stretch]
-        model, at_ends = sample(sheet.guide, points), sample(sheet.guide, ends)
-        deeper = sample(sheet.guide, ends + rim.inward[self.stretch])
-        slips = [
-            sample(sheet.guide, points + h) - sample(sheet.guide, points - h) for h in (0.5, 0.5j)
+        photo, outline, points = self.photo, self.photo.outline, self.points
+        terms, free, weight = self._terms(outline.places, outline.inward)
+        loads = terms.tractions(outline.places[free], outline.inward[free]) * weight
+        held, ends = (loads.conj().T @ loads).real, outline.places[self.stretch]
+        model, at_ends = interpolate(photo.model_w, points), interpolate(photo.model_w, ends)
+        deeper = interpolate(photo.model_w, ends + outline.inward[self.stretch])
+        shifts = [
+            interpolate(photo.model_w, points + h) - interpolate(photo.model_w, points - h)
+            for h in (0.5, 0.5j)
         ]
-        inside = np.column_stack([model, *slips, terms.w(points)])
-        # A slip of the registration takes the edge with it, so it changes nothing there.
+        inside = np.column_stack([model, *shifts, terms.w(points)])
+        # A shift of the registration takes the edge with it, so it changes nothing there.
         on_edge = np.column_stack([at_ends, 0 * ends, 0 * ends, terms.w(ends)])
         fits = []
         for size in _ALIKE:
             own = held + np.eye(len(held)) / (size * self.expected) ** 2
-            prior = np.zeros(3 + len(own)), block_diag(_SCALE**-2, np.eye(2) / sheet.slip**2, own)
+            prior = (
+                np.zeros(3 + len(own)),
+                block_diag(_FACTOR**-2, np.eye(2) / photo.u_pose**2, own),
+            )
             fit = ElasticFit.of(model, inside, self.orders, self.spread, prior)
             w = at_ends + on_edge @ fit.amounts
             # The highest of many ripples is too high, so the departure from the model is smoothed.
             departure = np.abs(w) / (np.abs(at_ends) + 1e-6)
             orders = np.abs(at_ends) * gaussian_filter1d(departure, _BUMP * self.length)
             top = int(np.argmax(orders))
-            slip = 0.5 * astray * (abs(at_ends[top]) - abs(deeper[top]))
-            variance = fit.variance(w[[top]], on_edge[[top]]) + slip**2 + (_MISSED * fit.miss) ** 2
+            misplaced = 0.5 * u_edge * (abs(at_ends[top]) - abs(deeper[top]))
+            variance = (
+                fit.variance(w[[top]], on_edge[[top]]) + misplaced**2 + (_MISSED * fit.miss) ** 2
+            )
             fits.append(PeakFit(fit.evidence, orders[top], variance, ends[top]))
         return fits
 
     def with_its_own_edge(self, offset: Floats, scatter: float) -> list[PeakFit]:
         """Fit free fields to an edge that is seen `offset` inside the model's, within `scatter`."""
-        rim = self.sheet.rim
-        offset = rim.smoothed(offset, _SMOOTH * self.length)
-        edge, inward = rim.moved(offset)
+        outline = self.photo.outline
+        offset = outline.smoothed(offset, _SMOOTH * self.length)
+        edge, inward = outline.moved(offset)
         terms, free, weight = self._terms(edge, inward)
-        shared = self.points[sample(self.sheet.depth, self.points) > 0]
+        shared = self.points[interpolate(self.photo.depth, self.points) > 0]
         loads = terms.tractions(edge[free], inward[free])
         loads *= 0.03 * weight * self.expected
-        start = terms.nearest_to(shared, sample(self.sheet.guide, shared), loads)
+        start = terms.nearest_to(shared, interpolate(self.photo.model_w, shared), loads)
         # The edge may depart from what is seen by smooth bumps, the more so where it has moved.
         # Narrow bumps would let the fit iron out the very curvature that makes the peak.
         width = 2 * _BUMP * self.length
@@ -139,17 +148,19 @@ class _OwnEdge:
 
     def fitted(self, size: float) -> ElasticFit:
         """Fit the orders with terms of about this size, while the traction is held near zero."""
-        near, terms, free, rim = self.near, self.terms, self.free, self.near.sheet.rim
+        near, terms, free, outline = self.near, self.terms, self.free, self.near.photo.outline
         sizes = np.where(self.fields.any(axis=0), size, 1.0)
-        sizes[0], usual = _SCALE, np.eye(len(sizes))[0]
+        sizes[0], usual = _FACTOR, np.eye(len(sizes))[0]
         amounts, inside = usual, terms.w(near.points) @ self.fields
-        tilts = rim.smoothed(self.bumps, 1, order=1)[free]
+        tilts = outline.smoothed(self.bumps, 1, order=1)[free]
         for step in range(3):
             # The traction is linear in the field, and is linearised in the edge's place and slope.
-            edge, inward = rim.moved(self.offset + self.bumps @ amounts)
-            spacing = np.abs(rim.smoothed(edge, 2, order=1))[free].clip(0.3)
+            edge, inward = outline.moved(self.offset + self.bumps @ amounts)
+            spacing = np.abs(outline.smoothed(edge, 2, order=1))[free].clip(0.3)
             edge, inward, field = edge[free], inward[free], self.fields @ amounts
-            loads, deeper = (terms.tractions(edge + h * rim.inward[free], inward) for h in (0, 0.5))
+            loads, deeper = (
+                terms.tractions(edge + h * outline.inward[free], inward) for h in (0, 0.5)
+            )
             by_place = 2 * (deeper - loads) @ field
             by_slope = -1j * (terms.w(edge) @ field) * inward**2 / spacing
             moving = by_place[:, None] * self.bumps[free] + by_slope[:, None] * tilts
@@ -167,10 +178,10 @@ class _OwnEdge:
         The fringes hardly fix the edge, and the fitted one leans away from the poles. So the order
         is read halfway between that and the one that is seen.
         """
-        near, terms, rim = self.near, self.terms, self.near.sheet.rim
+        near, terms, outline = self.near, self.terms, self.near.photo.outline
         moved = (self.offset + self.bumps @ fit.amounts / 2)[near.stretch]
-        inward, field = rim.inward[near.stretch], self.fields @ fit.amounts
-        ends = rim.places[near.stretch] + moved * inward
+        inward, field = outline.inward[near.stretch], self.fields @ fit.amounts
+        ends = outline.places[near.stretch] + moved * inward
         on_edge = terms.w(ends) @ self.fields
         w = on_edge @ fit.amounts
         orders = gaussian_filter1d(np.abs(w), _SMOOTH * near.length, mode="nearest")
@@ -178,8 +189,8 @@ class _OwnEdge:
         gradient = 2 * (abs(w[top]) - np.abs(terms.w(ends[[top]] + inward[top] / 2) @ field)[0])
         variance = fit.variance(w[[top]], on_edge[[top]]) + (gradient * scatter) ** 2 / 2
         variance += (_MISSED * fit.miss) ** 2
-        if not near.sheet.polariscope.light_field:  # A dark fringe at the edge looks like no part.
-            variance += (gradient * 0.35 * np.clip(moved[top], 0, 2 * near.sheet.blur)) ** 2
+        if not near.photo.polariscope.light_field:  # A dark fringe at the edge looks like no part.
+            variance += (gradient * 0.35 * np.clip(moved[top], 0, 2 * near.photo.blur)) ** 2
 
         def spread_out(points: Complexes) -> tuple[Complexes, Floats]:
             share = np.clip(3 - 3.3 * np.abs(points - near.centre) / near.radius, 0, 1)

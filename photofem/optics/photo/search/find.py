@@ -1,30 +1,28 @@
-"""The whole search: from a picture, and any hint of the pose, to a few counts worth fitting."""
+"""The whole search: from a picture, and any hint of the pose, to a few candidates worth fitting."""
 
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from photofem.core.arrays import Floats
-from photofem.optics.photo.search.align import align, candidates, distinct
-from photofem.optics.photo.search.count import Counted, count
-from photofem.optics.photo.search.pose import linear_part
+from photofem.optics.photo.homography import is_mirrored, jacobian
+from photofem.optics.photo.search.align import align, distinct, likely_poses
+from photofem.optics.photo.search.correlation import LARGE
+from photofem.optics.photo.search.count import Candidate, count
 from photofem.optics.photo.search.pyramid import Pyramid
-from photofem.optics.photo.search.sweep import LARGE
 from photofem.optics.photo.search.target import Target
 
 CONVINCING = 0.8
-"""A merit that chance does not reach."""
+"""A merit that a chance match does not reach."""
 
 
-def near(pyramid: Pyramid, target: Target, poses: list[Floats]) -> list[Counted]:
-    """Return the counts at and near given poses, the best first."""
+def near(pyramid: Pyramid, target: Target, poses: list[Floats]) -> list[Candidate]:
+    """Return the candidates at and near given poses, the best first."""
     aligned = [align(pyramid, target, pose, 120, 900).pose for pose in poses]
     return count(pyramid, target, poses + aligned, 4)
 
 
-def on_fringes(pyramid: Pyramid, target: Target, best: Counted) -> list[Counted]:
-    """Return the count that the fringes alone lead to, if its pose is another.
+def on_fringes(pyramid: Pyramid, target: Target, best: Candidate) -> list[Candidate]:
+    """Return the candidate that the fringes alone lead to, if its pose is another.
 
     The edge of a clamp can pass for the end of the part that it hides.
     """
@@ -37,26 +35,26 @@ def on_fringes(pyramid: Pyramid, target: Target, best: Counted) -> list[Counted]
     return []
 
 
-def anywhere(pyramid: Pyramid, target: Target) -> list[Counted]:
-    """Return the counts in the whole picture, the best first."""
-    return count(pyramid, target, [one.pose for one in candidates(pyramid, target)], 6)
+def anywhere(pyramid: Pyramid, target: Target) -> list[Candidate]:
+    """Return the candidates in the whole picture, the best first."""
+    return count(pyramid, target, [one.pose for one in likely_poses(pyramid, target)], 6)
 
 
-def by_isoclinics(pyramid: Pyramid, target: Target) -> list[Counted]:
+def by_isoclinics(pyramid: Pyramid, target: Target) -> list[Candidate]:
     """Search as for a plane polariscope with few fringes, whose isoclinics set the directions."""
-    found: list[Counted] = []
+    found: list[Candidate] = []
     for degrees in (0, 30, 60):
         plane = target.with_isoclinics(math.radians(degrees))
-        poses = [one.pose for one in candidates(pyramid, plane, LARGE, 0.4)]
+        poses = [one.pose for one in likely_poses(pyramid, plane, LARGE, 0.4)]
         found += count(pyramid, plane, poses, 2)
         if any(one.merit > CONVINCING for one in found):
             break
     return sorted(found, key=lambda one: -one.merit)
 
 
-def finalists(found: list[Counted], target: Target) -> list[Counted]:
-    """Return the best count, and up to two more that are nearly as good and differ from it."""
-    kept: list[Counted] = []
+def finalists(found: list[Candidate], target: Target) -> list[Candidate]:
+    """Return the best candidate, and up to two more that are nearly as good and differ from it."""
+    kept: list[Candidate] = []
     for one in sorted(found, key=lambda one: -one.merit):
         if kept and one.merit < 0.85 * kept[0].merit:
             break
@@ -71,8 +69,8 @@ def finalists(found: list[Counted], target: Target) -> list[Counted]:
     return kept[:3]
 
 
-def twins(one: Counted, target: Target) -> list[Counted]:
-    """Return a count under each symmetry of the part: unmirrored first, and then the uprightest.
+def mirror_images(one: Candidate, target: Target) -> list[Candidate]:
+    """Return a candidate under each symmetry: the unmirrored first, and then the most upright.
 
     If the symmetries are exact no picture can tell them apart, and only the first is returned.
     """
@@ -81,9 +79,10 @@ def twins(one: Counted, target: Target) -> list[Counted]:
         setting = replace(one.setting, angle=x * y * one.setting.angle)
         found.append(replace(one, pose=one.pose @ matrix, setting=setting))
 
-    def oddness(twin: Counted) -> tuple[bool, float]:
-        linear = linear_part(twin.pose, target.centre)
+    def oddness(twin: Candidate) -> tuple[bool, float]:
+        linear = jacobian(twin.pose, target.centre)
         turn = math.atan2(-linear[1, 0], linear[0, 0])
-        return bool(np.linalg.det(linear) > 0), abs(turn - 0.3)  # Rows run down and y runs up.
+        # The 0.3 radians settle the tie between a quarter turn one way and the other.
+        return is_mirrored(twin.pose, target.centre), abs(turn - 0.3)
 
     return sorted(found, key=oddness)[: 1 if target.is_exactly_symmetric else None]

@@ -1,10 +1,11 @@
-"""A pose is the homography from the part's mm to a picture's pixels, as a 3 × 3 matrix."""
+"""The eight degrees of freedom of a pose, and a search over them that needs no derivatives."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from photofem.core.arrays import Floats
+from photofem.optics.photo.homography import jacobian, project
 
 # Shift (2), zoom, turn, stretch, shear and perspective (2), of a part of unit radius.
 _MOVES = np.zeros((8, 3, 3))
@@ -12,34 +13,11 @@ _MOVES[0, 0, 2] = _MOVES[1, 1, 2] = _MOVES[6, 2, 0] = _MOVES[7, 2, 1] = 1
 _MOVES[2:6, :2, :2] = [[[1, 0], [0, 1]], [[0, -1], [1, 0]], [[1, 0], [0, -1]], [[0, 1], [1, 0]]]
 
 
-def project(poses: Floats, points: Floats) -> tuple[Floats, Floats]:
-    """Return the columns and the rows, each (..., n), of points (n, 2) under poses (..., 3, 3)."""
-    mapped = poses[..., :2] @ points.T + poses[..., 2:]
-    depth = 1 / mapped[..., 2, :]
-    return mapped[..., 0, :] * depth, mapped[..., 1, :] * depth
-
-
-def pixels_of(pose: Floats, points: Floats) -> Floats:
-    """Return (column, row) of points (n, 2)."""
-    return np.column_stack(project(pose, points))
-
-
-def linear_part(poses: Floats, at: Floats) -> Floats:
-    """Return the derivative (..., 2, 2) of the pixel by the point, at one point."""
-    mapped = poses[..., :2] @ at + poses[..., 2]
-    depth = mapped[..., 2, None, None]
-    return np.asarray(
-        (poses[..., :2, :2] - mapped[..., :2, None] * poses[..., 2:, :2] / depth) / depth
-    )
-
-
-def zoom(pose: Floats, at: Floats) -> float:
-    """Return the pixels per mm at a point."""
-    return float(np.sqrt(abs(np.linalg.det(linear_part(pose, at)))))
-
-
 class PoseFreedom:
-    """The eight ways in which a pose can change, scaled to a set of points."""
+    """The eight ways in which a pose can change, scaled to a set of points.
+
+    A change c turns the pose H into H·(1 + Σ cₖ·Mₖ), where Mₖ are the `_MOVES` about their centre.
+    """
 
     def __init__(self, points: Floats) -> None:
         self.points, self.centre = points, points.mean(axis=0)
@@ -60,7 +38,7 @@ class PoseFreedom:
 
     def obliqueness(self, poses: Floats) -> Floats:
         """Return the stretch, shear and perspective (..., 4): zero in a view along the axis."""
-        linear = linear_part(poses, self.centre)
+        linear = jacobian(poses, self.centre)
         gram = linear.mT @ linear
         size = gram[..., 0, 0] + gram[..., 1, 1]
         depth = poses[..., 2, :2] @ self.centre + poses[..., 2, 2]
@@ -75,14 +53,18 @@ class PoseFreedom:
         )
 
     def steps(self, pose: Floats) -> Floats:
-        """Return eight changes, as rows, that are independent and move the points one pixel."""
+        """Return eight changes, as rows, that are independent and move the points one pixel.
+
+        They are orthonormal in the points' mean square motion. The added diagonal keeps them short
+        where the points hardly fix the stretch and the perspective, as on a thin bar.
+        """
         x, y = self.velocities(pose, self.points[:200])
         gram = (x @ x.T + y @ y.T) / x.shape[1]
         gram += np.diag([1e-3] * 4 + [0.2] * 4) * gram[0, 0]
         return np.asarray(np.linalg.inv(np.linalg.cholesky(gram)), float)
 
 
-def climb(
+def pattern_search(
     merit: Callable[[Floats], Floats], steps: Floats, sizes: tuple[float, ...]
 ) -> tuple[Floats, float]:
     """Return the change that raises `merit`, and its value there, by a pattern search.

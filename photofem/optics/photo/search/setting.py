@@ -1,4 +1,4 @@
-"""The settings of a polariscope that a picture is tried against, and the slopes that each gives."""
+"""The settings of a polariscope that a picture is tried against."""
 
 import math
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from photofem.core.arrays import Floats
 
 @dataclass(frozen=True)
 class Setting:
-    """The light is, but for a constant, `sign`·F(n)·A(θ), with α for `angle`:
+    """The light is I = constant + `sign`·F(n)·A(θ), with α for `angle`:
 
     | kind | F | A |
     |---|---|---|
@@ -40,14 +40,14 @@ class Setting:
         field = "dark" if self.sign > 0 else "light"
         return f"{self.kind}, {field} field" if self.is_plain else "a quarter-fringe phase step"
 
-    def factors(self, phase: Floats, twice: Floats) -> tuple[Floats, Floats | float]:
+    def derivatives(self, phase: Floats, two_theta: Floats) -> tuple[Floats, Floats | float]:
         """Return the light's derivatives by the order n and by 2θ, at 2π·n and 2θ."""
         half = self.sign / 2
         if self.kind == "circular":
             return 2 * math.pi * half * np.sin(phase), 0.0
         if self.kind == "shifted":
             return 2 * math.pi * half * np.cos(phase), 0.0
-        turn = twice - np.float32(2 * self.angle)
+        turn = two_theta - np.float32(2 * self.angle)
         if self.kind == "plane":
             by_order = np.sin(phase) * (2 * math.pi * half * np.sin(turn) ** 2)
             return by_order, (1 - np.cos(phase)) * (half * np.sin(2 * turn))

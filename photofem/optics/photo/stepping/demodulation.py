@@ -13,9 +13,9 @@ from photofem.optics.photo.stepping.exposures import Exposures, find_exposures
 from photofem.optics.photo.stepping.sequences import CIRCULAR_PAIRS, StepSignals
 
 _LONGEST_SIDE = 1600  # Larger pictures are averaged down, since ten are held at once.
-_CLIPPED = 0.985
+_CLIPPED = 0.985  # A value above this counts as saturated.
 _LUMA = np.array([0.3, 0.59, 0.11], np.float32)  # What JPEG keeps at full resolution.
-_SAMPLES = 2000
+_SAMPLES = 2000  # Pixels from which the camera's response is fitted.
 _WHITE = (
     "phase stepping needs light of one colour. The green channel of this white light was used, "
     "and its wavelength is known only to 3%."

@@ -19,15 +19,15 @@ _FEW = 300  # Pixels on which each choice of faulty pictures is tried.
 
 # Each of `Exposures.numbers`: where the search starts, its bounds, and its usual spread.
 _UNKNOWNS = [
-    (1.8, 0.7, 4.0, 1.0),
-    (0.03, 0.0, 0.3, 0.05),
-    (0.0, -0.5, 1.5, 0.05),
-    (0.85, 0.3, 1.05, 1.0),
-    (0.0, -0.3, 0.3, 0.1),
-    (0.0, -0.3, 0.3, 0.1),
-    (1.0, 0.0, 6.0, 2.0),
+    (1.8, 0.7, 4.0, 1.0),  # gamma
+    (0.03, 0.0, 0.3, 0.05),  # toe
+    (0.0, -0.5, 1.5, 0.05),  # shoulder
+    (0.85, 0.3, 1.05, 1.0),  # contrast
+    (0.0, -0.3, 0.3, 0.1),  # the first plate's error, as it shows in steps 7 and 9
+    (0.0, -0.3, 0.3, 0.1),  # and in steps 8 and 10
+    (1.0, 0.0, 6.0, 2.0),  # blur
 ]
-_GAIN = (0.0, -1.2, 1.2, 0.3)
+_GAIN = (0.0, -1.2, 1.2, 0.3)  # The logarithm of one picture's gain.
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,10 @@ class Exposures:
         return np.array([k not in self.left_out for k in range(len(self.numbers) - 7)], np.float32)
 
     def light(self, values: Floats) -> Floats:
-        """Return the light of values (steps, ...), by a power law with a toe and a shoulder."""
+        """Return the light of values v (steps, ...), by a power law with a toe and a shoulder.
+
+        light = gain·((v + toe)/(1 + toe))^gamma·exp(shoulder·v⁴)
+        """
         gamma, toe, shoulder = self.numbers[:3].tolist()
         gains = self.numbers[7:].astype(values.dtype).reshape(-1, *[1] * (values.ndim - 1))
         logarithm = gamma * np.log((values + toe + 1e-6) / (1 + toe))

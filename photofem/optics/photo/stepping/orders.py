@@ -8,6 +8,8 @@ from scipy import ndimage
 
 from photofem.core.arrays import Bools, Floats, Ints
 from photofem.core.errors import InputError
+from photofem.optics.photo.homography import binned, transform
+from photofem.optics.photo.images import interpolate
 from photofem.optics.photo.orders.order_map import OrderMap, PixelState
 from photofem.optics.photo.registration import Registration
 from photofem.optics.photo.stepping.demodulation import SteppedSet
@@ -17,13 +19,13 @@ from photofem.optics.polariscope.bench import Complexes
 from photofem.optics.polariscope.fringe_map import FringeMap
 
 _LEAST_SHARPNESS = 0.2  # The share of their contrast that dense fringes must keep.
-_LEAST_PIXELS = 400
+_LEAST_PIXELS = 400  # That must be measured.
 _BEYOND = 61  # Pixels: the width of the band along the outline in which the part may end.
 _HIGHEST = 10  # The most that the lowest order in view may be.
-_QUANTILES = np.geomspace(0.0003, 0.1, 12)
+_QUANTILES = np.geomspace(0.0003, 0.1, 12)  # Of the lowest orders, which settle the whole order.
 _CLEARLY = 1.4  # By this ratio, the chosen whole order must beat the next best.
 _WHITE = 0.03  # How well the wavelength of a camera's green channel is known.
-_TURNED = 5  # Degrees.
+_TURNED = 5  # Degrees between the measured isoclinics and the model's that get a warning.
 _ISOTROPIC = 0.1  # The order below which no direction is given.
 
 
@@ -44,14 +46,11 @@ class SteppedOrders:
 
     def on(self, fringes: FringeMap) -> OrderMap:
         """Return the map on the grid of `fringes`."""
-        mapped = fringes.grid.centres() @ self.matrix[:, :2].T + self.matrix[:, 2]
-        where = np.array([mapped[..., 1], mapped[..., 0]]) / mapped[..., 2]
-        w, order, uncertainty = (
-            ndimage.map_coordinates(values, where, order=1, cval=np.nan)
-            for values in (self.w, abs(self.w), self.uncertainty)
-        )
+        at = transform(self.matrix, fringes.grid.centres()) @ [1, 1j]
+        layers = self.w, abs(self.w), self.uncertainty
+        w, order, uncertainty = (interpolate(values, at, np.nan) for values in layers)
         # A value needs its four neighbours, and where one is missing, that gives the reason.
-        reasons = ndimage.maximum_filter(self.state, 3)
+        reasons, where = ndimage.maximum_filter(self.state, 3), [at.imag, at.real]
         state = ndimage.map_coordinates(reasons, where, order=0, cval=PixelState.OUT_OF_FRAME)
         state[state == PixelState.OFF_THE_PART] = PixelState.AT_THE_EDGE
         state[fringes.coverage < 0.5] = PixelState.OFF_THE_PART
@@ -70,12 +69,10 @@ def stepped_orders(
     Beside that outline, `fringes` gives one signed whole number: the order at one pixel. The
     lamp shows `order_ratio` times the orders of the light of the calibration.
     """
-    signals, by = stepped.signals, stepped.binning
-    binned = np.array([[1, 0, (1 - by) / 2], [0, 1, (1 - by) / 2], [0, 0, by]]) / by
-    matrix = binned @ registration.matrix
-    rows, columns = np.ogrid[: len(signals.mean), : signals.mean.shape[1]]
-    x, y, z = (a * columns + b * rows + c for a, b, c in np.linalg.inv(matrix))
-    where = np.moveaxis(fringes.grid.to_pixels(np.dstack([x / z, y / z]))[..., ::-1], -1, 0)
+    signals, matrix = stepped.signals, binned(stepped.binning) @ registration.matrix
+    pixels = np.moveaxis(np.indices(signals.mean.shape, float)[::-1], 0, -1)
+    on_map = fringes.grid.to_pixels(transform(np.linalg.inv(matrix), pixels))
+    where = np.moveaxis(on_map[..., ::-1], -1, 0)
     on_part = _widened(ndimage.map_coordinates(fringes.coverage, where, order=1) > 0.5, signals)
     sharpness = signals.amplitude / (stepped.exposures.contrast * signals.mean + 1e-9)
     state = _states(stepped, on_part, sharpness)
@@ -101,7 +98,7 @@ def stepped_orders(
     state[usable & (~np.isfinite(w) | _beside_a_jump(w))] = PixelState.NOT_FOLLOWED
     w[state != PixelState.MEASURED] = np.nan
 
-    w = _in_the_part_s_axes(w, matrix)
+    w = _in_model_axes(w, matrix)
     agreement = np.nansum(w.ravel()[found.pixels] * model.conj())
     turned, warnings = np.degrees(np.angle(agreement**2)) / 4, list(stepped.warnings)
     if whole % 1:
@@ -183,9 +180,9 @@ def _whole_order(found: Unwrapped, fraction: Floats, model: Floats, halves: bool
         order = abs(signed + whole)
         # A map that is folded about a wrong zero is unlike the model's.
         if np.corrcoef(order[known], model[known])[0, 1] > 0.5:
-            scale = order[known].mean() / model[known].mean()
-            misses[index] = np.mean(abs(order - scale * model)[known])
-            misses[index] += np.mean(abs(np.quantile(order, _QUANTILES) - scale * levels))
+            factor = order[known].mean() / model[known].mean()
+            misses[index] = np.mean(abs(order - factor * model)[known])
+            misses[index] += np.mean(abs(np.quantile(order, _QUANTILES) - factor * levels))
     best = int(np.argmin(np.where(wholes % 1, 3 * misses if halves else np.inf, misses)))
     rivals = misses[(wholes - wholes[best]) % 1 == 0]
     if not np.sort(rivals)[1] > _CLEARLY * misses[best]:
@@ -204,7 +201,7 @@ def _beside_a_jump(w: Complexes) -> Bools:
     return np.asarray(ndimage.maximum_filter(jumps, 7))
 
 
-def _in_the_part_s_axes(w: Complexes, matrix: Floats) -> Complexes:
+def _in_model_axes(w: Complexes, matrix: Floats) -> Complexes:
     """Turn w, up to its sign, from the polariscope's scale of angles to the part's x and y.
 
     The scale's zero is taken to lie along a side of the picture. Its sense is found: any plane
@@ -217,7 +214,7 @@ def _in_the_part_s_axes(w: Complexes, matrix: Floats) -> Complexes:
     sense = np.nansum(abs(xx - yy + 2j * xy) - abs(xx - yy - 2j * xy))
     # What one column and one row are on the part, in the middle of the picture.
     pixels = np.array(w.shape[::-1]) / 2 + [[0, 0], [1, 0], [0, 1]]
-    points = Registration(np.linalg.inv(matrix), "", 0.0)(pixels) @ [1, 1j]
+    points = transform(np.linalg.inv(matrix), pixels) @ [1, 1j]
     column, row = points[1:] - points[0]
     hand = np.sign((row / column).imag)
     turn = np.exp(2j * np.angle(column - 1j * hand * row))

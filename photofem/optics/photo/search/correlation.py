@@ -1,4 +1,8 @@
-"""Try every size, turn, mirror image and place of a part, coarsely, by correlation."""
+"""Try every size, turn, mirror image and place of a part, coarsely.
+
+For each size and turn, the target's template of directions is cross-correlated with the picture's
+by FFT. The sum is that of `align.agreement`, on a coarse grid of cells.
+"""
 
 import math
 
@@ -7,23 +11,23 @@ import numpy as np
 from scipy import fft
 
 from photofem.core.arrays import Floats
-from photofem.optics.photo.search.pyramid import Pyramid, smooth
+from photofem.optics.photo.homography import affine
+from photofem.optics.photo.images import smooth
+from photofem.optics.photo.search.pyramid import Pyramid
 from photofem.optics.photo.search.target import Target
 
-_CELLS = 34  # across a square of the part's area
-_RADIUS = 40  # The most cells from the part's centre to its end,
-_FRAME = 150  # and along the picture.
+_CELLS = 34  # Across a square of the part's area.
+_RADIUS = 40  # The most cells from the part's centre to its end.
+_FRAME = 150  # The most cells along the picture.
 _SLACK = 2.6  # Cells by which the part's end moves from one trial to the next.
 ANY_SIZE, LARGE = (0.012, 3.5), (0.06, 1.8)
 """Sizes to try: the part's least area over the picture's, and its greatest length likewise."""
 CHANCE = 0.3
-"""What a direction must agree by to count in favour: cos 2Δφ."""
+"""The cos 2Δφ above which two directions that are Δφ apart count in favour of a pose."""
 
 
-def sweep(
-    pyramid: Pyramid, target: Target, sizes: tuple[float, float]
-) -> list[tuple[float, Floats]]:
-    """Return the best few poses of each size, each after its score."""
+def rough_poses(pyramid: Pyramid, target: Target, sizes: tuple[float, float]) -> list[Floats]:
+    """Return the best few poses of each size."""
     longest = max(pyramid.rows, pyramid.columns)
     per_mm = math.sqrt(sizes[0] * pyramid.rows * pyramid.columns / target.area)
     per_mm = min(per_mm, longest / (4 * target.radius))
@@ -40,7 +44,8 @@ def sweep(
 
 def _at_size(
     pyramid: Pyramid, target: Target, per_mm: float, cell: float, template: Floats
-) -> list[tuple[float, Floats]]:
+) -> list[Floats]:
+    """Return the three best poses at a magnification, on cells of `cell` mm."""
     pixel = per_mm * cell
     level = pyramid.level(pixel / 2.5)
     step = pixel / 2**level
@@ -82,11 +87,8 @@ def _at_size(
             centre = np.where([x < 0, y < 0], [columns - 1 - column, rows - 1 - row], [column, row])
             c, s = math.cos(angles[index]), math.sin(angles[index])
             linear = per_mm * np.array([[x * c, x * s], [y * s, -y * c]])
-            pose = np.vstack(
-                [np.column_stack([linear, centre * pixel - linear @ target.centre]), [0, 0, 1]]
-            )
-            found.append((float(best[index]), pose))
-    return sorted(found, key=lambda one: -one[0])[:3]
+            found.append((float(best[index]), affine(linear, target.centre, centre * pixel)))
+    return [pose for _, pose in sorted(found, key=lambda one: -one[0])[:3]]
 
 
 def _turned(template: Floats, angle: float) -> Floats:

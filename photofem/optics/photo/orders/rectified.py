@@ -1,4 +1,7 @@
-"""A photograph on the model's grid of pixels, with the model's outline and fringes."""
+"""A photograph resampled onto a grid in the part's axes, beside the model's outline and fringes.
+
+In this package a place on that grid is the complex number column + i·row.
+"""
 
 import math
 from dataclasses import dataclass
@@ -11,6 +14,8 @@ from scipy import ndimage
 from skimage.measure import find_contours
 
 from photofem.core.arrays import Bools, Floats, Ints
+from photofem.optics.photo.homography import box_of_frame, from_grid, magnification
+from photofem.optics.photo.images import blurred, interpolate
 from photofem.optics.polariscope.bench import Complexes, Polariscope
 from photofem.optics.polariscope.fringe_map import FringeMap
 
@@ -18,25 +23,12 @@ _INSIDE = 1.3  # Pixels below the edge at which the model's map holds only value
 _CONTINUED = 25.0  # Pixels beyond the edge, up to which the model is continued.
 
 
-def blurred(values: Any, sigma: float) -> Floats:
-    """Return an image after a Gaussian blur of `sigma` pixels."""
-    return np.asarray(cv2.GaussianBlur(np.asarray(values, np.float32), (0, 0), sigma))
-
-
-def sample(image: Any, places: Any, outside: float | None = None) -> Any:
-    """Interpolate an image at column + i·row. Beyond it, take `outside` or the nearest pixel."""
-    where = [places.imag, places.real]
-    if outside is None:
-        return ndimage.map_coordinates(image, where, order=1, mode="nearest")
-    return ndimage.map_coordinates(image, where, order=1, cval=outside)
-
-
 @dataclass(frozen=True)
-class Exposure:
+class LinearPhoto:
     """One channel of a photograph in linear light, and what is known of how it was taken.
 
     `matrix` takes the model's (x, y, 1) to (column, row, 1) of these arrays. `blur` is the
-    standard deviation of the lens's spot, and `slip` that of the registration, in their pixels.
+    standard deviation of the lens's spot, and `u_pose` that of the registration, in their pixels.
     """
 
     light: Floats
@@ -44,17 +36,12 @@ class Exposure:
     saturated: Bools
     matrix: Floats
     polariscope: Polariscope
-    blur: float = 1.0
-    slip: float = 0.3
-
-    def pixels_per_mm(self, point: Floats) -> float:
-        """Return the magnification at a point of the model."""
-        depth = abs(float(self.matrix[2] @ [*point, 1]))
-        return math.sqrt(abs(np.linalg.det(self.matrix)) / depth**3)
+    blur: float
+    u_pose: float
 
 
 @dataclass(frozen=True)
-class Rim:
+class PixelOutline:
     """Stations about a pixel apart along the model's edges, as column + i·row."""
 
     places: Complexes
@@ -63,7 +50,7 @@ class Rim:
     """The stations of each unbroken edge."""
 
     @classmethod
-    def of(cls, coverage: Floats) -> "Rim":
+    def of(cls, coverage: Floats) -> "PixelOutline":
         """Follow the line on which the part covers half of a pixel."""
         places, inward, chains = [np.empty(0, complex)], [np.empty(0, complex)], []
         for contour in find_contours(coverage, 0.5, positive_orientation="high"):
@@ -99,10 +86,10 @@ class Rim:
 
 
 @dataclass(frozen=True)
-class PhotoSheet:
+class RectifiedPhoto:
     """The photograph and the model, pixel for pixel. Lengths are in the grid's pixels.
 
-    `pixel` is the size of one pixel of the photograph.
+    `pixel` is the size of one pixel of the photograph. `blur` includes that of the resampling.
     """
 
     fringes: FringeMap
@@ -113,25 +100,24 @@ class PhotoSheet:
     saturated: Bools
     pixel: float
     blur: float
-    slip: float
+    u_pose: float
 
     @classmethod
-    def of(cls, exposure: Exposure, fringes: FringeMap) -> "PhotoSheet":
+    def of(cls, linear: LinearPhoto, fringes: FringeMap) -> "RectifiedPhoto":
         """Rectify a photograph. `fringes` should be scaled to match it roughly."""
         grid = fringes.grid
-        (x, y), middle = grid.to_points(np.zeros(2)), np.array([grid.columns, grid.rows]) / 2
-        pixel = 1 / (exposure.pixels_per_mm(grid.to_points(middle)) * grid.pitch)
-        matrix = exposure.matrix @ [[grid.pitch, 0, x], [0, -grid.pitch, y], [0, 0, 1]]
-        corners = matrix @ [[0, 0, grid.columns, grid.columns], [0, grid.rows] * 2, [1] * 4]
-        left, top, right, bottom = 0, 0, *exposure.light.shape[::-1]
-        if np.ptp(np.sign(corners[2])) == 0:  # Only the pixels under the grid need be blurred.
-            seen, room = corners[:2] / corners[2], 3 + 3 / pixel
-            left, top = np.clip(seen.min(axis=1) - room, 0, [right - 1, bottom - 1]).astype(int)
-            right, bottom = np.maximum(seen.max(axis=1) + room, [left + 1, top + 1]).astype(int)
+        middle = grid.to_points(np.array([grid.columns, grid.rows]) / 2)
+        pixel = 1 / (magnification(linear.matrix, middle) * grid.pitch)
+        matrix = linear.matrix @ from_grid(grid)
+        left, top, right, bottom = 0, 0, *linear.light.shape[::-1]
+        if (seen := box_of_frame(matrix, grid.columns, grid.rows)) is not None:
+            room = 3 + 3 / pixel  # Only the pixels under the grid need be blurred.
+            left, top = np.clip(seen[0] - room, 0, [right - 1, bottom - 1]).astype(int)
+            right, bottom = np.maximum(seen[1] + room, [left + 1, top + 1]).astype(int)
         matrix = np.array([[1, 0, -left], [0, 1, -top], [0, 0, 1]]) @ matrix
-        whole = exposure.light, exposure.masked, exposure.saturated
+        whole = linear.light, linear.masked, linear.saturated
         layers = [layer[top:bottom, left:right] for layer in whole]
-        spread = 0.5 * math.sqrt(max(pixel**-2 - 1, 0))
+        spread = 0.5 * math.sqrt(max(pixel**-2 - 1, 0))  # Against aliasing on a coarser grid.
 
         def warped(image: Any, outside: float) -> Floats:
             image = blurred(image, spread) if spread > 0.3 else np.asarray(image, np.float32)
@@ -142,26 +128,19 @@ class PhotoSheet:
 
         light, masked, saturated = map(warped, layers, (math.nan, 0, 0))
         in_frame = np.isfinite(light)
-        blur = pixel * math.sqrt(exposure.blur**2 + spread**2 + 1 / 6)
+        # Linear interpolation blurs by a variance of 1/6.
+        blur = pixel * math.sqrt(linear.blur**2 + spread**2 + 1 / 6)
         # Only the part can be hidden: what lies beside it is needed to find its edge.
         inside = blurred(fringes.coverage, max(pixel, 1)) > 0.98
         marks = (masked > 0.2) & inside, saturated > 0.2
         light = np.where(in_frame, light, 0)
-        return cls(
-            fringes,
-            exposure.polariscope,
-            light,
-            in_frame,
-            *marks,
-            pixel,
-            blur,
-            exposure.slip * pixel,
-        )
+        lengths = pixel, blur, linear.u_pose * pixel
+        return cls(fringes, linear.polariscope, light, in_frame, *marks, *lengths)
 
     @cached_property
-    def rim(self) -> Rim:
+    def outline(self) -> PixelOutline:
         """The model's edges."""
-        return Rim.of(self.fringes.coverage)
+        return PixelOutline.of(self.fringes.coverage)
 
     @cached_property
     def places(self) -> Complexes:
@@ -171,8 +150,8 @@ class PhotoSheet:
 
     @cached_property
     def nearest(self) -> Ints:
-        """The station of the rim that is nearest to each pixel."""
-        stations, at = np.full(self.light.shape, -1), self.rim.places
+        """The station of the outline that is nearest to each pixel."""
+        stations, at = np.full(self.light.shape, -1), self.outline.places
         stations[np.rint(at.imag).astype(int), np.rint(at.real).astype(int)] = np.arange(len(at))
         found = ndimage.distance_transform_edt(stations < 0, None, False, True)
         return np.asarray(stations[tuple(found)])
@@ -180,21 +159,24 @@ class PhotoSheet:
     @cached_property
     def depth(self) -> Floats:
         """The distance below the model's edge; negative outside."""
-        if not self.rim.chains:
+        if not self.outline.chains:
             return np.where(self.fringes.coverage > 0.5, 1e3, -1e3)
-        away = self.places - self.rim.places[self.nearest]
-        across = np.abs((away * self.rim.inward[self.nearest].conj()).real)
+        away = self.places - self.outline.places[self.nearest]
+        across = np.abs((away * self.outline.inward[self.nearest].conj()).real)
         distance = np.where(np.abs(away) < 2, across, np.abs(away)).astype(np.float32)
         return np.where(self.fringes.coverage > 0.5, distance, -distance)
 
     @cached_property
-    def guide(self) -> Complexes:
+    def model_w(self) -> Complexes:
         """The model's birefringence, continued beyond its edge, where the real part may reach."""
-        w, rim = self.fringes.w.astype(np.complex64), self.rim
-        if rim.chains:
-            a, b, c = (sample(w, rim.places + k * _INSIDE * rim.inward) for k in (1, 2, 3))
+        w, outline = self.fringes.w.astype(np.complex64), self.outline
+        if outline.chains:
+            a, b, c = (
+                interpolate(w, outline.places + k * _INSIDE * outline.inward) for k in (1, 2, 3)
+            )
+            # The value and the outward slope, at the edge, of the parabola through them.
             edge = 3 * a - 3 * b + c
-            rise = rim.smoothed((2.5 * a - 4 * b + 1.5 * c) / _INSIDE, 1.5)
+            rise = outline.smoothed((2.5 * a - 4 * b + 1.5 * c) / _INSIDE, 1.5)
             beyond = self.fringes.coverage < 0.55
             station, distance = self.nearest[beyond], -self.depth[beyond]
             w[beyond] = edge[station] + rise[station] * np.minimum(distance, _CONTINUED)
