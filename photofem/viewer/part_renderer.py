@@ -33,6 +33,9 @@ class PartRenderer:
         self._lines: list[Any] = []
         self._flat: list[Any] = []
         self._camera.enable_parallel_projection()
+        if scene.is_solid:
+            names = {f"{axis}label": axis for axis in "xyz"}
+            renderer.add_axes(color=INK, viewport=(0.84, 0, 1, 0.26), **names)
 
     @property
     def pixel(self) -> float:
@@ -140,11 +143,6 @@ class PartRenderer:
         self._overlay(pyvista.Line(in_space(start), in_space(end)), INK, 3 * grown)
         words = f"{length:g} mm" + "; y runs to the right, x upwards" * self._is_turned
         self._put(self._lettering(words, INK, "white"), np.add(end, (4, 0)))
-        if scene.is_solid:
-            root = np.array([area[1, 0] - 50 * grown, 50 * grown])
-            for name, way in zip("xyz", 28 * grown * self._axes.T, strict=True):
-                self._overlay(pyvista.Line(in_space(root), in_space(root + way)), INK, 1.5)
-                self._put(self._lettering(name, INK, "white"), root + 1.4 * way - 8 * np.eye(2)[0])
 
     def _label(self, marks: list[tuple[Floats, str]], area: Floats, grown: float) -> None:
         actors = [self._lettering(text) for _, text in marks]
