@@ -24,6 +24,12 @@ class Reportable(Protocol):
         """Return what `--json` prints."""
 
 
+def further_warnings(answer: Reportable, shown: Iterable["Block"]) -> list[str]:
+    """Return those of an answer's warnings that are not among the sentences already `shown`."""
+    said = {block.casefold() for block in shown if isinstance(block, str)}
+    return [line for line in answer.warnings if line.casefold() not in said]
+
+
 class Observer:
     """Is told what happens, and does nothing. A front end overrides what it wants to show."""
 

@@ -86,7 +86,8 @@ def optimize(
         objective = Goal(str(minimize or maximize or ""), 1 if maximize is None else -1)
         goals = (objective, *(Goal.constraint(str(text)) for text in several(subject_to)))
         with naming(opened.path):
-            conditions = Plan(read_variables(opened.case, over or (), opened.folder, "--over"))
+            over = () if over is None else over
+            conditions = Plan(read_variables(opened.case, over, opened.folder, "--over"))
             if not (variables := read_variables(opened.case, vary, spans=True)):
                 raise InputError("vary: give at least one key with its bounds.")
             task = Task(opened.case, variables, goals, conditions)

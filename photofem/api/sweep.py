@@ -115,7 +115,8 @@ def _showing(answer: "Sweep", show: Iterable[str] | str | None, kept: bool) -> "
     run = answer.run
     try:
         with naming("--show"):
-            return replace(answer, shown=run.chosen(several(show)) if run.summary.units else [])
+            names = list(map(str, several(show)))
+            return replace(answer, shown=run.chosen(names) if run.summary.units else [])
     except InputError as error:
         if kept:
             raise

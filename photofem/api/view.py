@@ -65,16 +65,16 @@ def view(
         raise InputError("a saved field cannot be solved again. For sliders, give the case file.")
     opened = read_vtu(saved) if saved else open_case(source, set)
     case = opened.case if isinstance(opened, OpenedCase) else None
-    field = _ARRAY_NAMES.get(str(field), field)
+    field = None if field is None else _ARRAY_NAMES.get(str(field), str(field))
     if field is not None and field not in COLOURINGS:
-        raise InputError(f"field = {field!r}: unknown field. {suggest(str(field), COLOURINGS)}")
+        raise InputError(f"field = {field!r}: unknown field. {suggest(field, COLOURINGS)}")
     knobs = make_sliders(case, sliders) if case and sliders else ()
     inline = _in_notebook() and not sliders if inline is None else inline
     _check_output(screenshot, inline=inline, has_sliders=bool(sliders))
     if isinstance(opened, OpenedCase):
         observer().warn(advice(result := opened.solved()))
     scene = first_scene(result if isinstance(opened, OpenedCase) else opened, field, probe, cut)
-    scene = scene.changed(edges=edges, magnification=scene.clear_magnification * deformed)
+    scene = scene.changed(edges=bool(edges), magnification=scene.clear_magnification * bool(deformed))
     if screenshot is not None:
         write_file(Path(screenshot), picture(scene))
         observer().wrote([Path(screenshot)])

@@ -23,7 +23,7 @@ from rich.segment import Segments
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from photofem.api.observer import Observer, Reportable
+from photofem.api.observer import Observer, Reportable, further_warnings
 from photofem.cli.text import printable
 from photofem.core.plain_data.tables import Block, Heading, Table
 
@@ -147,9 +147,8 @@ class Terminal(Observer):
     def answered(self, answer: Reportable) -> None:
         if self._as_json:
             print(answer.to_json(), end="")
-        elif not self._silent:
-            print_blocks(answer.summary())
-        self.warn(answer.warnings)
+        print_blocks(shown := [] if self._as_json or self._silent else list(answer.summary()))
+        self.warn(further_warnings(answer, shown))
 
     def wrote(self, paths: Iterable[Path]) -> None:
         self.remark(f"Wrote {', '.join(map(str, paths))}")

@@ -229,6 +229,8 @@ def test_a_photograph_gives_its_load():
         (lambda: photofem.fringes(DISC, fit="force"), "fit = 'force'"),
         (lambda: photofem.compare_readings(DISC, [1, 2]), "path of a table, or a pandas"),
         (lambda: photofem.validate(["rack", "keyway"]), "Did you mean 'keyway-broach'"),
+        (lambda: photofem.view(DISC, field=["s1"]), "unknown field"),
+        (lambda: photofem.sweep(DISC, {"load.force": [1]}, show=3, out="out"), "named '3'"),
         (lambda: photofem.view(DISC, inline=True), "no notebook"),
     ],
 )

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -68,6 +69,7 @@ def test_json_alone_writes_nothing_and_set_takes_units(cli):
         (["solve", BROACH, "--set", "geometry.depth"], "KEY=VALUE"),
         (["solve", BROACH, "--set", "geometry.depth=nan"], "keyway-broach.toml: geometry.depth"),
         (["solve", BROACH, "--out", BROACH], "not a folder"),
+        (["new"], "Choose from: beam, broach"),
         (["new", "brooch"], "Did you mean 'broach'"),
         (["validate", "keyway"], "Did you mean 'keyway-broach'"),
     ],
@@ -85,6 +87,16 @@ def test_a_singular_peak_exits_1_with_advice(cli):
     assert run.code == 1
     assert run.json["quantities"]["root.peak_stress"]["value"] is None
     assert "grows without limit" in run.err
+
+
+def test_a_warning_that_is_part_of_the_answer_is_printed_once(cli, monkeypatch):
+    result = photofem.solve(BROACH)
+    result = replace(result, warnings=("it is cracked.", "it is red."), caveats=("it is cracked.",))
+    monkeypatch.setattr("photofem.api.arguments.OpenedCase.solved", lambda _: result)
+    monkeypatch.setattr("photofem.api.answers.base.Answer.save", lambda *_: [])
+    run = cli("solve", BROACH)
+    assert "It is cracked." in run.out and run.err == "Warning: it is red.\n"
+    assert repr(result).count("is cracked") == cli("solve", BROACH, "--json").err.count("crack") == 1
 
 
 def test_a_run_replaces_its_own_files_and_no_others(cli):

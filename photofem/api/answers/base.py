@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from markupsafe import Markup
 
 from photofem.api.arguments import FileName, file_name
-from photofem.api.observer import observer
+from photofem.api.observer import further_warnings, observer
 from photofem.core.files import check_writable, write_file
 from photofem.core.plain_data.frames import Tabular
 from photofem.core.plain_data.spelling import SPELL_OUT
@@ -84,7 +84,7 @@ class Answer(Tabular, ABC):
             self.save(out)
 
     def _warning_lines(self) -> list[str]:
-        return [f"Warning: {line}" for line in self.warnings]
+        return [f"Warning: {line}" for line in further_warnings(self, self._sentences())]
 
     def __repr__(self) -> str:
         return as_text([*self._sentences(), *self._warning_lines(), *self._tables()])

@@ -13,6 +13,7 @@ from photofem.api.answers.solved import ShownResult
 from photofem.api.editing.draft import Draft
 from photofem.api.editing.field import field_layers, stored_scene
 from photofem.api.editing.pages import evidence_of, sentences_of, tables_of
+from photofem.api.observer import further_warnings
 from photofem.app.tasks.opening import case_of
 from photofem.app.uploads import role_of
 from photofem.app.wording import for_the_page
@@ -37,11 +38,11 @@ def answer_to(draft: Draft) -> Answer:
 
 
 def _in_words(answer: Answer) -> dict[str, Any]:
-    lines = list(map(for_the_page, sentences_of(answer)))
-    warnings = [for_the_page(w[:1].upper() + w[1:]) for w in answer.warnings if _USUAL not in w]
+    lines = sentences_of(answer)
+    warnings = (w[:1].upper() + w[1:] for w in further_warnings(answer, lines) if _USUAL not in w)
     return {
-        "lines": lines,
-        "warnings": [line for line in warnings if line not in lines],
+        "lines": list(map(for_the_page, lines)),
+        "warnings": list(map(for_the_page, warnings)),
         "is_good": answer.is_good,
     }
 
