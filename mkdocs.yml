@@ -84,6 +84,7 @@ nav:
       - reference/kinds.md
       - reference/materials.md
       - reference/tables.md
+      - reference/field-vtu.md
       - reference/api.md
       - reference/limits.md
       - reference/glossary.md

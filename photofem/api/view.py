@@ -74,7 +74,9 @@ def view(
     if isinstance(opened, OpenedCase):
         observer().warn(advice(result := opened.solved()))
     scene = first_scene(result if isinstance(opened, OpenedCase) else opened, field, probe, cut)
-    scene = scene.changed(edges=bool(edges), magnification=scene.clear_magnification * bool(deformed))
+    scene = scene.changed(
+        edges=bool(edges), magnification=scene.clear_magnification * bool(deformed)
+    )
     if screenshot is not None:
         write_file(Path(screenshot), picture(scene))
         observer().wrote([Path(screenshot)])

@@ -96,7 +96,9 @@ def test_a_warning_that_is_part_of_the_answer_is_printed_once(cli, monkeypatch):
     monkeypatch.setattr("photofem.api.answers.base.Answer.save", lambda *_: [])
     run = cli("solve", BROACH)
     assert "It is cracked." in run.out and run.err == "Warning: it is red.\n"
-    assert repr(result).count("is cracked") == cli("solve", BROACH, "--json").err.count("crack") == 1
+    assert (
+        repr(result).count("is cracked") == cli("solve", BROACH, "--json").err.count("crack") == 1
+    )
 
 
 def test_a_run_replaces_its_own_files_and_no_others(cli):

@@ -138,6 +138,7 @@ const paint = (() => {
     Object.assign(pen, { font: "12px system-ui, sans-serif", fillStyle: INK });
     pen.beginPath();
     [..."xyz"].forEach((name, i) => {
+      if (Math.hypot(right[i], up[i]) < 0.15) return; // it points at the eye
       pen.moveTo(44, 44), pen.lineTo(44 + 26 * right[i], 44 - 26 * up[i]);
       pen.fillText(name, 41 + 35 * right[i], 48 - 35 * up[i]);
     });
@@ -162,30 +163,34 @@ const paint = (() => {
     const drawn = pen.getImageData(0, 0, pen.canvas.width, pen.canvas.height);
     const isInked = (x, y) => drawn.data[4 * (((ratio * y) | 0) * drawn.width + ((ratio * x) | 0)) + 3] > 0;
     const ends = symbols.flatMap(([lines, dimensions]) => pixels(view, lines.segments, dimensions));
-    function cost({ x, y, w, h }, mayHide) {
+    const placed = [];
+    const covers = ({ x, y, w, h }) => ([i, j]) => i > x && i < x + w && j > y && j < y + h;
+    const leader = ({ x, y, w, h }, px, py) => [0.2, 0.35, 0.5, 0.65].map((t) => [px + t * (x + w / 2 - px), py + t * (y + h / 2 - py)]);
+    function cost(box, px, py, mayHide) {
+      const { x, y, w, h } = box;
       if (x < 0 || y < 0 || x + w > view.width || y + h > view.height) return Infinity;
       if (taken.some((o) => x < o.x + o.w + 3 && o.x < x + w + 3 && y < o.y + o.h + 3 && o.y < y + h + 3)) return Infinity;
-      let hidden = 3 * ends.filter(([i, j]) => i > x && i < x + w && j > y && j < y + h).length;
+      let hidden = 3 * ends.filter(covers(box)).length + 9 * placed.filter((other) => leader(box, px, py).some(covers(other))).length;
       for (let i = 0; i < 48; i++) hidden += isInked(x + (w * (i % 12)) / 11.1, y + (h * (i / 12 | 0)) / 3.1);
-      return mayHide ? 0 : 8 * hidden;
+      return mayHide ? 0 : 20 * hidden;
     }
-    const placed = [];
     for (const { at, text, colour = INK, isMark, isFirst, isPin } of list) {
       const [px, py] = view.pixel(at), isHidden = isMark && view.hides(view.pixel(at));
       const rows = text.split("\n").concat(isHidden ? "(out of sight)" : []);
       if (px < 0 || py < 0 || px > view.width || py > view.height) continue;
       const font = (pen.font = `${isFirst ? 600 : 400} 12px system-ui, sans-serif`);
       const w = Math.max(...rows.map((row) => pen.measureText(row).width)) + 10, h = 15 * rows.length + 5;
-      let best = { cost: isMark && !isFirst ? 110 : Infinity }; // a lesser peak must hide little
+      let best = { cost: isMark && !isFirst ? 130 : Infinity }; // a lesser peak must hide little
       const isLeftOut = isMark && !isFirst && (isHidden || placed.filter((label) => label.isMark).length >= MOST_LABELS);
       for (const gap of isLeftOut ? [] : isMark ? [20, 45, 70, 100] : [0, 14, 35]) {
         for (let turn = 0; turn < 12; turn++) {
           const dx = Math.sin((turn * Math.PI) / 6), dy = -Math.cos((turn * Math.PI) / 6);
           const box = { x: px + dx * (gap + w / 2) - w / 2, y: py + dy * (gap + h / 2) - h / 2, w, h };
-          if ((box.cost = gap + cost(box, isPin)) < best.cost) best = box;
+          if ((box.cost = gap + cost(box, px, py, isPin)) < best.cost) best = box;
         }
       }
       if (isMark && best.w) {
+        ends.push(...leader(best, px, py));
         pen.beginPath();
         pen.moveTo(px, py), pen.lineTo(best.x + w / 2, best.y + h / 2);
         stroke(pen, INK, 1);

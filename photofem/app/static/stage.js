@@ -95,7 +95,7 @@ const Stage = {
       const pins = (this.pins ?? []).map((at, i) => ({ at, text: `Point ${i + 1}`, isMark: true, isFirst: true, isPin: true }));
       const [worst, ...others] = marks.map((mark, i) => ({ ...mark, isMark: true, isFirst: mark.is_worst ?? !i }));
       const notes = this.pins ? [] : layers.flatMap((layer) => layer.notes ?? []);
-      const symbols = strokes.filter(([lines]) => lines.name in GROUPS);
+      const symbols = strokes.filter(([lines]) => ["supports", "loads", "pressure"].includes(lines.name));
       paint.labels(pen, view, [worst ?? [], pins, notes, others].flat(), frame.querySelectorAll(":scope > div"), symbols);
       if (this.probe) paint.ring(pen, view.pixel(this.probe.at), view.hides(view.pixel(this.probe.at)) ? "#c2457a66" : "#c2457a");
       // Where the origin is drawn, how large a millimetre is, and the axes, for whatever drives the page.
