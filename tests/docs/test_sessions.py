@@ -57,7 +57,7 @@ def test_a_stale_line_is_noticed():
 def test_the_commands_print_what_is_shown(cli, root, page, monkeypatch):
     monkeypatch.setattr("photofem.api.sweep.Pool", InProcess)
     shutil.copytree(root / "examples", "examples")
-    text = page.read_text(encoding="utf-8")
+    text = page.read_text(encoding="utf-8").replace("\\\n", " ")
     for name, case in re.findall(r"```toml\n# (\S+\.toml)\n(.*?)```", text, re.S):
         Path(name).write_text(case, encoding="utf-8")
     sessions = re.findall(r"^\$ photofem (.*?)(?: > (\S+))?\n((?:[^$`].*\n)*)", text, re.M)
