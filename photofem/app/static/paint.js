@@ -53,8 +53,9 @@ const paint = (() => {
 
   /** The pixels of the places in some bytes, which have 2 or 3 coordinates each. */
   function pixels(view, bytes, dimensions = 2) {
-    const p = numbers(bytes);
-    return Array.from({ length: p.length / dimensions }, (_, i) => view.pixel(p.subarray(dimensions * i, dimensions * (i + 1))));
+    const p = numbers(bytes), found = [];
+    for (let i = 0; i < p.length; i += dimensions) found.push(view.pixel([p[i], p[i + 1], dimensions === 3 ? p[i + 2] : view.face]));
+    return found;
   }
 
   /** Colours each pixel by the value that is interpolated there in the nearest triangle. A slanting one is darker. */
@@ -66,16 +67,18 @@ const paint = (() => {
     const colours = numbers(layer.colours, Uint32Array), last = colours.length - 1;
     const low = layer.ticks[0], shades = colours.length / (layer.ticks.at(-1) - low);
     const points = pixels(view, layer.points, 3).map(([x, y, near], i) => ({ x: ratio * x - 0.5, y: ratio * y - 0.5, near, value: values[i] }));
+    const crossing = (p, q, y) => p.x + ((y - p.y) * (q.x - p.x)) / (q.y - p.y);
     for (let t = 0; t < corners.length; t += 3) {
       let a = points[corners[t]], b = points[corners[t + 1]], c = points[corners[t + 2]];
       while (a.y > b.y || b.y > c.y) a.y > b.y ? ([a, b] = [b, a]) : ([b, c] = [c, b]);
       const area = (b.x - a.x) * (c.y - a.y) - (c.x - a.x) * (b.y - a.y);
       const top = Math.max(Math.ceil(a.y), 0), bottom = Math.min(Math.ceil(c.y), height);
       if (!area || top >= bottom) continue;
-      const slopes = (db, dc) => [(db * (c.y - a.y) - dc * (b.y - a.y)) / area, (dc * (b.x - a.x) - db * (c.x - a.x)) / area];
-      const [nearX, nearY] = slopes(b.near - a.near, c.near - a.near), [valueX, valueY] = slopes(b.value - a.value, c.value - a.value);
-      const light = Math.round(256 * (0.6 + 0.4 / Math.hypot(1, ratio * nearX, ratio * nearY)));
-      const crossing = (p, q, y) => p.x + ((y - p.y) * (q.x - p.x)) / (q.y - p.y);
+      // The slopes of the shares of b and c, and from them those of the depth and the value.
+      const bX = (c.y - a.y) / area, bY = (a.x - c.x) / area, cX = (a.y - b.y) / area, cY = (b.x - a.x) / area;
+      const nearX = bX * (b.near - a.near) + cX * (c.near - a.near), nearY = bY * (b.near - a.near) + cY * (c.near - a.near);
+      const valueX = bX * (b.value - a.value) + cX * (c.value - a.value), valueY = bY * (b.value - a.value) + cY * (c.value - a.value);
+      const light = Math.round(256 * (0.6 + 0.4 / Math.sqrt(1 + ratio ** 2 * (nearX ** 2 + nearY ** 2))));
       for (let y = top; y < bottom; y++) {
         const one = crossing(a, c, y), other = y < b.y ? crossing(a, b, y) : crossing(b, c, y);
         const end = Math.min(Math.max(one, other), width);
