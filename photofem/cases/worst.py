@@ -22,7 +22,9 @@ _STRENGTHS = {
 }
 
 Quantities = Mapping[str, Quantity]
-_FEATURES = ("root", "hole", "notch", "fillet", "bore", "side", "bottom", "throat", "back", "backs")
+_FEATURES = (
+    "root", "hole", "notch", "fillet", "bore", "side", "bottom", "throat", "back", "backs", "center"
+)  # fmt: skip
 
 
 def place_in_words(name: str) -> str:

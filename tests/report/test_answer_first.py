@@ -159,6 +159,7 @@ def test_a_design_is_as_safe_as_its_least_factor_to_spare(static, fatigue, margi
     factors = {"worst.static_safety": static, "fatigue.safety_factor": fatigue}
     given = {n: mpa(f, 0.25, "converged" if f else "singular") for n, f in factors.items()}
     assert safety_margin(Outcome(given), 2) == pytest.approx(margin, nan_ok=True)
+    assert safety_margin(Outcome(given, overloads=("a corner is over the strength",)), 2) < 1
 
 
 def test_an_optimum_is_written_as_a_case_and_a_drawing(tmp_path):

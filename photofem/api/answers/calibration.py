@@ -46,11 +46,6 @@ class Calibration(Answer):
 
     def summary(self) -> Iterator[Block]:
         disc = self.fitted.calibration
-        if rows := tuple(
-            (f"{r['load']:.5g}", f"{r['fringe_order']:.4g}", f"{r['residual']:+.3f}")
-            for r in self._residuals()
-        ):
-            yield Table("", ("load, N", "order", "fitted - read"), rows)
         value, spread = self.fringe_value, self.uncertainty
         older = plus_minus(value * 10 / KGF, spread * 10 / KGF)
         yield f"Fringe value: {plus_minus(value, spread)} N/mm = {older} kgf/cm"
@@ -62,6 +57,11 @@ class Calibration(Answer):
                 f"{plus_minus(force / KGF, spread / KGF)} kgf"
             )
         yield "Each ± is a standard uncertainty."
+        if rows := tuple(
+            (f"{r['load']:.5g}", f"{r['fringe_order']:.4g}", f"{r['residual']:+.3f}")
+            for r in self._residuals()
+        ):
+            yield Table("", ("load, N", "order", "fitted - read"), rows)
 
     def _residuals(self) -> list[dict[str, float]]:
         order = self.fitted.calibration.order

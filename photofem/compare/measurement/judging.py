@@ -49,6 +49,13 @@ class MeasuredOrder:
     note: str = ""
     extrapolated_from: float | None = None
 
+    @property
+    def text(self) -> str:
+        """The order with the photograph's standard uncertainty, which is no bound to round up."""
+        if self.value is None or self.u_measured is None:
+            return "-"
+        return f"{self.value:.2f} ± {max(self.u_measured, 0.01):.2f}"
+
 
 @dataclass(frozen=True)
 class MapStations:

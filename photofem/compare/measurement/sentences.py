@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from photofem.cases.worst import place_in_words
 from photofem.compare.checks import COVERAGE
 from photofem.compare.joint.calibrations import ASSUMED, FRINGE_VALUE, LOAD
 from photofem.compare.joint.verdicts import JointVerdict
@@ -51,13 +52,13 @@ def _bench_words(photo: MeasuredPhoto) -> str:
 
 
 def _peak_words(name: str, peak: MeasuredOrder) -> str:
-    place = f"At {name.rpartition('.')[0] or 'the peak'}"
+    place = f"At {place_in_words(name)}"
     if peak.value is None:
         return f"{place} the order is not read: {peak.note.removeprefix(NOT_READ)}"
     verdict = {"agrees": "they agree", "differs": "they differ"}.get(peak.verdict, "inconclusive")
     ranged = f" ± {peak.u_input:.2f}" * (peak.u_input >= 0.005)
     return (
-        f"{place} the photograph gives order {plus_minus(peak.value, peak.u_measured, 3)} and the "
+        f"{place} the photograph gives order {peak.text} and the "
         f"model {peak.computed:.2f}{ranged}: {verdict}. {peak.note}"
     ).strip()
 
@@ -207,7 +208,7 @@ def peak_table(photos: Sequence[MeasuredPhoto]) -> Table:
         (
             photo.file,
             name,
-            plus_minus(peak.value, peak.u_measured, 3),
+            peak.text,
             "-" if peak.extrapolated_from is None else f"{peak.extrapolated_from:.1f}",
             "-" if peak.computed is None else f"{peak.computed:.2f}",
             "-" if peak.uncertainty is None else f"{COVERAGE * peak.uncertainty:.2f}",

@@ -13,7 +13,6 @@ from matplotlib.patches import Patch
 from photofem.compare.measurement.photos import MeasuredPhoto
 from photofem.compare.measurement.reading import PhotoReading
 from photofem.compare.measurement.series import LoadSeries
-from photofem.core.rounding import plus_minus
 from photofem.optics.photo.images import interpolate
 from photofem.optics.photo.orders.order_map import PixelState
 from photofem.report.figures.canvas import COLOURS, INK, literal, new_figure
@@ -112,7 +111,7 @@ def _overlay(axes: Axes, photo: MeasuredPhoto) -> None:
     axes.set(xlim=(low[0], high[0]), ylim=(high[1], low[1]))
     axes.plot(*place(reading.edge).T, ".", color=_MOVED, markersize=1.5)
     read = [
-        (place(np.array(peak.at)), plus_minus(peak.value, peak.u_measured, 3))
+        (place(np.array(peak.at)), peak.text)
         for peak in photo.peaks.values()
         if peak.at is not None and peak.value is not None
     ]

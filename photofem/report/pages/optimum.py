@@ -7,7 +7,7 @@ from typing import Any
 from markupsafe import Markup
 
 from photofem.cases.base import Case, Result
-from photofem.cases.first_lines import whether_it_holds
+from photofem.cases.first_lines import overloaded, whether_it_holds
 from photofem.cases.fringes import Framed
 from photofem.core.plain_data.charts import Chart, Series
 from photofem.core.plain_data.tables import Table
@@ -17,7 +17,7 @@ from photofem.explore.designs import Outcome
 from photofem.explore.optimization.findings import Optimum
 from photofem.explore.variables import Variable, design_record, show_design, show_value
 from photofem.report.exports.records import quantity_record
-from photofem.report.safety import REQUIRED_SAFETY, safety_margin, worst_first
+from photofem.report.safety import REQUIRED_SAFETY, is_in_part, safety_margin, worst_first
 
 
 def optimum_record(optimum: Optimum) -> dict[str, Any]:
@@ -63,17 +63,18 @@ def _show(quantity: Quantity) -> str:
 
 def _whether_it_holds(optimum: Optimum, case: Case) -> list[str]:
     """Return the verdict under the condition that has the least safety to spare, if any has one."""
-    judged = []
+    judged, given = [], {REQUIRED_SAFETY: case.value_of(REQUIRED_SAFETY), **optimum.design}
     for condition, outcome in zip(optimum.conditions, optimum.outcomes, strict=True):
-        required = {**optimum.design, **condition}.get(
-            REQUIRED_SAFETY, case.value_of(REQUIRED_SAFETY)
-        )
+        required = {**given, **condition}[REQUIRED_SAFETY]
         if (margin := safety_margin(outcome, required)) is not None:
             judged.append((margin, outcome, required))
     if not judged:
         return []
     _, weakest, required = min(judged, key=lambda one: worst_first(one[0]))
-    return whether_it_holds(weakest.quantities, required)
+    in_part = is_in_part(weakest, case.to_data())
+    return overloaded(weakest.overloads) or whether_it_holds(
+        weakest.quantities, required, in_part=in_part
+    )
 
 
 def conclusions(optimum: Optimum, case: Case) -> list[str]:

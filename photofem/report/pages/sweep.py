@@ -18,7 +18,7 @@ from photofem.explore.sweep import SweepRun
 from photofem.explore.variables import design_record, show_design, show_value
 from photofem.report.exports.records import quantity_record
 from photofem.report.figures.design_charts import Column
-from photofem.report.safety import REQUIRED_SAFETY, safety_margin
+from photofem.report.safety import REQUIRED_SAFETY, is_in_part, safety_margin
 
 _MOST_COLUMNS = 6
 _SUBJECTS = {
@@ -98,12 +98,17 @@ def _which_hold(sweep: SweepRun) -> list[str]:
     if not sweep.summary.units.keys() & SAFETIES:
         return []
     given = flatten(sweep.job.data).get(REQUIRED_SAFETY)
-    each = [design.get(REQUIRED_SAFETY, given) for design in sweep.plan]
-    margins = np.array([safety_margin(o, r) for (_, o), r in zip(sweep, each, strict=True)], float)
+    margins, asked, in_part = np.full(sweep.plan.count, np.nan), set(), False
+    for index, (design, outcome) in enumerate(sweep):
+        asked.add(own := design.get(REQUIRED_SAFETY, given))
+        margins[index] = np.nan if (margin := safety_margin(outcome, own)) is None else margin
+        in_part = in_part or (margins[index] >= 1 and is_in_part(outcome, sweep.job.data))
     short = [str(i) for i in np.flatnonzero(margins < 1) + 1]
     holding, count = int((margins >= 1).sum()), sweep.plan.count - sweep.summary.refused
-    is_one = given and set(each) == {given}
-    required = f", with the safety of {given:g} that is required" if is_one else ""
+    required = " where they are judged" if in_part else ""
+    required += (
+        f", with the safety of {given:g} that is required" if given and asked == {given} else ""
+    )
     which = f"design{'s' * (len(short) > 1)} {listed(short, 10)}"
     fall = f" The safety factor is too low in {which}." if short else ""
     possible = " possible" * bool(sweep.summary.refused)
