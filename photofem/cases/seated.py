@@ -19,7 +19,7 @@ from photofem.fem.contact.seated.parts import Pin, contacts_of, pins_of
 from photofem.fem.contact.seated.solve import solve_seated
 from photofem.fem.estimate import Estimates
 from photofem.fem.plane.field import Field
-from photofem.fem.plane.refinement import Solution, Spot, first_field, solve_problem
+from photofem.fem.plane.refinement import ORDERS, Solution, Spot, first_field, solve_problem
 from photofem.fem.problem import Problem, Support
 from photofem.fem.singularities import Singularity
 from photofem.geometry.meshing.mesh import Mesh
@@ -104,7 +104,7 @@ class SeatedCase(StaticCase):
         if not contacts_of(self.problem):
             return super().converge(measure)
         hooks = affordable(self.problem, self.mesher()), self.solve_field, self.fine_places()
-        return solve_problem(self.problem, measure, self.model.accuracy, *hooks)
+        return solve_problem(self.problem, measure, self.model.accuracy, *hooks, ORDERS)
 
     def estimates(self, field: Field) -> Estimates:
         found = super().estimates(field)

@@ -12,6 +12,8 @@ from photofem.fem.estimate import Estimate, Estimates
 
 _ROUND_OFF = 1e-7
 _NEAR_MISS = 0.5
+_SLOWEST = 10.0  # the most times that the last step between orders is counted
+_SPARE = 0.2  # of the tolerance: a bar this narrow costs no refinement
 _CONTRADICTED = "a finer mesh gave another value. Loosen model.tolerance."
 
 Solved = TypeVar("Solved")
@@ -41,8 +43,8 @@ class Refiner(Protocol[Solved]):
     """A problem on its current mesh, which it can solve at any order and make finer."""
 
     @property
-    def orders(self) -> tuple[int, int, int]:
-        """The polynomial orders to solve at, lowest first."""
+    def orders(self) -> tuple[int, ...]:
+        """The two or three polynomial orders to solve the current mesh at, lowest first."""
 
     @property
     def most_meshes(self) -> int:
@@ -58,7 +60,7 @@ class Refiner(Protocol[Solved]):
 def converge(
     refiner: Refiner[Solved], accuracy: Accuracy
 ) -> tuple[dict[str, Quantity], Solved, tuple[Step, ...]]:
-    """Solve at three orders on ever finer meshes, until the estimates settle.
+    """Solve at several orders on ever finer meshes, until the estimates settle.
 
     Returns the quantities, the solved state that they are from, and every step on the way. If no
     mesh meets the tolerance, they are from the one that came nearest: round-off grows with
@@ -107,17 +109,13 @@ def _reaching(kept: Quantity, finer: Quantity) -> Quantity:
 def assess(
     estimates: Estimates, steps: Sequence[Step], coarser: Mapping[str, Quantity], accuracy: Accuracy
 ) -> tuple[dict[str, Quantity], dict[str, float]]:
-    """Bound the last of three solves; `coarser` holds what the mesh before gave.
+    """Bound the last of the solves on one mesh; `coarser` holds what the mesh before gave.
 
     Returns the quantities, and by what factor each estimate misses the tolerance.
     """
+    solves = [step.values for step in steps if step.mesh == steps[-1].mesh]
     errors = {
-        name: _error(
-            estimate,
-            [step.values.get(name, 0.0) for step in steps[-3:]],
-            coarser.get(name),
-            accuracy,
-        )
+        name: _error(estimate, [s.get(name, 0.0) for s in solves], coarser.get(name), accuracy)
         for name, estimate in estimates.items()
     }
     misses = {
@@ -144,6 +142,10 @@ def _error(
 ) -> float:
     floor = max(estimate.floor, min(_ROUND_OFF, accuracy.tolerance / 2) * estimate.size)
     error = max(error_bound(values), floor)
+    if len(values) == 2:
+        # No third value guards against a chance agreement, so the bar is wider while it can be.
+        widest = _SLOWEST * abs(values[1] - values[0])
+        error = max(error, min(widest, _SPARE * accuracy.tolerance * estimate.size))
     if coarser is None or coarser.value is None:
         return error
     moved = abs(estimate.value - coarser.value)
@@ -174,7 +176,7 @@ def _quantity(estimate: Estimate, error: float, missed: bool, last: Step) -> Qua
 
 
 def error_bound(values: Sequence[float]) -> float:
-    """Bound the error of the last of three values from ever better solves.
+    """Bound the error of the last of two or three values from ever better solves.
 
     The last step is counted three times, which covers convergence as slow as order⁻² (a crack's).
     The step before it guards against two values that agree by chance. Steps that keep their
@@ -183,9 +185,9 @@ def error_bound(values: Sequence[float]) -> float:
     >>> round(error_bound([10.3, 10.03, 10.0]), 3), round(error_bound([5, 7.07, 10]), 1)
     (0.09, 29.3)
     """
-    earlier, last = values[-2] - values[-3], values[-1] - values[-2]
+    earlier, last = values[-2] - values[-3:][0], values[-1] - values[-2]
     factor = 3.0
     if earlier * last > 0:
         ratio = min(last / earlier, 0.99)
-        factor = min(max(factor, 1.5 * ratio / (1 - ratio)), 10.0)
+        factor = min(max(factor, 1.5 * ratio / (1 - ratio)), _SLOWEST)
     return max(factor * abs(last), 0.3 * abs(earlier))

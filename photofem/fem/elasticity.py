@@ -51,8 +51,9 @@ class Elasticity:
     def lame(self, mesh: Mesh) -> Floats:
         """Return λ and μ of each element, as two rows."""
         constants = np.array([material.lame(self.state) for material in self.materials])
-        regions = np.zeros(len(mesh.triangles), dtype=int) if mesh.regions is None else mesh.regions
-        return constants[regions].T
+        if mesh.regions is None:
+            return constants[:1].T.repeat(len(mesh.triangles), axis=1)
+        return constants[mesh.regions].T
 
     def width(self, x: Floats) -> Floats:
         """Return the body's extent out of the plane: its thickness, or the circle 2πx."""

@@ -12,6 +12,7 @@ from photofem.fem.elasticity import Elasticity
 from photofem.geometry.outline import Names, Outline, check_names
 
 Fix = Literal["x", "y", "xy", "normal"]
+_AXES = {"x": np.array([1.0, 0.0]), "y": np.array([0.0, 1.0])}
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Support:
         """Return each fixed direction, at points with the given outward normals."""
         if self.fix == "normal":
             return [normals]
-        return [np.broadcast_to(np.eye(2)["xy".index(axis)], normals.shape) for axis in self.fix]
+        return [np.full(normals.shape, _AXES[axis]) for axis in self.fix]
 
 
 @dataclass(frozen=True)

@@ -246,6 +246,8 @@ def _held(problem: Problem, edge: Edge, tangent: Floats, start: Floats) -> Held:
         and np.abs(edge.curve.polyline[:, 0]).max() < 1e-9 * problem.outline.size
     ):
         pairs.insert(0, (np.array([1.0, 0.0]),) * 2)
+    if not pairs:
+        return ()
     others = [pair for pair in pairs if abs(cross(pairs[0][0], pair[0])) > PARALLEL]
     return tuple(
         (round(_bearing(start, fixed) % math.pi, 9), round(_bearing(start, push) % math.pi, 9))

@@ -88,7 +88,7 @@ class Stress:
     @property
     def magnitude(self) -> Floats:
         """The size of the larger principal stress in the plane, whatever its sign."""
-        return np.maximum(self.first, -self.second)
+        return (np.abs(self.xx + self.yy) + self.difference) / 2
 
     def normal(self, direction: Floats) -> Floats:
         """Return the direct stress along a unit vector."""

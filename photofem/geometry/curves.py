@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,6 +11,7 @@ import numpy as np
 from photofem.core.arrays import Floats, Point
 
 _ENDS = np.array([0.0, 1.0])
+_FLIP = np.array([1.0, -1.0])
 
 
 def cross(a: Floats, b: Floats) -> Floats:
@@ -37,13 +39,20 @@ def unit(vectors: Floats) -> Floats:
 
 def right_of(vectors: Floats) -> Floats:
     """Turn vectors a quarter turn clockwise: from an outline's tangent to its outward normal."""
-    turned: Floats = vectors[..., ::-1] * np.array([1.0, -1.0])
+    turned: Floats = vectors[..., ::-1] * _FLIP
     return turned
 
 
 def turn(a: Floats, b: Floats) -> Floats:
     """Return the anticlockwise angle from a to b, in radians between -π and π."""
     angles: Floats = np.arctan2(cross(a, b), dot(a, b))
+    return angles
+
+
+def bends(loop: Sequence["Curve"]) -> list[float]:
+    """Return the anticlockwise angle by which a loop turns at the start of each of its curves."""
+    tangents = np.array([curve.end_tangents for curve in (loop[-1], *loop)])
+    angles: list[float] = turn(tangents[:-1, 1], tangents[1:, 0]).tolist()
     return angles
 
 
@@ -181,10 +190,6 @@ class _EvenCurve(Curve):
     def tangents(self, t: Floats) -> Floats:
         return self.derivative(t) / self.length
 
-    @cached_property
-    def length(self) -> float:
-        return float(norm(self.derivative(np.zeros(()))))
-
 
 @dataclass(frozen=True)
 class Line(_EvenCurve):
@@ -195,21 +200,35 @@ class Line(_EvenCurve):
 
     @cached_property
     def _step(self) -> Floats:
-        return np.subtract(self.end, self.start, dtype=float)
+        return np.array([self.end[0] - self.start[0], self.end[1] - self.start[1]], dtype=float)
 
     def points(self, t: Floats) -> Floats:
         return t[..., None] * self._step + self.start
 
     def derivative(self, t: Floats) -> Floats:
-        return np.ones((*t.shape, 1)) * self._step
+        return np.full((*t.shape, 2), self._step)
 
     def piece(self, t0: float, t1: float) -> "Line":
-        start, end = self.points(np.array([t0, t1], dtype=float))
-        return Line(as_point(start), as_point(end))
+        (x0, y0), (x1, y1) = self.start, self.end
+        start, end = ((float(x0 + t * (x1 - x0)), float(y0 + t * (y1 - y0))) for t in (t0, t1))
+        return Line(start, end)
 
     @cached_property
     def samples(self) -> Floats:
         return _ENDS
+
+    @cached_property
+    def polyline(self) -> Floats:
+        return np.array([self.start, self.end], dtype=float)
+
+    @cached_property
+    def length(self) -> float:
+        return math.dist(self.start, self.end)
+
+    def tangents(self, t: Floats) -> Floats:
+        tangents = np.empty((*t.shape, 2))
+        tangents[...] = self._step / self.length
+        return tangents
 
 
 @dataclass(frozen=True)
@@ -255,7 +274,12 @@ class Arc(_EvenCurve):
 
     @cached_property
     def samples(self) -> Floats:
-        return np.linspace(0, 1, 3 + int(abs(math.degrees(self.sweep))))
+        chords = 2 + int(abs(math.degrees(self.sweep)))
+        return np.arange(chords + 1) / chords
+
+    @cached_property
+    def length(self) -> float:
+        return float(abs(self.radius * self.sweep))
 
 
 @dataclass(frozen=True)

@@ -4,16 +4,15 @@ import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
 import shapely
 
-from photofem.core.arrays import Floats, Point
+from photofem.core.arrays import Floats, Ints, Point
 from photofem.core.errors import InputError, suggest
 from photofem.core.limits import SMALLEST_FEATURE
-from photofem.geometry.curves import Arc, Curve, Line, as_point, cross, dot, norm, turn
+from photofem.geometry.curves import Arc, Curve, Line, as_point, bends, cross, norm
 from photofem.geometry.validity import check_loops, ring
 
 Names = str | Collection[str]
@@ -81,14 +80,9 @@ class Outline:
     def corners(self) -> tuple[Corner, ...]:
         """The start of each edge, in the order of `edges`; smooth joints too."""
         return tuple(
-            Corner(
-                as_point(after.curve.polyline[0]),
-                before,
-                after,
-                math.pi - float(turn(before.curve.end_tangents[1], after.curve.end_tangents[0])),
-            )
+            Corner(as_point(edge.curve.polyline[0]), loop[i - 1], edge, math.pi - bend)
             for loop in self.loops
-            for before, after in pairwise((loop[-1], *loop))
+            for i, (edge, bend) in enumerate(zip(loop, bends([e.curve for e in loop]), strict=True))
         )
 
     @cached_property
@@ -167,29 +161,33 @@ class Outline:
 
     def exit_distance(self, start: Point, direction: Point) -> float:
         """Return how far a ray from a point of the body runs before it first meets an edge."""
-        origin, heading = np.array(start), np.array(direction) / math.hypot(*direction)
-        points, spans = self._chords
-        left_hand = np.array([-heading[1], heading[0]])
-        sides = (points.reshape(-1, 2) @ left_hand).reshape(-1, 2) - origin @ left_hand
+        origin, heading = complex(*start), complex(*direction) / math.hypot(*direction)
+        points, edges, parameters = self._polylines
+        seen = (points - origin) * heading.conjugate()  # as: ahead + i·leftwards
+        right, left = seen.imag[:-1], seen.imag[1:]
         # With the material on the left, a ray leaves where the edge crosses it leftwards.
-        leaving = (sides[:, 0] <= 0) & (sides[:, 1] >= 0) & (sides[:, 0] < sides[:, 1])
-        distances = []
-        for (index, low, high), (right, left) in zip(spans[leaving], sides[leaving], strict=True):
-            curve = self.edges[int(index)].curve
-            t = np.array(low + (high - low) * right / (right - left))
-            t = t - cross(heading, curve.points(t) - origin) * (high - low) / (left - right)
-            distances.append(float(dot(curve.points(np.clip(t, low, high)) - origin, heading)))
-        return min((d for d in distances if d > SMALLEST_FEATURE * self.size), default=math.inf)
+        leaving = ((right <= 0) & (left >= 0) & (right < left)).nonzero()[0].tolist()
+        least, distances = SMALLEST_FEATURE * self.size, []
+        for i in leaving:
+            if edges[i] != edges[i + 1] or max(seen[i].real, seen[i + 1].real) < 0:
+                continue
+            curve, (low, high) = self.edges[edges[i]].curve, parameters[i : i + 2].tolist()
+            t, place = low, complex(seen[i])
+            for _ in range(2):  # to the chord's crossing, then from there to the curve's
+                t = min(max(t - place.imag * (high - low) / (left[i] - right[i]), low), high)
+                place = (complex(*curve.points(np.array(t))) - origin) * heading.conjugate()
+            distances.append(place.real)
+        return min((d for d in distances if d > least), default=math.inf)
 
     @cached_property
-    def _chords(self) -> tuple[Floats, Floats]:
-        """The two ends of each side of the fine polygons; and its edge and two parameters."""
+    def _polylines(self) -> tuple[Any, Ints, Floats]:
+        """The points of every edge's polyline as x + iy; and each one's edge and parameter."""
         curves = [edge.curve for edge in self.edges]
-        ends = [np.stack([c.polyline[:-1], c.polyline[1:]], axis=1) for c in curves]
-        spans = [
-            np.broadcast_arrays(i, c.samples[:-1], c.samples[1:]) for i, c in enumerate(curves)
-        ]
-        return np.concatenate(ends), np.concatenate(spans, axis=1).T
+        return (
+            np.concatenate([curve.polyline for curve in curves]) @ np.array([1, 1j]),
+            np.arange(len(curves)).repeat([len(curve.samples) for curve in curves]),
+            np.concatenate([curve.samples for curve in curves]),
+        )
 
 
 def _turned(loop: Sequence[Edge], *, anticlockwise: bool) -> tuple[Edge, ...]:

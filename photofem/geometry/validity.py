@@ -11,7 +11,7 @@ import shapely
 from photofem.core.arrays import Floats
 from photofem.core.errors import InputError, show_point
 from photofem.core.limits import EDGES, SMALLEST_FEATURE
-from photofem.geometry.curves import Curve, norm, turn
+from photofem.geometry.curves import Curve, bends, norm
 
 _SHARPEST = 0.2  # degrees: below this a spike or a slit cannot be meshed
 
@@ -37,9 +37,8 @@ def check_loops(loops: Sequence[Sequence[Curve]]) -> None:
                 f"loop {number}, a hole near {show_point(hole.centroid.coords[0])}, is not wholly "
                 "inside loop 1. The first loop is the body; move the hole or make it smaller."
             )
-    for first, second in (
-        shapely.STRtree(polygons[1:]).query(np.array(polygons[1:], dtype=object), "intersects").T
-    ):
+    holes = np.array(polygons[1:], dtype=object)
+    for first, second in shapely.STRtree(holes).query(holes, "intersects").T if len(holes) else ():
         if first < second:
             raise InputError(
                 f"loops {first + 2} and {second + 2} are holes that overlap. "
@@ -55,16 +54,15 @@ def _check_joints(number: int, loop: Sequence[Curve], gap: float) -> None:
                 f"{show_point(curve.polyline[0])}. Remove it, or make it longer than {gap:.3g} mm "
                 "(a millionth of the part)."
             )
-    joints = list(pairwise((loop[-1], *loop)))
-    for before, after in joints:
+    for before, after in pairwise((loop[-1], *loop)):
         end, start = before.polyline[-1], after.polyline[0]
-        if norm(end - start) > gap:
+        if math.dist(end, start) > gap:
             raise InputError(
                 f"loop {number} is open: there is a gap of {norm(end - start):.3g} mm between "
                 f"{show_point(end)} and {show_point(start)}. Close it."
             )
-    for before, after in joints:
-        if abs(math.degrees(turn(before.end_tangents[1], after.end_tangents[0]))) > 180 - _SHARPEST:
+    for after, bend in zip(loop, bends(loop), strict=True):
+        if abs(math.degrees(bend)) > 180 - _SHARPEST:
             raise InputError(
                 f"loop {number} turns back on itself at {show_point(after.polyline[0])}. Open the "
                 f"spike or slit to more than {_SHARPEST}°, or cut its tip off."

@@ -5,6 +5,7 @@ stress-strain state of a flexible wheel for wave gear". `rim` is the thickness H
 in the same unit as the profile; the stiffness ratio is the paper's K_ж.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -103,22 +104,26 @@ def effective_height(rim: float, profile: Profile, ratio: float) -> float:
     >>> round(effective_height(1, Profile(np.array([0, 1]), np.array([0, 1])), 54 / 23), 6)
     0.5
     """
-    from scipy.optimize import brentq
-
     _require_rim(rim)
     whole, shares = float(profile.heights.max()), np.diff(profile.x) / np.ptp(profile.x)
-    low, high = np.sort([profile.heights[:-1], profile.heights[1:]], axis=0)
+    ends = profile.heights[:-1], profile.heights[1:]
+    low, high = np.minimum(*ends), np.maximum(*ends)
     rise = np.maximum(high - low, 1e-300)
-
-    def excess(height: float) -> float:
-        """Return K_ж less `ratio`. Each straight piece is ground flat over a share of its run."""
-        ground = np.minimum(np.maximum(high - height, 0), rise) / rise
-        a, b = rim / (rim + np.minimum(low, height)), rim / (rim + np.minimum(high, height))
-        return float(1 / (((1 - ground) * a * b * (a + b) / 2 + ground * b**3) @ shares)) - ratio
-
-    if excess(0.0) >= 0:
+    # a₀ is a convex function of (H₀/(H₀ + height))³, whose slope is the share that is ground flat.
+    # So Newton's method rises to the root from the height that would do if all were flat.
+    if (height := rim * (math.cbrt(ratio) - 1)) <= 0:
         return 0.0
-    return whole if excess(whole) <= 0 else float(brentq(excess, 0, whole, xtol=1e-10 * whole))
+    for _ in range(100):
+        flat = np.minimum(np.maximum(high - height, 0), rise) / rise
+        a, b = rim / (rim + np.minimum(low, height)), rim / (rim + np.minimum(high, height))
+        excess = float(((1 - flat) * a * b * (a + b) / 2 + flat * b * b * b) @ shares) - 1 / ratio
+        cube = (rim / (rim + height)) ** 3 - excess / max(float(flat @ shares), 1e-300)
+        if cube <= (rim / (rim + whole)) ** 3:
+            return whole
+        height, last = rim / math.cbrt(cube) - rim, height
+        if height - last < 1e-7 * whole:
+            break
+    return height
 
 
 def fitted_height(rim_ratio: float) -> float:

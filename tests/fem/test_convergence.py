@@ -49,6 +49,13 @@ def test_the_bound_of_three_values(values, bound):
     assert error_bound([1e9, *values]) == pytest.approx(bound)
 
 
+@pytest.mark.parametrize(("step", "bound"), [(0.01, 0.1), (0.05, 0.2), (0.2, 0.6)])
+def test_two_values_count_their_step_ten_times_up_to_a_fifth_of_the_tolerance(step, bound):
+    refiner = Scripted((math.nan, 100 + step, 100))
+    refiner.orders = (5, 6)
+    assert converge(refiner, ONE_PERCENT)[0]["q"].error == pytest.approx(bound)
+
+
 def test_refinement_stops_at_the_first_mesh_within_the_tolerance():
     refiner = Scripted((90, 99, 100), (100, 100.3, 100), (0, 0, 0), at=(1, 2))
     quantities, solved, steps = converge(refiner, ONE_PERCENT)

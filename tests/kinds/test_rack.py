@@ -1,5 +1,8 @@
 """The kinds `rack` and `flexspline`, and the study that holds them against the paper."""
 
+import math
+
+import numpy as np
 import pytest
 
 import photofem
@@ -44,6 +47,27 @@ def test_a_rack_ground_smooth_is_a_beam(state):
     assert found["stiffness_ratio"] == pytest.approx(1)
     assert found["root_stress"] == pytest.approx(-6 * 2000 / (10 * 2**2))
     assert found["effective_height"] == pytest.approx(0, abs=1e-8)
+
+
+def test_both_halves_of_a_smooth_rack_move_as_a_bent_beam_does():
+    result = case({"load": {"moment": 2}}, tooth_height=0).solve()
+    space, material = result.fields[0].space, result.case.material.elastic
+    curvature, ratio = 2 / (material.youngs_modulus * 2**3 / 12), material.poisson_ratio
+    x, y = (space.nodes - [0, 1]).T
+    mean = (math.pi**2 + ratio) / 3
+    exact = curvature * np.column_stack([x * y, (mean - x**2 - ratio * y**2) / 2])
+    assert result.fields[0].displacement == pytest.approx(exact, abs=1e-9 * curvature)
+
+
+@pytest.mark.parametrize("keys", [{}, {"root_radius": 0.4719}, {"tooth_height": 0.1}])
+def test_a_probe_on_the_mirrored_half_reads_the_mirrored_stress(keys):
+    probes = [
+        {"name": name, "at": [math.pi / 2 + side * 0.4, 1.9]}
+        for name, side in (("a", -1), ("b", 1))
+    ]
+    found = solve({"probes": probes}, **keys)
+    assert found["a.sxx"] == pytest.approx(found["b.sxx"])
+    assert found["a.sxy"] == pytest.approx(-found["b.sxy"]) != 0
 
 
 def test_a_smaller_fillet_raises_the_peak_and_a_sharp_one_is_singular():

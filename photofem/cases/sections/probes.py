@@ -14,7 +14,7 @@ from photofem.core.arrays import Floats
 from photofem.core.errors import InputError
 from photofem.core.limits import STATIONS
 from photofem.fem.estimate import Estimates, prefixed
-from photofem.fem.peaks.edges import Peak, find_peak
+from photofem.fem.peaks.edges import Peak, find_peak, peak_stress
 from photofem.fem.plane.estimates import displacement_at, stress_at
 from photofem.fem.plane.field import Field
 from photofem.fem.plane.profiles import Stations
@@ -71,8 +71,8 @@ class Probe(Section):
         found: Estimates = {}
         if self.peak_on is not None:
             found = peak_estimates(field, self.edges)
-            found["peak_compression"] = find_peak(field, self.edges, peak_measures(field)[1]).stress
-            difference = find_peak(field, self.edges, lambda s: s.difference).stress
+            found["peak_compression"] = peak_stress(field, self.edges, peak_measures(field)[1])
+            difference = peak_stress(field, self.edges, lambda s: s.difference)
         elif isinstance(self.at, tuple):
             components = ["xx", "yy", "xy"] + ["zz"] * (field.elasticity.state != "plane-stress")
             for component in components:
@@ -107,7 +107,7 @@ def peak_estimates(field: Field, names: Names) -> Estimates:
     found = {"peak_stress": peak.stress}
     if peak.is_tension:
         found |= gradient_under(peak, names)
-    return found | {"peak_von_mises": find_peak(field, names, von_mises).stress}
+    return found | {"peak_von_mises": peak_stress(field, names, von_mises)}
 
 
 def gradient_under(peak: Peak, names: Names) -> Estimates:

@@ -50,5 +50,5 @@ class CondensedBody(System):
         """Return B·K⁻¹·Bᵀ for motions B of boundary nodes, in the `loaded` columns only."""
         columns = np.flatnonzero(loaded)
         matrix = np.zeros((len(loaded), len(loaded)))
-        matrix[:, columns] = self.influence(motions, motions[columns])
+        matrix[:, columns] = self.outer.influence(motions, motions[columns])
         return matrix

@@ -10,7 +10,7 @@ import numpy as np
 from photofem.core.arrays import Bools, Floats, Point
 from photofem.fem.estimate import WIDEST, Estimate
 from photofem.fem.peaks.trace import STEPS, EdgeTrace
-from photofem.fem.plane.element import VERTICES, side_shapes
+from photofem.fem.plane.element import along_sides, side_shapes
 from photofem.fem.plane.estimates import allow_for
 from photofem.fem.plane.field import Field
 from photofem.fem.plane.space import Sides
@@ -27,6 +27,7 @@ HILL = 0.9
 _STEEP = 0.02  # of a corner's reach: within it, the gradient only tells the distance to the corner
 _AT_JOINT = 0.6  # of the jump between elements: how low the stress may read at a jump of curvature
 _NUDGES = 1e-4 * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+_RUNS = along_sides(STEPS)
 
 Circle = tuple[Point, float]
 
@@ -103,6 +104,7 @@ def find_peak(
     *,
     all_round: bool = False,
     material: int | None = None,
+    roughly: bool = False,
 ) -> Peak:
     """Return the largest value of a measure of stress along the named edges.
 
@@ -110,6 +112,7 @@ def find_peak(
     Where the stress jumps, each edge counts with the limit along it;
     or, with `all_round`, with the largest limit from any direction.
     A solid is searched through its thickness, and the peak's `field` is the layer that holds it.
+    A peak that is placed `roughly` has no doubt about its place, so only its `stress` is of use.
     """
     if isinstance(field, SolidField):
         return deepest_on_edges(
@@ -136,7 +139,7 @@ def find_peak(
     if is_level and trace.is_at_corner(best):
         is_level = trace.length(flat) > 3 * trace.hidden_length(best)
     indices = [_chosen(trace, flat if within is None else level, within) if is_level else best]
-    if not (is_level or is_draft):
+    if not (is_level or is_draft or roughly):
         indices += trace.extremes(values >= peak - floor - 1e-9 * abs(peak), best)
     places = tuple(_edge_point(field, sides, *divmod(index, len(STEPS))) for index in indices)
     estimate = Estimate(
@@ -163,10 +166,20 @@ def find_peak(
     )
 
 
+def peak_stress(field: Field, names: Names, measure: Measure = tension) -> Estimate:
+    """Return the `stress` of `find_peak`; for a draft, without looking for its place."""
+    if field.is_draft and not isinstance(field, SolidField):
+        trace = EdgeTrace.of(field, names, measure, None, all_round=False)
+        return Estimate(float(trace.values.max()), "MPa")
+    return find_peak(field, names, measure, roughly=True).stress
+
+
 def _floor(field: Field, trace: EdgeTrace, best: int) -> tuple[float, Point | None]:
     """Return the error that the solve shows by itself, and its source if that is elsewhere."""
     values, sides, (side, step) = trace.values, trace.sides, divmod(best, len(STEPS))
     peak, rough = float(values[best]), float(field.roughness[sides.cells[side]])
+    ends = sides.nodes[:, :: field.space.order]
+    joints, own = field.space.joints[ends], ends[side].tolist()
     by_side, floor = trace.everywhere.reshape(-1, len(STEPS)), 0.0
     jumps = np.abs(by_side[1:, 0] - by_side[:-1, -1]) * (sides.chain[1:] == sides.chain[:-1])
     scatter = np.zeros(len(by_side))
@@ -180,20 +193,17 @@ def _floor(field: Field, trace: EdgeTrace, best: int) -> tuple[float, Point | No
         if np.isinf(values.reshape(by_side.shape)[side, max(step - 1, 0) : step + 2]).any():
             # The circle cuts off a rising stress, so the peak is only as good as a point value.
             floor = max(floor, rough)
-        elif field.space.joints[sides.nodes[side, [0, -1]]].any() and not trace.is_only_load(
-            side, rough
-        ):
+        elif joints[side].any() and not trace.is_only_load(side, rough):
             # Beside a jump of curvature the stress settles slowly, and alike on both sides of it.
             floor = max(floor, 0.25 * rough)
     # A side that reads lower, but less surely, may hold the true peak.
     weak_at, could_reach = None, values + scatter.repeat(len(STEPS))
-    joints = field.space.joints[sides.nodes[:, [0, -1]]]
     for corner in trace.corners:  # there the stress may truly jump, and the limit is read instead
         joints[[touching for touching, _ in trace.meetings[corner.vertex]]] = False
-    for other, last in np.argwhere(joints).tolist():
+    for other, last in (divmod(i, 2) for i in joints.ravel().nonzero()[0].tolist()):
         index, unsure = (other + last) * len(STEPS) - last, field.roughness[sides.cells[other]]
         reach = values[index] + _AT_JOINT * unsure
-        is_own = sides.nodes[other, -last] in sides.nodes[side, [0, -1]]
+        is_own = ends[other, last] in own
         if reach > max(peak, could_reach[index]) and not (
             is_own or trace.is_only_load(other, unsure)
         ):
@@ -243,7 +253,7 @@ def _frames(order: int) -> Floats:
 
 def _edge_point(field: Field, sides: Sides, side: int, step: int) -> EdgePoint:
     nodes = field.space.nodes[sides.nodes[side]]
-    offset, (dx, dy) = _frames(field.space.order)[step] @ (nodes - nodes[0])
-    (start, end), normal = VERTICES[sides.ends[side]], np.array([dy, -dx]) / math.hypot(dx, dy)
-    local = start + (end - start) * STEPS[step]
-    return EdgePoint(as_point(nodes[0] + offset), normal, int(sides.cells[side]), local)
+    (x, y), (dx, dy) = (_frames(field.space.order)[step] @ (nodes - nodes[0])).tolist()
+    (x0, y0), (start, end), speed = nodes[0].tolist(), sides.ends[side], math.hypot(dx, dy)
+    normal = np.array([dy / speed, -dx / speed])
+    return EdgePoint((x0 + x, y0 + y), normal, int(sides.cells[side]), _RUNS[start, end, step])

@@ -139,9 +139,9 @@ class EdgeTrace:
 
     def extremes(self, chosen: Bools, index: int) -> tuple[int, int]:
         """Return the two ends of the chosen samples, each one step further along its side."""
-        sides, steps = np.divmod(chosen.nonzero()[0], len(STEPS))
-        steps = np.array([np.maximum(steps - 1, 0), np.minimum(steps + 1, len(STEPS) - 1)])
-        indices = (sides * len(STEPS) + steps).ravel()
+        own = chosen.nonzero()[0]
+        steps = own % len(STEPS)
+        indices = np.concatenate([own - (steps > 0), own + (steps < len(STEPS) - 1)])
         points = self.points[indices]
         one = norm(points - self.points[index]).argmax()
         return int(indices[one]), int(indices[norm(points - points[one]).argmax()])

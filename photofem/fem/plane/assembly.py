@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,9 +14,9 @@ from photofem.fem.plane.element import (
     lagrange,
     lobatto,
     quadrature,
-    side_shapes,
+    side_table,
 )
-from photofem.fem.plane.space import Sides, Space
+from photofem.fem.plane.space import Space
 from photofem.fem.problem import BodyLoad, EdgeLoad, Load
 from photofem.geometry.curves import cross
 
@@ -26,27 +27,41 @@ _SHEARING = (_PAIRS.swapaxes(1, 3) + np.einsum("ekakb,ij->eiajb", _PAIRS, np.eye
 """Turns the products ∂a/∂xᵢ·∂b/∂xⱼ, which λ multiplies, into those that μ does."""
 
 
-def element_stiffness(space: Space, elasticity: Elasticity, cells: Ints | slice) -> Floats:
-    """Return (elements, 2·nodes, 2·nodes) matrices, with x and y alternating.
+class Partitioned(NamedTuple):
+    """Symmetric element matrices, split into the unknowns on the sides (o) and those inside (i)."""
 
-    Each is ∫ λ·div u·div v + 2μ·ε(u):ε(v) dV, for every pair of shape functions u and v.
-    """
-    chosen = np.arange(len(space.cells))[cells]
-    is_curved = elasticity.axisymmetric or space.curved[chosen].any()
-    return (_integrated if is_curved else _straight)(space, elasticity, chosen)
+    oo: Floats
+    io: Floats
+    ii: Floats
+
+    @classmethod
+    def of(cls, matrices: Floats, outer: int) -> "Partitioned":
+        """Split matrices whose first unknowns are the outer ones."""
+        upper, lower = matrices[:, :outer], matrices[:, outer:]
+        return cls(upper[..., :outer], lower[..., :outer], lower[..., outer:])
+
+
+def partitioned_stiffness(space: Space, elasticity: Elasticity, cells: Ints) -> Partitioned:
+    """Return the blocks of `element_stiffness`, by a shorter way where all sides are straight."""
+    if elasticity.axisymmetric or space.curved[cells].any():
+        return Partitioned.of(element_stiffness(space, elasticity, cells), 6 * space.order)
+    return _straight(space, elasticity, cells)
 
 
 @cache
-def _reference_products(order: int) -> Floats:
+def _reference_products(order: int) -> Partitioned:
     """Return ∫ ∂φ/∂a · ∂ψ/∂b on the reference triangle, laid out for each pair of components."""
     local, weights = quadrature(order)
     slopes = lagrange(order).table(local.T)[:, 1:]
     products = np.einsum("q,qam,qbn->abmn", weights, slopes, slopes)
     spread: Floats = np.einsum("abmn,ik,jl->iajbmknl", products, np.eye(2), np.eye(2))
-    return spread.reshape(16, -1)
+    size = 2 * slopes.shape[-1]
+    return Partitioned(
+        *map(np.ascontiguousarray, Partitioned.of(spread.reshape(16, size, size), 6 * order))
+    )
 
 
-def _straight(space: Space, elasticity: Elasticity, cells: Ints) -> Floats:
+def _straight(space: Space, elasticity: Elasticity, cells: Ints) -> Partitioned:
     """With straight sides, an element's matrix is a mix of sixteen that never change."""
     corners = space.cell_nodes[cells, :3]
     sides = corners[:, 1:] - corners[:, :1]
@@ -56,12 +71,18 @@ def _straight(space: Space, elasticity: Elasticity, cells: Ints) -> Floats:
     lame, shear = elasticity.lame(space.mesh)[:, cells] * (elasticity.thickness / np.abs(areas))
     pairs = (inverse * inverse.transpose(0, 2, 1)).reshape(-1, 16)
     mix = lame[:, None] * pairs + shear[:, None] * (pairs @ _SHEARING)
-    matrices: Floats = mix @ _reference_products(space.order)
-    return matrices.reshape(len(cells), 2 * space.cells.shape[1], -1)
+    products = _reference_products(space.order)
+    return Partitioned(
+        *((mix @ p.reshape(16, -1)).reshape(len(mix), *p.shape[1:]) for p in products)
+    )
 
 
-def _integrated(space: Space, elasticity: Elasticity, cells: Ints) -> Floats:
-    """One batched product of the scalar basis's gradients is far faster than a vector form."""
+def element_stiffness(space: Space, elasticity: Elasticity, cells: Ints | slice) -> Floats:
+    """Return (elements, 2·nodes, 2·nodes) matrices, with x and y alternating.
+
+    Each is ∫ λ·div u·div v + 2μ·ε(u):ε(v) dV, for every pair of shape functions u and v. One
+    batched product of the scalar basis's gradients is far faster than a vector form.
+    """
     (local, weights), mapping = quadrature(space.order), space.mapping(cells)
     table, x = space.element.table(local.T), mapping.F(local)[0]
     roots = np.sqrt(np.abs(mapping.detDF(local)) * weights * elasticity.width(x))
@@ -72,7 +93,7 @@ def _integrated(space: Space, elasticity: Elasticity, cells: Ints) -> Floats:
 
     def products(rows: Floats) -> Floats:
         flat = rows.reshape(*roots.shape, -1)
-        return flat.transpose(0, 2, 1) @ flat
+        return flat.transpose(0, 2, 1).copy() @ flat  # numpy's symmetric product is the slower
 
     pairs = products(gradients)
     xx, xy, yx, yy = (pairs[:, i::2, j::2] for i in (0, 1) for j in (0, 1))
@@ -93,14 +114,14 @@ def _integrated(space: Space, elasticity: Elasticity, cells: Ints) -> Floats:
 
 def nodal_forces(space: Space, elasticity: Elasticity, loads: Iterable[Load]) -> Floats:
     """Return the force in N on each node: (nodes, 2)."""
-    forces = np.zeros_like(space.nodes)
+    forces, s = np.zeros_like(space.nodes), gauss(space.order + 2)[0]
+    places, normals, areas = _side_areas(space, elasticity)
     for load in loads:
         if isinstance(load, EdgeLoad):
-            sides = space.sides[space.on(load.on)]
-            s = gauss(space.order + 2)[0]
-            points, normals, areas = _side_areas(space, elasticity, sides)
-            shares = load.tractions(points, normals, float(areas.sum())) * areas[..., None]
-            np.add.at(forces, sides.nodes, side_shapes(space.order, s)[0].T @ shares)
+            on = space.on(load.on).nonzero()[0]
+            own = areas[on, :, None]
+            shares = load.tractions(places[on], normals[on], float(own.sum())) * own
+            np.add.at(forces, space.sides.nodes[on], side_table(space.order, s)[0].T @ shares)
         elif isinstance(load, BodyLoad):
             points, values, volumes = _integration(space, elasticity)
             shares = load.in_cells(points, space.mesh.regions) * volumes[..., None]
@@ -113,32 +134,29 @@ def nodal_forces(space: Space, elasticity: Elasticity, loads: Iterable[Load]) ->
 def edge_tractions(space: Space, elasticity: Elasticity, loads: Iterable[EdgeLoad]) -> Floats:
     """Return the applied traction in MPa at the nodes of `space.sides`: (sides, order + 1, 2)."""
     tractions = np.zeros((*space.sides.nodes.shape, 2))
+    if loads := list(loads):
+        areas = _side_areas(space, elasticity)[2]
+        points, normals, _ = space.all_frames(lobatto(space.order))
     for load in loads:
-        sides = space.sides[loaded := space.on(load.on)]
-        area = float(_side_areas(space, elasticity, sides)[2].sum())
-        points, normals, _ = space.side_frames(sides, lobatto(space.order))
-        tractions[loaded] += load.tractions(points, normals, area)
+        on = space.on(load.on).nonzero()[0]
+        tractions[on] += load.tractions(points[on], normals[on], float(areas[on].sum()))
     return tractions
 
 
-def _side_areas(
-    space: Space, elasticity: Elasticity, sides: Sides
-) -> tuple[Floats, Floats, Floats]:
-    """Return the quadrature points of some sides, the normals there, and their areas."""
+def _side_areas(space: Space, elasticity: Elasticity) -> tuple[Floats, Floats, Floats]:
+    """Return the quadrature points of `space.sides`, the normals there, and their areas."""
     s, weights = gauss(space.order + 2)
-    points, normals, speed = space.side_frames(sides, s)
+    points, normals, speed = space.all_frames(s)
     return points, normals, speed * weights * elasticity.width(points[..., 0])
 
 
 def inertia(space: Space, elasticity: Elasticity, motions: Floats) -> Floats:
     """Return the nodal forces ∫ φ·motion dV of each motion: (motions, nodes, 2)."""
     _, values, volumes = _integration(space, elasticity)
-    forces = np.zeros_like(motions)
-    for force, motion in zip(forces, motions, strict=True):
-        np.add.at(
-            force, space.cells, values.T @ (values @ motion[space.cells] * volumes[..., None])
-        )
-    return forces
+    at_points = np.moveaxis(motions, 2, 1)[..., space.cells] @ values.T
+    shares, nodes = (at_points * volumes) @ values, space.cells.ravel()
+    sums: list[Any] = [np.bincount(nodes, row) for row in shares.reshape(-1, nodes.size)]
+    return np.reshape(sums, (len(motions), 2, len(space.nodes))).transpose(0, 2, 1)
 
 
 def _integration(space: Space, elasticity: Elasticity) -> tuple[Floats, Floats, Floats]:

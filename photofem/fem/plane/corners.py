@@ -13,7 +13,7 @@ import numpy as np
 
 from photofem.core.arrays import Floats, Ints, Point
 from photofem.core.limits import SMALLEST_FEATURE
-from photofem.fem.plane.element import VERTICES, gauss, side_shapes
+from photofem.fem.plane.element import VERTICES, gauss, side_table
 from photofem.fem.plane.field import Field
 from photofem.fem.singularities import Singularity
 from photofem.fem.stress import Stress
@@ -28,6 +28,7 @@ _KINK = 0.97  # with a higher exponent, a corner counts only if it raises the va
 _AT_LOAD_KINK = 0.2  # the stress's error, over the change of traction along one element
 _ARCS = np.array([2.0, 4.0, 8.0])  # radii, in sizes of the elements at the point
 _ACROSS = 2 * gauss(16)[0] - 1
+_ENDS = np.array([0.0, 1.0])
 _CONVEX = math.radians(175)
 _RESOLVED = 3e-4  # of the reach: elements this small settle whether a mode is present
 
@@ -119,7 +120,8 @@ def _read(field: Field, point: Singularity, vertex: int) -> CornerStress:
         return replace(found, unbounded=point.exponent <= 0.999, is_steep=point.is_load_kink)
     if _is_unstressed(field, point, vertex):
         slow = bool((wedge.modes.exponents.real > 1.002).any())
-        nothing, doubt = Stress(np.zeros((1, 4))), _ROUNDING * 0.1 * field.typical_stress
+        nothing = Stress(np.zeros((1, 4)))
+        doubt = 0.0 if field.is_draft else _ROUNDING * 0.1 * field.typical_stress
         return replace(found, bearings=np.zeros(1), limits=nothing, doubt=doubt, is_steep=slow)
     tractions, stretches, hoop = _face_data(field, point, vertex)
     tip = wedge.tip(tractions, stretches, hoop)
@@ -195,7 +197,7 @@ def _face_data(field: Field, point: Singularity, vertex: int) -> tuple[Floats, F
     for face, end in enumerate((0, -1)):
         for side in np.flatnonzero((space.sides.nodes[:, end] == vertex) & space.on_boundary):
             nodes = space.sides.nodes[side]
-            slope = side_shapes(space.order, np.array([float(face)]))[1][0] * (1 - 2 * face)
+            slope = side_table(space.order, _ENDS)[1][face] * (1 - 2 * face)
             speed = norm(slope @ (space.nodes[nodes] - space.nodes[vertex]))
             stretches[face] = (
                 slope @ (field.displacement[nodes] - field.displacement[vertex]) / speed

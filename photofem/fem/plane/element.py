@@ -1,6 +1,6 @@
 """Lagrange triangles of any order, and the curved mapping that goes with them."""
 
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -38,6 +38,13 @@ def quadrature(order: int) -> tuple[Floats, Floats]:
     return points, weights
 
 
+def along_sides(s: Floats) -> Floats:
+    """Return element coordinates at fractions of the way from each vertex to each: (3, 3, n, 2)."""
+    starts = VERTICES[:, None, None]
+    local: Floats = starts + (VERTICES[:, None] - starts) * s[:, None]
+    return local
+
+
 def side_shapes(order: int, s: Floats) -> tuple[Floats, Floats]:
     """Return the shape functions along a side, and their slopes: each (len(s), order + 1)."""
     values, slopes = _side_coefficients(order)
@@ -45,6 +52,16 @@ def side_shapes(order: int, s: Floats) -> tuple[Floats, Floats]:
     powers[..., 1:] = 2 * s[..., None] - 1
     powers = powers.cumprod(axis=-1)
     return powers @ values, powers[..., :-1] @ slopes
+
+
+def side_table(order: int, s: Floats) -> tuple[Floats, Floats]:
+    """Return `side_shapes`, remembered: for the few sets of points that come again and again."""
+    return _side_table(order, s.astype(float, copy=False).tobytes())
+
+
+@lru_cache(64)
+def _side_table(order: int, s: bytes) -> tuple[Floats, Floats]:
+    return side_shapes(order, np.frombuffer(s))
 
 
 @cache
@@ -89,7 +106,8 @@ class Lagrange(ElementH1):  # type: ignore[misc]
     def _monomials(self, local: Floats) -> Floats:
         powers = np.ones((len(local), 2, self.maxdeg + 1))
         powers[..., 1:] = (2 * local - 2 / 3)[..., None]
-        monomials: Floats = powers.cumprod(axis=2)[:, [[0], [1]], self._powers].prod(axis=1)
+        (of_a, of_b), (i, j) = powers.cumprod(axis=2).swapaxes(0, 1), self._powers
+        monomials: Floats = of_a.take(i, axis=1) * of_b.take(j, axis=1)
         return monomials
 
     def shapes(self, local: Floats) -> Floats:
@@ -137,18 +155,19 @@ class CurvedMapping(Mapping):  # type: ignore[misc]
 
     def __init__(self, element: Lagrange, nodes: Floats, local: Floats) -> None:
         table = element.table(local)
-        by_axis = nodes.transpose(2, 0, 1)
+        by_axis = nodes.transpose(2, 0, 1).copy()
         self._points = by_axis @ table[:, 0].T
         relative = by_axis - by_axis[:, :, :1]
-        (dx_da, dy_da), (dx_db, dy_db) = relative @ table[:, 1].T, relative @ table[:, 2].T
+        self._slopes = relative @ table[:, 1].T, relative @ table[:, 2].T
+        (dx_da, dy_da), (dx_db, dy_db) = self._slopes
         self._determinant = dx_da * dy_db - dx_db * dy_da
-        self._inverse = np.array([[dy_db, -dx_db], [-dy_da, dx_da]]) / self._determinant
 
     def F(self, X: Floats, tind: Any = None) -> Floats:
         return self._points
 
     def invDF(self, X: Floats, tind: Any = None) -> Floats:
-        inverse: Floats = self._inverse
+        (dx_da, dy_da), (dx_db, dy_db) = self._slopes
+        inverse: Floats = np.array([[dy_db, -dx_db], [-dy_da, dx_da]]) / self._determinant
         return inverse
 
     def detDF(self, X: Floats, tind: Any = None) -> Floats:

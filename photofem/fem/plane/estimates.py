@@ -83,7 +83,9 @@ def displacement_at(field: Field, point: Point, axis: int) -> Estimate:
 
 def reaction_estimates(field: Field) -> dict[str, Estimate]:
     """Return `<support>.reaction_x` and `_y`: the total force of each support on the body."""
-    scale = max((math.hypot(*force) for force in field.reactions.values()), default=0.0)
+    if not field.reactions:
+        return {}
+    scale = max(math.hypot(*force) for force in field.reactions.values())
     extent = np.ptp(field.space.mesh.points, axis=0)
     # Where the loads balance among themselves, the reactions are round-off in the inner forces.
     inner = field.typical_stress * float(extent.min() * field.elasticity.width(extent[:1])[0])

@@ -10,7 +10,7 @@ import numpy as np
 from photofem.core.arrays import Bools, Floats, Ints, Point
 from photofem.core.errors import InputError, show_point
 from photofem.fem.elasticity import Elasticity
-from photofem.fem.plane.element import VERTICES, side_shapes
+from photofem.fem.plane.element import VERTICES, along_sides, side_table
 from photofem.fem.plane.locate import Locator
 from photofem.fem.plane.space import Sides, Space
 from photofem.fem.singularities import Singularity
@@ -86,7 +86,9 @@ class Field:
         Measuring from the first node keeps the digits of small elements far from the origin.
         """
         nodal = np.hstack([self.space.nodes, self.displacement]).take(self.space.cells, axis=0)
-        return nodal[:, :1].copy(), nodal - nodal[:, :1]
+        first = nodal[:, :1].copy()
+        nodal -= first.repeat(nodal.shape[1], axis=1)  # broadcasting over rows of four is slow
+        return first, nodal
 
     @cached_property
     def typical_stress(self) -> float:
@@ -203,15 +205,14 @@ class Field:
     def _along_every_side(self, s: Floats) -> Samples:
         sides, element = self.space.sides, self.space.element
         # A side runs between two of three vertices, so nine small tables serve them all.
-        runs = VERTICES[:, None, None] + (VERTICES[:, None] - VERTICES[:, None, None]) * s[:, None]
-        tables = element.table(runs.reshape(-1, 2)).reshape(3, 3, len(s), 3, -1)
+        tables = element.table(along_sides(s).reshape(-1, 2)).reshape(3, 3, len(s), 3, -1)
         samples = self._evaluate(sides.cells, tables[sides.ends[:, 0], sides.ends[:, 1]])
         if self.loading is None:
             return samples
         # Change the strains across the edge until it carries its load, as it truly does.
         stress, normals = samples.stress, self.space.side_frames(sides, s)[1]
         tangents = right_of(normals)
-        applied = side_shapes(self.space.order, s)[0] @ self.loading.tractions
+        applied = side_table(self.space.order, s)[0] @ self.loading.tractions
         pull, slide = dot(applied, normals), dot(applied, tangents)
         lame, shear = self._lame[:, sides.cells, None]
         across = stress.normal(normals)

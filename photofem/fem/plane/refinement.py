@@ -51,13 +51,16 @@ def solve_problem(
     mesher: Mesher | None = None,
     solver: Solver = solve_field,
     spots: Sequence[Spot] = (),
+    first_orders: tuple[int, ...] = ORDERS[1:],
 ) -> Solution:
     """Solve a linear problem. Its outline is meshed, unless `mesher` supplies the meshes.
 
-    `spots` are places where the elements must be small from the first mesh on.
+    `spots` are places where the elements must be small from the first mesh on. That mesh is
+    solved at `first_orders`. A problem that needs a finer one is a hard one, and gets all three.
     """
     with one_thread():
         refiner = PlaneRefiner(problem, measure, accuracy, mesher, solver, spots)
+        refiner.first_orders = first_orders
         quantities, field, steps = converge(refiner, accuracy)
     return Solution(quantities, (field,), steps)
 
@@ -78,7 +81,9 @@ def first_field(
 class PlaneRefiner:
     """The current mesh of one body, and the sizes that made it."""
 
-    orders, most_meshes = ORDERS, 8
+    first_orders: tuple[int, ...] = ORDERS
+    later_orders: tuple[int, ...] = ORDERS
+    most_meshes = 8
 
     def __init__(
         self,
@@ -96,6 +101,10 @@ class PlaneRefiner:
         self._refinement = Refinement(spots=tuple(spots))
         self._is_first = True
         self._mesh = self._mesher(self._graded())
+
+    @property
+    def orders(self) -> tuple[int, ...]:
+        return self.first_orders if self._is_first else self.later_orders
 
     @property
     def mesh(self) -> Mesh:

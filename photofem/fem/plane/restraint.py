@@ -1,12 +1,14 @@
 """Supports as conditions on nodes, and the rigid motions that they leave free."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+from scipy.linalg.lapack import dgeqp3
 
 from photofem.core.arrays import Bools, Floats
 from photofem.core.errors import InputError, show_point
+from photofem.fem.plane.elimination import Freedom
 from photofem.fem.plane.space import Space
 from photofem.fem.problem import Support
 from photofem.fem.singularities import PARALLEL
@@ -23,7 +25,7 @@ class Restraint:
 
     def __init__(self, space: Space, supports: Sequence[Support], *, axisymmetric: bool) -> None:
         self.supports = supports
-        self._points = space.nodes[: space.outer_nodes]
+        self._space, self._points = space, space.nodes[: space.outer_nodes]
         count = len(self._points)
         # Edges come first, so that a point on a held edge takes no share of that edge's reaction.
         order = sorted(range(len(supports)), key=lambda index: supports[index].at is not None)
@@ -35,33 +37,55 @@ class Restraint:
         self._nodes, self._owners = table[:, :2].astype(int).T
         self._directions, self._pushes = table[:, 2:4], table[:, 4:6]
         self.held = np.bincount(self._nodes, minlength=count)
-        self._slots = (np.diff(self._nodes, prepend=-1) == 0).astype(int)
+        self._slots = np.arange(len(table)) - self._nodes.searchsorted(self._nodes)
         self.frames = self._dual_frames(self._directions)
         drags = any(any(support.drag) for support in supports)
         self.test_frames = self._dual_frames(self._pushes) if drags else self.frames
         self.start: Floats = np.zeros((count, 2))
         np.add.at(self.start, self._nodes, self.frames[self._nodes, :, self._slots] * table[:, 6:])
-        self._motions = _rigid_motions(space.nodes, axisymmetric)
+        self._axisymmetric = axisymmetric
         self._at_points = np.array([False, *(s.at is not None for s in supports)])[self._owners + 1]
         self.free_motions = self._left_free(np.ones(len(table), dtype=bool))
         """(motions, nodes, 2): the rigid motions that no support resists, orthonormal."""
 
     def _dual_frames(self, directions: Floats) -> Floats:
-        rows = np.zeros((len(self.held), 2, 2))
-        rows[:, 0, 0] = rows[:, 1, 1] = 1
-        first = self._slots == 0
-        rows[held := self._nodes[first], 1] = right_of(directions[first])
+        rows = np.eye(2)[None].repeat(len(self.held), axis=0)
+        rows[self._nodes, 1] = right_of(directions)
         rows[self._nodes, self._slots] = directions
-        rows[held] = np.linalg.inv(rows[held])
+        rows[self._nodes] = np.linalg.inv(rows[self._nodes])
         return rows
 
     def _left_free(self, conditions: Bools) -> Floats:
-        motions = self._motions
-        resisted = dot(motions[:, self._nodes[conditions]], self._directions[conditions])
-        padded = np.concatenate([resisted.T, np.zeros((3, len(resisted)))])
-        _, strengths, mixes = np.linalg.svd(padded, full_matrices=False)
-        free: Floats = mixes[strengths < 1e-8 / math.sqrt(motions.shape[1])]
-        return (free @ motions.reshape(len(motions), -1)).reshape(-1, *motions.shape[1:])
+        """Return the mixes of two slides and a turn that some of the conditions do not resist."""
+        nodes, directions = self._space.nodes, self._directions[conditions]
+        places = nodes.view(complex)[:, 0]  # each as x + iy
+        turning = 1j * (places - places.sum() / len(places))
+        turning *= math.sqrt(len(places) / np.vdot(turning, turning).real)
+        turn = turning[:, None].view(float)
+        resisted = np.zeros((len(directions) + 3, 3))
+        resisted[3:, :2] = directions
+        resisted[3:, 2] = dot(turn[self._nodes[conditions]], directions)
+        if self._axisymmetric:  # a body of revolution can only slide along its axis
+            resisted[:, ::2], resisted[0, 0], resisted[2, 2] = 0, 1, 1
+        _, strengths, mixes = np.linalg.svd(resisted, full_matrices=False)
+        mixes = mixes[strengths < 1e-8, None] / math.sqrt(len(nodes))
+        free: Floats = mixes[..., :2] + mixes[..., 2:] * turn
+        return free
+
+    def freedom(self, *, may_float: bool = True) -> Freedom:
+        """Return the free directions. If the body `may_float`, one is held for each free motion."""
+        free = np.arange(2) >= self.held[:, None]
+        if may_float and (count := len(self.free_motions)):
+            # Of the vertices' directions, hold those that the motions move most (pivoted QR).
+            vertices = slice(len(self._space.mesh.points))
+            framed = (self.free_motions[:, vertices, None] @ self.frames[vertices])[:, :, 0]
+            framed = (framed * free[vertices]).reshape(count, -1)
+            free.flat[dgeqp3(framed, lwork=3 * framed.size + 1)[1][:count] - 1] = False
+        nodes = (~(free[:, 0] & free[:, 1])).nonzero()[0]
+        trial = test = self.frames[nodes] * free[nodes, None]
+        if self.test_frames is not self.frames:
+            test = self.test_frames[nodes] * free[nodes, None]
+        return Freedom(nodes, trial, test)
 
     def reactions(self, residual: Floats) -> list[Floats]:
         """Share the forces that hold the nodes among the supports: (nodes, 2) for each."""
@@ -112,7 +136,7 @@ class Restraint:
 
     def _free_slides(self) -> list[tuple[str, Floats]]:
         axes: list[tuple[str, Floats]] = [("x", np.eye(2)[0]), ("y", np.eye(2)[1])]
-        axes = axes[len(self._motions) == 1 :]
+        axes = axes[self._axisymmetric :]
         if len(self._directions):
             slide = right_of(self._directions[0])
             axes = [pair for pair in axes if abs(cross(pair[1], slide)) < 1e-9]
@@ -120,37 +144,31 @@ class Restraint:
         return [pair for pair in axes if (np.abs(self._directions @ pair[1]) < 1e-8).all()]
 
 
-def _conditions(space: Space, support: Support, owner: int) -> list[Floats]:
-    """Return rows of: node, owner, fixed direction, direction of the reaction, value."""
+def _conditions(space: Space, support: Support, owner: int) -> Iterator[Floats]:
+    """Yield rows of: node, owner, fixed direction, direction of the reaction, value."""
     if support.at is None:
         sides = space.sides[space.on(support.on)]
         nodes = sides.nodes.ravel()
-        normals = space.exact_normals(sides).reshape(-1, 2)
     else:
-        nodes, normals = np.array([space.vertex_at(support.at)]), np.zeros((1, 2))
-    points = space.nodes[nodes]
-    moved = 0 * points if support.displacement is None else support.displacement(points)
-    owners = np.full(len(nodes), owner)
-    return [
-        np.column_stack([nodes, owners, direction, direction + support.drag, dot(direction, moved)])
-        for direction in support.directions(normals)
-    ]
+        nodes = np.array([space.vertex_at(support.at)])
+    normals: Floats = np.zeros((len(nodes), 2))
+    if support.fix == "normal" and support.at is None:
+        normals = space.exact_normals(sides).reshape(-1, 2)
+    for direction in support.directions(normals):
+        rows = np.zeros((len(nodes), 7))
+        rows[:, 0], rows[:, 1] = nodes, owner
+        rows[:, 2:4], rows[:, 4:6] = direction, direction + support.drag
+        if support.displacement is not None:
+            rows[:, 6] = dot(direction, support.displacement(space.nodes[nodes]))
+        yield rows
 
 
 def _independent(table: Floats) -> Floats:
     """Keep each node's first condition, and its first in another direction; sorted by node."""
-    _, first, group = np.unique(table[:, 0], return_index=True, return_inverse=True)
-    others = np.flatnonzero(np.abs(cross(table[first[group], 2:4], table[:, 2:4])) > PARALLEL)
-    second = others[np.unique(table[others, 0], return_index=True)[1]]
-    kept = table[np.concatenate([first, second])]
-    by_node: Floats = kept[np.argsort(kept[:, 0], kind="stable")]
-    return by_node
-
-
-def _rigid_motions(points: Floats, axisymmetric: bool) -> Floats:
-    motions = np.zeros((3, *points.shape))
-    motions[0, :, 0] = motions[1, :, 1] = 1 / math.sqrt(len(points))
-    x, y = points.T
-    motions[2, :, 0], motions[2, :, 1] = y.mean() - y, x - x.mean()
-    motions[2] /= np.linalg.norm(motions[2])
-    return motions[1:2] if axisymmetric else motions
+    table = table[table[:, 0].argsort(kind="stable")]
+    first = table[:, 0].searchsorted(table[:, 0])
+    is_other = np.abs(cross(table[first, 2:4], table[:, 2:4])) > PARALLEL
+    others = is_other.cumsum()
+    is_kept = (first == np.arange(len(table))) | (is_other & (others - others[first] == 1))
+    kept: Floats = table[is_kept]
+    return kept

@@ -12,7 +12,7 @@ from skfem.assembly import Dofs
 from photofem.core.arrays import Bools, Floats, Ints, Point
 from photofem.core.errors import InputError, show_point
 from photofem.core.limits import UNKNOWNS
-from photofem.fem.frontal.tree import Front, FrontTree
+from photofem.fem.frontal.tree import Fronts, FrontTree
 from photofem.fem.plane.element import (
     VERTICES,
     CurvedMapping,
@@ -20,7 +20,7 @@ from photofem.fem.plane.element import (
     lagrange,
     lobatto,
     quadrature,
-    side_shapes,
+    side_table,
 )
 from photofem.geometry.curves import Line, cross, dot, norm, right_of
 from photofem.geometry.meshing.mesh import Mesh
@@ -32,12 +32,22 @@ def count_unknowns(mesh: Mesh, order: int) -> int:
     return order**2 * len(mesh.triangles) + order * len(mesh.segments)
 
 
+class _SortedTriangles(MeshTri):  # type: ignore[misc]
+    """scikit-fem's mesh, with a search for sides that takes a fifth of its general one's time."""
+
+    @staticmethod
+    def build_entities(t: Ints, indices: Any, sort: bool = True) -> tuple[Ints, Ints]:
+        count, (low, high) = int(t.max()) + 1, t[np.transpose(indices)].astype(int)
+        keys, of_cells = np.unique(low * count + high, return_inverse=True)
+        return np.array(np.divmod(keys, count)), of_cells.reshape(low.shape)
+
+
 class _Topology:
     """What the spaces of all orders on one mesh share."""
 
     def __init__(self, mesh: Mesh) -> None:
         triangles = np.sort(mesh.triangles, axis=1)
-        self.skfem: Any = MeshTri(np.ascontiguousarray(mesh.points.T), triangles.T.copy())
+        self.skfem: Any = _SortedTriangles(mesh.points.T.copy(), triangles.T.copy())
         self.cells = mesh.left_of(mesh.segments)[0]
         self.ends = (triangles[self.cells, None] == mesh.segments[:, :, None]).argmax(axis=2)
         counts = [len(chain.vertices) - 1 for chain in mesh.chains]
@@ -96,6 +106,8 @@ class Space:
                 "Leave out small details, or model one part of it."
             )
         self.mesh, self.order = mesh, order
+        self._fronts: dict[int, Fronts] = {}
+        self._frames: dict[bytes, tuple[Floats, Floats, Floats]] = {}
         if mesh not in _TOPOLOGIES:
             _TOPOLOGIES[mesh] = _Topology(mesh)
         self._topology = shared = _TOPOLOGIES[mesh]
@@ -124,9 +136,12 @@ class Space:
         """The positions of each element's nodes: (elements, nodes, 2)."""
         return self.nodes.take(self.cells, axis=0)
 
-    def fronts(self, components: int) -> list[Front]:
+    def fronts(self, components: int) -> Fronts:
         """Return how to eliminate the outer nodes' unknowns, with `components` at each node."""
-        return self._topology.tree.fronts(components, components * (self.order - 1))
+        if components not in self._fronts:
+            per_side = components * (self.order - 1)
+            self._fronts[components] = self._topology.tree.fronts(components, per_side)
+        return self._fronts[components]
 
     def _curve_sides(self) -> Sides:
         """Move the side nodes of every chain onto its curve."""
@@ -145,10 +160,11 @@ class Space:
 
     def on(self, names: Names) -> Bools:
         """Say which of `sides` lie on the named edges."""
-        chosen = np.zeros(len(self.mesh.chains), dtype=bool)
+        chosen, starts = np.zeros(len(self.sides.chain), dtype=bool), self._topology.starts
         for name in [names] if isinstance(names, str) else names:
-            chosen[self.mesh.chains_named.get(name, [])] = True
-        return chosen[self.sides.chain]
+            for index in self.mesh.chains_named.get(name, ()):
+                chosen[starts[index] : starts[index + 1]] = True
+        return chosen
 
     @cached_property
     def joints(self) -> Bools:
@@ -167,11 +183,17 @@ class Space:
 
     def side_frames(self, sides: Sides, s: Floats) -> tuple[Floats, Floats, Floats]:
         """Return points, outward normals and d(length)/ds at fractions `s` of each side."""
-        values, slopes = side_shapes(self.order, s)
+        values, slopes = side_table(self.order, s)
         nodes = self.nodes[sides.nodes]
         velocity = slopes @ (nodes - nodes[:, :1])
         speed = norm(velocity)
         return values @ nodes, right_of(velocity) / speed[..., None], speed
+
+    def all_frames(self, s: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return `side_frames` of all the `sides`, remembered: each load asks for them again."""
+        if (key := s.tobytes()) not in self._frames:
+            self._frames[key] = self.side_frames(self.sides, s)
+        return self._frames[key]
 
     def exact_normals(self, sides: Sides) -> Floats:
         """Return the outward normals of the true curves at the nodes of whole chains' sides."""

@@ -28,8 +28,7 @@ def solve_field(
     system = System(space, problem.elasticity, problem.supports)
     forces = nodal_forces(space, problem.elasticity, problem.loads)
     system.restraint.check_balance(forces)
-    displacement = system.solve(forces)
-    residual = system.residual(displacement, forces)
+    displacement, residual = system.respond(forces)
     return field_of(problem, space, system.restraint, displacement, forces, residual, singularities)
 
 

@@ -68,14 +68,14 @@ class _SolidRefiner:
         # A large part starts one order lower, with about half the unknowns.
         mesh, (low, middle, high) = self._plane.mesh, self._plane.orders
         if count_unknowns(mesh, high) > self._plane_limit(mesh, high):
-            self._plane.orders = low - 1, middle - 1, high - 1
+            self._plane.first_orders = self._plane.later_orders = low - 1, middle - 1, high - 1
 
     def _plane_limit(self, mesh: Mesh, order: int) -> int:
         """A node has three unknowns for each term, where a plane one has two in all."""
         return int(self._most / (1.5 * self._prism.terms(mesh, order).count))
 
     @property
-    def orders(self) -> tuple[int, int, int]:
+    def orders(self) -> tuple[int, ...]:
         return self._plane.orders
 
     def solve(self, order: int) -> tuple[Field, int, Estimates]:

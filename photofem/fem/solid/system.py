@@ -14,13 +14,14 @@ from photofem.core.arrays import Floats
 from photofem.core.errors import InputError
 from photofem.core.limits import UNKNOWNS
 from photofem.fem.plane.assembly import inertia
+from photofem.fem.plane.elimination import Freedom
 from photofem.fem.plane.field import Field
 from photofem.fem.plane.restraint import Restraint
 from photofem.fem.plane.space import Space
 from photofem.fem.plane.statics import solve_field
 from photofem.fem.problem import Problem
 from photofem.fem.singularities import Singularity
-from photofem.fem.solid.blocks import Block, NodeFreedom
+from photofem.fem.solid.blocks import Block, free_across
 from photofem.fem.solid.field import SolidField
 from photofem.fem.solid.iteration import Operator, conjugate_gradients, conjugate_residuals
 from photofem.fem.solid.stiffness import Stiffness
@@ -58,24 +59,23 @@ class SolidSystem:
         self._stiffness = stiffness = Stiffness(space, prism.elasticity, terms)
         self._restraint = Restraint(space, prism.supports, axisymmetric=False)
         edges = Restraint(space, [s for s in prism.supports if s.at is None], axisymmetric=False)
-        fronts, scalar_fronts = space.fronts(3), space.fronts(1)
         batches = [slice(i, i + _BATCH) for i in range(0, len(space.cells), _BATCH)]
         products = [(stiffness.products(cells), cells) for cells in batches]
 
-        def each(matrices: Callable[[Floats, slice], Floats]) -> Iterator[Floats]:
-            return (matrices(*batch) for batch in products)
+        def each(matrices: Callable[[Floats, slice], Floats]) -> Iterator[tuple[slice, Floats]]:
+            return ((cells, matrices(own, cells)) for own, cells in products)
 
-        freedoms = [NodeFreedom.of(self._restraint, may_float=True)]
-        freedoms += [NodeFreedom.of(edges, may_float=False)] * (terms.count - 1)
+        freedoms = [free_across(self._restraint.freedom())]
+        freedoms += [free_across(edges.freedom(may_float=False))] * (terms.count - 1)
         self._blocks = [
-            Block(space, fronts, each(partial(stiffness.of_term, term=term)), freedom)
+            Block(space, each(partial(stiffness.of_term, term=term)), freedom)
             for term, freedom in enumerate(freedoms)
         ]
         # The two smoothest combinations would save no step.
         kept = max(terms.count - 2, 1)
         squares, self._mixes = (a[..., :kept] for a in np.linalg.eigh(terms.integrals))
         self._warpings = [
-            Block(space, scalar_fronts, each(partial(stiffness.of_warping, square=s)))
+            Block(space, each(partial(stiffness.of_warping, square=s)), Freedom.unheld(1))
             for s in squares
         ]
 

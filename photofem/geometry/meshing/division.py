@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -41,15 +42,12 @@ class Division:
         return np.repeat(np.arange(len(self.parameters)), [len(t) - 1 for t in self.parameters])
 
     @cached_property
-    def loops(self) -> list[Ints]:
-        """The vertices of each loop."""
-        edge_ends = np.cumsum([len(loop) for loop in self.outline.loops])[:-1]
-        return np.split(np.arange(len(self.points)), np.searchsorted(self.edge_index, edge_ends))
-
-    @cached_property
     def following(self) -> Ints:
         """The vertex at which each segment ends."""
-        return np.concatenate([np.roll(loop, -1) for loop in self.loops])
+        edges = np.cumsum([0, *map(len, self.outline.loops)])
+        firsts, following = self.edge_index.searchsorted(edges), np.arange(len(self.points)) + 1
+        following[firsts[1:] - 1] = firsts[:-1]
+        return following
 
     @cached_property
     def chords(self) -> Floats:
@@ -70,19 +68,22 @@ def shape_sizes(outline: Outline, refinement: Refinement) -> SizeField:
     )
     points = [np.array([point for point, _ in refinement.spots]).reshape(-1, 2)]
     sizes = [np.array([size for _, size in refinement.spots])]
+    # An edge's length limits the elements at both its ends.
+    points.append(np.array([corner.point for corner in outline.corners]))
+    lengths = [min(c.before.curve.length, c.after.curve.length) for c in outline.corners]
+    sizes.append(scale * np.array(lengths))
     for edge in outline.edges:
         line = edge.curve.polyline
-        points.append(line[[0, -1]])
-        sizes.append(np.full(2, edge.curve.length * scale))
         if len(line) > 2:
-            chords = np.diff(line, axis=0)
-            lengths = norm(chords)
+            chords = line[1:] - line[:-1]
+            steps = norm(chords)
             bends = turn(chords[:-1], chords[1:])
             allowed = scale * np.where(bends < 0, _HOLLOW_TURN, _ROUND_TURN)
-            wanted = allowed * (lengths[:-1] + lengths[1:]) / 2 / np.maximum(np.abs(bends), 1e-9)
+            wanted = allowed * (steps[:-1] + steps[1:]) / 2 / np.maximum(np.abs(bends), 1e-9)
             # One source in each third of an element is enough.
-            thirds = np.floor(3 * np.cumsum(lengths[:-1] / wanted))
-            keep = np.append(np.unique(thirds, return_index=True)[1], len(wanted) - 1)
+            thirds = np.floor(3 * np.cumsum(steps[:-1] / wanted))
+            keep = np.ones(len(thirds), dtype=bool)
+            keep[1:-1] = thirds[1:-1] > thirds[:-2]
             points.append(line[1:-1][keep])
             sizes.append(wanted[keep])
     return field.limited(np.concatenate(points), np.concatenate(sizes))
@@ -140,7 +141,8 @@ def _divide_edges(outline: Outline, field: SizeField) -> tuple[Floats, ...]:
     rank = np.arange(len(span)) - (np.cumsum(parts) - parts)[span]
     marks = np.interp(count[stops][span] + (spans / parts)[span] * rank, count, t)
     marks = np.append(np.where(rank, marks, t[stops][span]), 1.0)
-    return tuple(np.split(marks, np.flatnonzero(marks == 0)[1:]))
+    starts = [*(marks == 0).nonzero()[0].tolist(), len(marks)]
+    return tuple(marks[start:end] for start, end in pairwise(starts))
 
 
 def _crowded(division: Division, scale: float) -> tuple[Floats, Floats]:
@@ -152,6 +154,8 @@ def _crowded(division: Division, scale: float) -> tuple[Floats, Floats]:
     own, other = shapely.STRtree(segments).query(segments, "dwithin", reach)
     apart = (own != other) & (division.following[own] != other) & (division.following[other] != own)
     own, other = own[apart], other[apart]
+    if not len(own):
+        return np.empty((0, 2)), np.empty(0)
     feet = shapely.get_coordinates(shapely.shortest_line(segments[own], segments[other]))
     near, across = feet[::2], feet[1::2] - feet[::2]
     gaps = norm(across)

@@ -8,7 +8,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -40,21 +40,33 @@ def load_gmsh() -> Any:
     return gmsh
 
 
-@contextmanager
-def _signals_kept() -> Iterator[None]:
-    """Put back the signal handlers that gmsh resets: a broken pipe would then kill Python."""
-    if sys.platform == "win32":
-        yield
-        return
-    sigaction = ctypes.CDLL(None).sigaction
-    saved = {number: ctypes.create_string_buffer(256) for number in range(1, 32)}
-    for number, action in saved.items():
-        sigaction(number, None, action)
-    try:
-        yield
-    finally:
-        for number, action in saved.items():
-            sigaction(number, action, None)
+@cache
+def _sigaction() -> Any:
+    return ctypes.CDLL(None).sigaction
+
+
+def _saved_settings() -> Callable[[], None]:
+    """Return a function that puts back what gmsh changes as it starts and stops.
+
+    It sets the locale, cuts PATH short on Windows, and resets the signal handlers, so that a
+    broken pipe would kill Python.
+    """
+    own_locale, numbers = locale.setlocale(locale.LC_ALL), range(1, 32 * (sys.platform != "win32"))
+    handlers = {number: (ctypes.c_char * 256)() for number in numbers}
+    for number, handler in handlers.items():
+        _sigaction()(number, None, handler)
+
+    def restore() -> None:
+        for number, handler in handlers.items():
+            _sigaction()(number, handler, None)
+        locale.setlocale(locale.LC_ALL, own_locale)
+        for name in _CHANGED_VARIABLES:  # os.environ still has them as they were
+            if name in os.environ:
+                os.putenv(name, os.environ[name])
+            else:
+                os.unsetenv(name)
+
+    return restore
 
 
 @contextmanager
@@ -74,22 +86,6 @@ def _interrupts_deferred() -> Iterator[None]:
             signal.raise_signal(signal.SIGINT)
 
 
-@contextmanager
-def _settings_kept() -> Iterator[None]:
-    """Put back the locale and the search paths that gmsh changes. On Windows it cuts PATH short."""
-    own_locale = locale.setlocale(locale.LC_ALL)
-    try:
-        with _signals_kept():
-            yield
-    finally:
-        locale.setlocale(locale.LC_ALL, own_locale)
-        for name in _CHANGED_VARIABLES:  # os.environ still has them as they were
-            if name in os.environ:
-                os.putenv(name, os.environ[name])
-            else:
-                os.unsetenv(name)
-
-
 def in_fresh_gmsh(build: Callable[[Any, Job], Made], job: Job) -> Made:
     """Return `build(gmsh, job)`, with gmsh started for it and with its default options.
 
@@ -102,14 +98,12 @@ def in_fresh_gmsh(build: Callable[[Any, Job], Made], job: Job) -> Made:
         if gmsh.isInitialized():
             made: Made = _elsewhere().result(partial(in_fresh_gmsh, build), job)
             return made
-        with _interrupts_deferred():
-            with _settings_kept():
-                gmsh.initialize(readConfigFiles=False, interruptible=False)
-            try:
-                return build(gmsh, job)
-            finally:
-                with _settings_kept():
-                    gmsh.finalize()
+        with _interrupts_deferred(), ExitStack() as ending:
+            ending.callback(restore := _saved_settings())
+            gmsh.initialize(readConfigFiles=False, interruptible=False)
+            ending.callback(gmsh.finalize)
+            restore()
+            return build(gmsh, job)
 
 
 @cache

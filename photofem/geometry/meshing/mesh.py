@@ -16,6 +16,8 @@ from photofem.geometry.meshing.sizing import Refinement, SizeField
 from photofem.geometry.meshing.triangulation import triangulate
 from photofem.geometry.outline import Edge, Outline
 
+_NEXT = np.array([1, 2, 0])  # the corner after each of a triangle's
+
 
 @dataclass(frozen=True)
 class Chain:
@@ -42,7 +44,7 @@ class Mesh:
     def sizes(self) -> Floats:
         """The longest side of each triangle."""
         corners = self.points[self.triangles]
-        longest: Floats = norm(corners - np.roll(corners, 1, axis=1)).max(axis=1)
+        longest: Floats = norm(corners - corners[:, _NEXT]).max(axis=1)
         return longest
 
     @cached_property
@@ -90,23 +92,24 @@ class Mesh:
     @cached_property
     def segments(self) -> Ints:
         """The start and end vertex of each side on a chain, chain after chain."""
-        return np.concatenate(
-            [np.column_stack([c.vertices[:-1], c.vertices[1:]]) for c in self.chains]
-        )
+        starts = np.concatenate([chain.vertices[:-1] for chain in self.chains])
+        return np.column_stack([starts, np.concatenate([c.vertices[1:] for c in self.chains])])
 
     def left_of(self, segments: Ints) -> tuple[Ints, Ints]:
         """Return the triangle on the left of each segment, and the corner where it starts.
 
         The triangle is -1 where there is none.
         """
-        count = len(self.points)
-        keys = (
-            self.triangles.astype(np.int64) * count + np.roll(self.triangles, -1, axis=1)
-        ).ravel()
-        order = np.argsort(keys)
+        (keys, order), count = self._directed_sides, len(self.points)
         wanted = segments[:, 0].astype(np.int64) * count + segments[:, 1]
-        found = order[np.minimum(np.searchsorted(keys, wanted, sorter=order), len(keys) - 1)]
+        found = order.take(keys.searchsorted(wanted, sorter=order), mode="clip")
         return np.where(keys[found] == wanted, found // 3, -1), found % 3
+
+    @cached_property
+    def _directed_sides(self) -> tuple[Ints, Ints]:
+        """One number for the start and end of each triangle's sides, and their rising order."""
+        keys = self.triangles.astype(np.int64) * len(self.points) + self.triangles[:, _NEXT]
+        return keys.ravel(), keys.argsort(axis=None)
 
 
 def mesh_outline(
@@ -130,7 +133,7 @@ def mended(attempt: Callable[[SizeField], Mesh], field: SizeField) -> Mesh:
         if not len(spoilt := _spoilt_triangles(mesh)):
             return mesh
         corners = mesh.points[mesh.triangles[spoilt]]
-        middles = (corners + np.roll(corners, 1, axis=1)) / 2
+        middles = (corners + corners[:, _NEXT]) / 2
         field = field.limited(middles.reshape(-1, 2), np.repeat(mesh.sizes[spoilt] / 3, 3))
     raise InputError(
         f"the outline cannot be meshed near {show_point(corners[0, 0])}: it is too thin or too "
@@ -159,10 +162,11 @@ def _assemble(division: Division, points: Floats, triangles: Ints) -> Mesh:
     """Return the mesh of a triangulated division."""
     a, b, c = np.moveaxis(points[triangles], 1, 0)
     triangles = np.where((cross(b - a, c - a) > 0)[:, None], triangles, triangles[:, ::-1])
-    chains, first = [], 0
+    chains, last = [], 0
     for edge, t in zip(division.outline.edges, division.parameters, strict=True):
-        starts = np.arange(first, first := first + len(t) - 1)
-        chains.append(Chain(edge, np.append(starts, division.following[starts[-1]]), t))
+        vertices = np.arange(last, (last := last + len(t) - 1) + 1)
+        vertices[-1] = division.following[last - 1]
+        chains.append(Chain(edge, vertices, t))
     return Mesh(points, triangles, tuple(chains))
 
 
@@ -173,7 +177,8 @@ def _spoilt_triangles(mesh: Mesh) -> Ints:
         place = show_point(mesh.points[mesh.segments[cells < 0][0, 0]])
         raise InputError(f"gmsh cannot mesh the outline near {place}. Simplify it there.")
     corners = mesh.points[mesh.triangles]
-    straight = turn(np.roll(corners, -1, axis=1) - corners, np.roll(corners, 1, axis=1) - corners)
+    sides = corners[:, _NEXT] - corners
+    straight = turn(sides, -sides[:, _NEXT[_NEXT]])
     tangents = [chain.edge.curve.tangents(chain.parameters) for chain in mesh.chains]
     chords = np.diff(mesh.points[mesh.segments], axis=1)[:, 0]
     curved = straight.copy()

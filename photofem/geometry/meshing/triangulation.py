@@ -20,16 +20,19 @@ _OPTIONS = {
     "Geometry.AutoCoherence": 0,
     "Geometry.Tolerance": 1e-12,
     "Mesh.Algorithm": 5,  # Delaunay: the frontal mesher leaves slivers where sizes grow fast
+    "Mesh.MeshOnlyEmpty": 1,
     "Mesh.MeshSizeExtendFromBoundary": 0,
     "Mesh.MeshSizeFromPoints": 0,
     "Mesh.RandomFactor": 1e-11,
     "Mesh.Renumber": 0,
-    "Mesh.Smoothing": 3,
+    "Mesh.Smoothing": 1,
 }
+_FRAME = ((-1, -1, 0), (4, -1, 0), (-1, 4, 0))  # a triangle round the unit square
+_LINE, _TRIANGLE = 1, 2  # gmsh's types of element
 
 
 class _Polygon(NamedTuple):
-    """Vertices, of which the first are joined in `loops`, and the sizes of the elements inside.
+    """Vertices, of which the first are each joined to its `following`, and the elements' sizes.
 
     The size at a point is the least of `largest` and each of `sizes` plus `growth` times the
     distance from its source. `sources` are complex numbers, multiplied by `growth` already.
@@ -37,7 +40,6 @@ class _Polygon(NamedTuple):
 
     vertices: Floats
     following: Ints
-    loops: list[Ints]
     sources: Any
     sizes: Floats
     largest: float
@@ -52,7 +54,6 @@ def triangulate(division: Division, field: SizeField, inner: Floats) -> tuple[Fl
     polygon = _Polygon(
         (given - origin) / size,
         division.following,
-        list(division.loops),
         ((field.points - origin) / size * field.growth) @ np.array([1, 1j]),
         field.sizes / size,
         field.largest / size,
@@ -77,35 +78,53 @@ def _size_callback(polygon: _Polygon) -> Callable[..., float]:
 
     def size_at(dim: int, tag: int, x: float, y: float, z: float, default: float) -> float:
         sources, sizes = ruling(math.floor(x * squares), math.floor(y * squares))
-        return float((abs(sources - complex(x, y) * growth) + sizes).min(initial=polygon.largest))
+        if not len(sizes):
+            return polygon.largest
+        allowed = abs(sources - complex(x, y) * growth) + sizes
+        return min(float(allowed[allowed.argmin()]), polygon.largest)  # `min` is the slower
 
     return size_at
+
+
+def _define_surface(model: Any, polygon: _Polygon) -> None:
+    """Give gmsh a plane surface whose edges are meshed already.
+
+    gmsh fills what the elements of a surface's curves enclose, whatever the shape of those curves.
+    So three lines round the part carry all its sides. A line for each side would be slow, and so
+    are discrete curves: gmsh searches each loop of them at length for the surface's orientation.
+    """
+    vertices = np.column_stack([polygon.vertices, np.zeros(len(polygon.vertices))])
+    starts = np.arange(len(polygon.following))
+    inner = [model.geo.addPoint(*point) for point in vertices[len(starts) :].tolist()]
+    frame = [model.geo.addPoint(*point) for point in _FRAME]
+    lines = [model.geo.addLine(frame[i - 1], frame[i]) for i in range(3)]
+    surface = model.geo.addPlaneSurface([model.geo.addCurveLoop(lines)])
+    model.geo.synchronize()
+    model.mesh.addNodes(1, model.addDiscreteEntity(1), starts + 1, vertices[starts].ravel())
+    sides = np.column_stack([starts, polygon.following]) + 1
+    for i, line in enumerate(lines):
+        model.mesh.addElementsByType(line, _LINE, [], sides[i::3].ravel())
+    if inner:
+        model.mesh.embed(0, inner, 2, surface)
 
 
 def _fill(gmsh: Any, polygon: _Polygon) -> tuple[Floats, Ints]:
     for name, value in _OPTIONS.items():
         gmsh.option.setNumber(name, value)
-    model, given, on_edges = gmsh.model, len(polygon.vertices), len(polygon.following)
-    vertices = np.column_stack([polygon.vertices, np.zeros(given)])
-    for tag, loop in enumerate(polygon.loops, start=1):
-        model.addDiscreteEntity(1, tag)
-        model.mesh.addNodes(1, tag, loop + 1, vertices[loop].ravel())
-        sides = np.column_stack([loop, polygon.following[loop]])
-        model.mesh.addElementsByType(tag, 1, [], sides.ravel() + 1)
-    inner = [model.geo.addPoint(*point) for point in vertices[on_edges:].tolist()]
-    loops = [model.geo.addCurveLoop([tag + 1]) for tag in range(len(polygon.loops))]
-    model.geo.addPlaneSurface(loops, 1)
-    model.geo.synchronize()
-    if inner:
-        model.mesh.embed(0, inner, 2, 1)
-    model.mesh.setSizeCallback(_size_callback(polygon))
+    _define_surface(gmsh.model, polygon)
+    mesh = gmsh.model.mesh
+    mesh.setSizeCallback(_size_callback(polygon))
     try:
-        model.mesh.generate(2)
+        mesh.generate(2)
     except Exception as error:  # gmsh raises nothing more specific
         raise InputError(f"gmsh cannot mesh this outline ({error}). Simplify it.") from None
-    tags, coordinates, _ = model.mesh.getNodes()
-    order = np.argsort(tags)  # those given keep their tags, and embedded points get the next
-    index = np.zeros(int(tags.max()) + 1, dtype=int)
-    index[tags[order]] = np.arange(len(tags))
-    corners = model.mesh.getElementsByType(2)[1]
-    return coordinates.reshape(-1, 3)[order, :2], index[corners].reshape(-1, 3)
+    tags, coordinates, _ = mesh.getNodes()
+    # The nodes on the edges keep their tags, and embedded points get the next.
+    used, corners = np.unique(mesh.getElementsByType(_TRIANGLE)[1], return_inverse=True)
+    if len(used) < len(polygon.vertices) or used[len(polygon.vertices) - 1] != len(
+        polygon.vertices
+    ):
+        raise InputError("gmsh left a part of this outline out of its mesh. Simplify it.")
+    rows = np.zeros(int(tags.max()) + 1, dtype=int)
+    rows[tags] = np.arange(len(tags))
+    return coordinates.reshape(-1, 3)[rows[used], :2], corners.reshape(-1, 3)

@@ -82,7 +82,9 @@ class Lifting:
         lifts, slides = every[2 * knots + 1], every[2 * knots]
         self._unit_forces = sparse.vstack([lifts + guide.drag[0] * slides, on_teeth], format="csr")
         self._x, count = space.nodes[knots, 0], len(knots)
-        by_knot, by_tooth = np.split(body.influence(lifts, self._unit_forces), [count], axis=1)
+        by_knot, by_tooth = np.split(
+            body.outer.influence(lifts, self._unit_forces), [count], axis=1
+        )
         down = np.array([forces[:, 1].sum() for forces in teeth])
         tips = np.array([space.nodes[space.sides.nodes[on], 0].mean() for on in self._loaded])
 
@@ -105,7 +107,7 @@ class Lifting:
             yield Field(
                 self.space,
                 self._law,
-                self._body.filled(outer) + np.array([0, self._rise[stage]]),
+                self._body.condensed.filled(outer) + np.array([0, self._rise[stage]]),
                 EdgeLoading(tractions, unheld),
                 self._singularities,
             )
@@ -129,7 +131,9 @@ class Lifting:
     def _outer(self, stages: Sequence[range]) -> Iterator[Floats]:
         for start in range(0, len(stages), _BATCH):
             forces = np.array([self._forces[stage] for stage in stages[start : start + _BATCH]])
-            yield from self._body.under((forces @ self._unit_forces).reshape(len(forces), -1, 2))
+            yield from self._body.outer.under(
+                (forces @ self._unit_forces).reshape(len(forces), -1, 2)
+            )
 
 
 def _settle(compliance: Floats, free: Floats, load: float, pressed: Bools) -> tuple[Floats, float]:

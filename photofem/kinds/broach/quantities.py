@@ -10,7 +10,7 @@ from photofem.cases.base import Result
 from photofem.cases.sections.probes import peak_estimates
 from photofem.core.arrays import Point
 from photofem.fem.estimate import Estimate, Estimates, prefixed
-from photofem.fem.peaks.edges import EdgePoint, Peak, find_peak
+from photofem.fem.peaks.edges import EdgePoint, Peak, find_peak, peak_stress
 from photofem.fem.plane.field import Field
 from photofem.fem.plane.refinement import Spot
 from photofem.fem.problem import Problem
@@ -47,7 +47,7 @@ class Teeth:
         estimates: Estimates = {}
         for tooth in range(len(self.cutting.forces)):
             estimates |= prefixed(f"fillet{tooth + 1}", self._measure_fillet(field, tooth))
-            back = find_peak(field, f"back{tooth + 1}", compression).stress
+            back = peak_stress(field, f"back{tooth + 1}", compression)
             estimates[f"back{tooth + 1}.peak_compression"] = back
             if (area := self.part.chip_space(tooth)) is not None:
                 estimates[f"gullet{tooth + 1}.chip_space"] = Estimate(area, "mm²", exact=True)
@@ -194,9 +194,9 @@ class Teeth:
     def _measure_fillet(self, field: Field, tooth: int) -> Estimates:
         peak = find_peak(field, f"fillet{tooth + 1}")
         found = self._stress_and_order(peak)
-        found["peak_von_mises"] = find_peak(field, f"fillet{tooth + 1}", von_mises).stress
+        found["peak_von_mises"] = peak_stress(field, f"fillet{tooth + 1}", von_mises)
         if found["peak_von_mises"].value > _PRESSED * peak.stress.value:
-            found["peak_compression"] = find_peak(field, f"fillet{tooth + 1}", compression).stress
+            found["peak_compression"] = peak_stress(field, f"fillet{tooth + 1}", compression)
         if not peak.is_tension:
             return found
         found["arm"], found["section"], root = self._as_cantilever(peak, tooth)

@@ -15,7 +15,7 @@ from photofem.core.errors import InputError
 from photofem.core.limits import RING_TEETH
 from photofem.core.plain_data.marks import Callout, Dimension
 from photofem.fem.estimate import Estimate, Estimates
-from photofem.fem.peaks.edges import find_peak
+from photofem.fem.peaks.edges import peak_stress
 from photofem.fem.plane.bending import load_work
 from photofem.fem.plane.field import Field
 from photofem.fem.problem import EdgeLoad, Problem, Support
@@ -27,7 +27,7 @@ from photofem.geometry.shapes.teeth.ring import Ring
 from photofem.kinds.teeth.rim import RimCase, RimGeometry, as_estimate
 from photofem.theory.gear_teeth import RingTooth
 from photofem.theory.thin_ring import LOBE
-from photofem.theory.toothed_rim import ShiftRule, profile_shift
+from photofem.theory.toothed_rim import Profile, ShiftRule, profile_shift
 
 
 class FlexsplineGeometry(RimGeometry):
@@ -108,6 +108,10 @@ class FlexsplineCase(RimCase):
         return replace(field, reactions={"generator": (0.0, lobe * area)}).times(pressure)
 
     @cached_property
+    def profile(self) -> Profile:
+        return self.geometry.part.tooth.profile()
+
+    @cached_property
     def _smooth(self) -> Estimates:
         twin = self._problem_on(self.geometry.part.smooth_outline())
         solution = converge_body(
@@ -123,7 +127,7 @@ class FlexsplineCase(RimCase):
         if self.fringe_stress:
             found["fringe_order"] = found["root_stress"].times(1 / self.fringe_stress, "")
         return {
-            **self.factors(ratio, concentration, tooth.profile()),
+            **self.factors(ratio, concentration),
             **found,
             "smooth_stress": smooth["root_stress"],
             "smooth_force": smooth["force"],
@@ -166,6 +170,6 @@ def _cam_pressure(points: Floats, normals: Floats) -> Floats:
 
 def _force_and_peak(field: Field) -> Estimates:
     return {
-        "root_stress": find_peak(field, "root").stress,
+        "root_stress": peak_stress(field, "root"),
         "force": Estimate(field.reactions["generator"][1], "N"),
     }

@@ -14,8 +14,8 @@ from photofem.core.errors import InputError
 from photofem.core.limits import TEETH
 from photofem.core.plain_data.marks import Callout, Dimension
 from photofem.fem.estimate import Estimate, Estimates
-from photofem.fem.peaks.edges import find_peak
-from photofem.fem.plane.bending import section_turn, solve_bending
+from photofem.fem.peaks.edges import peak_stress
+from photofem.fem.plane.bending import PureBending, section_turn
 from photofem.fem.plane.estimates import stress_at
 from photofem.fem.plane.field import Field
 from photofem.fem.problem import Problem, Support
@@ -25,10 +25,14 @@ from photofem.fem.solid.system import SolidSystem
 from photofem.fem.solid.thickness import in_plane_stress
 from photofem.fem.stress import compression, tension
 from photofem.geometry.meshing.mesh import Mesh
+from photofem.geometry.meshing.sizing import Refinement
+from photofem.geometry.meshing.symmetry import MirroredMesh, mesh_symmetric
 from photofem.geometry.shapes.teeth.rack import rack_outline
 from photofem.kinds.teeth.rim import RimCase, RimGeometry, as_estimate
 from photofem.theory.gear_teeth import RackTooth
-from photofem.theory.toothed_rim import effective_height
+from photofem.theory.toothed_rim import Profile, effective_height
+
+_AT_FOOT = 1 / 16  # of the fillet's length: the size of the elements where it leaves the floor
 
 
 class RackGeometry(RimGeometry):
@@ -104,16 +108,32 @@ class RackCase(RimCase):
         )
         return Problem(rack_outline(tooth, module, rim, length), self.elasticity, supports)
 
+    def mesh(self, refinement: Refinement) -> Mesh:
+        if not self._load.moment:
+            return super().mesh(refinement)
+        # In pure bending the peak is at the foot of the fillet, or just above it.
+        module, tooth = self.geometry.module, self.geometry.tooth
+        foot = self._pitch / 2 + module * tooth.floor, self.geometry.rim
+        size = refinement.scale * _AT_FOOT * module * tooth.root_radius * tooth.fillet_slope
+        return mesh_symmetric(
+            self.problem.outline, refinement.with_spots([(foot, size)] * (size > 0))
+        )
+
     def solve_field(
         self, problem: Problem, mesh: Mesh, order: int, singularities: tuple[Singularity, ...]
     ) -> Field:
-        if not self._load.moment:
+        if not (self._load.moment and isinstance(mesh, MirroredMesh)):
             return super().solve_field(problem, mesh, order, singularities)
-        moment = self._load.sense * self._load.moment
-        field, ends = solve_bending(in_plane_stress(problem), mesh, order, singularities, moment)
+        bending = PureBending(in_plane_stress(problem), mesh, order)
+        field = bending.field(self._load.sense * self._load.moment, singularities)
         if self.model.state == "solid":
+            ends = bending.shape(1, 0), bending.shape(0, 1)
             return SolidSystem(problem, field.space).thickened(field, ends)
         return field
+
+    @cached_property
+    def profile(self) -> Profile:
+        return self.geometry.tooth.profile()
 
     @cached_property
     def _smooth_force(self) -> Estimate:
@@ -126,7 +146,7 @@ class RackCase(RimCase):
         geometry, sense = self.geometry, self._load.sense
         stress = tension if sense > 0 else compression
         if geometry.tooth.tooth_height:
-            peak = find_peak(field, "root", stress).stress
+            peak = peak_stress(field, "root", stress)
         else:
             peak = stress_at(field, (self._pitch / 2, geometry.rim), stress)
         found = {"root_stress": peak.times(sense, "MPa")}
@@ -143,16 +163,15 @@ class RackCase(RimCase):
             ratio = found["force"].over(self._smooth_force)
             arm = self._load.length - self._pitch / 2
             nominal = found["force"].times(arm / self._section_modulus, "MPa")
-        profile = geometry.tooth.profile()
         height, *ends = (
-            effective_height(geometry.rim_ratio, profile, ratio.value + miss)
+            effective_height(geometry.rim_ratio, self.profile, ratio.value + miss)
             for miss in dict.fromkeys((0, -ratio.floor, ratio.floor))
         )
         relative = Estimate(
             height, "", max((abs(end - height) for end in ends), default=0.0), scale=0.01
         )
         return {
-            **self.factors(ratio, peak.over(nominal), profile),
+            **self.factors(ratio, peak.over(nominal)),
             "effective_height": relative.passive().times(geometry.module, "mm"),
             "relative_effective_height": relative.passive(),
             **found,

@@ -1,5 +1,6 @@
 """What racks and flexsplines share: the rim, and the comparison with a smooth rim."""
 
+from abc import abstractmethod
 from dataclasses import replace
 from functools import cached_property
 
@@ -80,9 +81,9 @@ class RimCase(StaticCase):
         return lines + self.verdict(result) * (STATIC_SAFETY in result)
 
     def mesher(self) -> Mesher:
-        return self._mesh
+        return self.mesh
 
-    def _mesh(self, refinement: Refinement) -> Mesh:
+    def mesh(self, refinement: Refinement) -> Mesh:
         """Mesh finely the one fillet that is read; the others only lend their stiffness."""
         outline, scale = self.problem.outline, refinement.scale
         # The peak is often close to an end, where the stress settles slowly.
@@ -110,16 +111,24 @@ class RimCase(StaticCase):
         """What the smooth twin is solved to, so that it adds little to a ratio's error."""
         return Accuracy(self.model.tolerance / 10, self.model.max_unknowns)
 
-    def factors(self, ratio: Estimate, concentration: Estimate, profile: Profile) -> Estimates:
+    @cached_property
+    @abstractmethod
+    def profile(self) -> Profile:
+        """The tooth, as the paper's formulas take it."""
+
+    @cached_property
+    def _by_formula(self) -> float:
+        return stiffness_ratio(self.geometry.rim_ratio, self.profile, TESTED_HEIGHT)
+
+    def factors(self, ratio: Estimate, concentration: Estimate) -> Estimates:
         """Return K_ж, the elastic concentration factor, their product, and the paper's K_ж."""
         product = concentration.times(ratio.value, "")
         floor = product.floor + abs(concentration.value) * ratio.floor
-        by_formula = stiffness_ratio(self.geometry.rim_ratio, profile, TESTED_HEIGHT)
         return {
             "stiffness_ratio": ratio,
             "stress_concentration": concentration,
             "stress_factor": replace(product, floor=floor),
-            "formula_stiffness_ratio": Estimate(by_formula, "", exact=True),
+            "formula_stiffness_ratio": Estimate(self._by_formula, "", exact=True),
         }
 
 
