@@ -34,6 +34,19 @@ def test_the_bars_hold_hertz_from_micrometres_to_metres(scale):
     assert not result.warnings
 
 
+def test_the_bar_holds_hertz_where_a_large_soft_roll_cannot_be_meshed_as_finely_as_its_roller():
+    width, modulus = 0.0016, 1 / (1 / 200_000 + 1 / 4000)
+    tables = {
+        "geometry": {"kind": "roller", "radius": 5, "support": "convex", "support_radius": 30},
+        "material": {"youngs_modulus": 200_000, "poisson_ratio": 0.3},
+        "support_material": {"youngs_modulus": 4000, "poisson_ratio": 0.3},
+        "model": {"state": "plane-stress", "tolerance": 0.001, "max_unknowns": 30_000},
+        "load": {"line_load": width**2 * math.pi * modulus * (1 / 5 + 1 / 30) / 4},
+    }
+    found = photofem.build_case(tables).solve()["contact1.half_width"]
+    assert abs(found.value - width) < min(found.error, 4e-4 * width)
+
+
 def test_a_close_seat_is_not_hertz():
     case = CASE.with_values({"geometry.support": "concave", "geometry.support_radius": 7.505})
     result = case.solve()

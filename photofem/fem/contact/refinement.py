@@ -18,6 +18,7 @@ from photofem.fem.plane.refinement import Solution, Spot
 from photofem.fem.plane.space import Space, count_unknowns
 from photofem.fem.problem import Problem
 from photofem.fem.threads import one_thread
+from photofem.geometry.meshing.division import SMALLEST_ELEMENT
 from photofem.geometry.meshing.mesh import Mesh, mesh_outline
 from photofem.geometry.meshing.sizing import Refinement
 
@@ -120,9 +121,12 @@ class _Refiner:
             for body, own in zip(self.assembly.bodies, self.grading.spots, strict=True)
         ]
         for contact, found in zip(self.assembly.contacts, tractions, strict=False):
+            # Knots that are closer than the larger body can follow make the pressure oscillate.
+            bodies = (self.assembly.bodies[body] for body, _ in contact.surfaces)
+            least = SMALLEST_ELEMENT * max(body.outline.size for body in bodies)
             for zone in self.grading.zones(found):
                 for border in (border for border in zone if border.spacing):
-                    size = max(fineness * _length(zone), border.spacing / 20)
+                    size = max(fineness * _length(zone), border.spacing / 20, least)
                     for side, (body, _) in enumerate(contact.surfaces):
                         spots[body].append((found.point_at(border.position, side), size))
         return [

@@ -20,7 +20,7 @@ _HOLLOW_TURN = 0.33  # radians per element, where the edge is a notch
 _ROUND_TURN = 0.55  # radians per element, where it is convex
 _WALL = 2.0  # of the wall's thickness
 _GRID = np.linspace(0, 1, 17)
-_SMALLEST = 1e-7  # of the diagonal: gmsh cannot tell closer points apart
+SMALLEST_ELEMENT = 1e-7  # of the diagonal: gmsh cannot tell closer points apart
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def shape_sizes(outline: Outline, refinement: Refinement) -> SizeField:
     """Return the sizes that curvature, short edges and the solver's spots call for."""
     scale = refinement.scale
     field = SizeField(
-        _SMALLEST * outline.size, _LARGEST * scale * outline.size, refinement.growth * scale
+        SMALLEST_ELEMENT * outline.size, _LARGEST * scale * outline.size, refinement.growth * scale
     )
     points = [np.array([point for point, _ in refinement.spots]).reshape(-1, 2)]
     sizes = [np.array([size for _, size in refinement.spots])]
