@@ -48,6 +48,7 @@ def highest(result, ending):
         ("rubber-block", "d.syy", -1, 0),
         ("hydrostatic", "a.peak_compression", 10, 0),
         ("two-joints", "rim.peak_compression", 5.40136, 2e-4),  # NGSolve
+        ("overshot-corner", "neck.peak_compression", 1.14858, 1.4e-4),  # NGSolve
         ("slender-strip", "e.uy", -(4 * 500**3 + 2.4 * 500) / 210_000, 1e-5),  # Timoshenko's beam
         ("lug-hot-spot", "hotspot1.peak_stress", 267.14, 0.01),  # NGSolve
     ],

@@ -26,6 +26,7 @@ HILL = 0.9
 """The share of a peak down to which its width is measured."""
 _STEEP = 0.02  # of a corner's reach: within it, the gradient only tells the distance to the corner
 _AT_JOINT = 0.6  # of the jump between elements: how low the stress may read at a jump of curvature
+_OVERSHOOT = 1.5  # a margin on what the elements read above the known limit at a corner
 _NUDGES = 1e-4 * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
 _RUNS = along_sides(STEPS)
 
@@ -211,9 +212,12 @@ def _floor(field: Field, trace: EdgeTrace, best: int) -> tuple[float, Point | No
     if (excess := float(could_reach.max()) - peak) > floor:
         floor, weak_at = excess, as_point(trace.points[np.argmax(could_reach)])
     for end in trace.ends:
-        if (
-            hidden := float(values[end.samples].max(initial=-np.inf)) + end.corner.doubt - peak
-        ) > floor:
+        hidden = float(values[end.samples].max(initial=-np.inf)) + end.corner.doubt - peak
+        # What the elements read above the limit is their error, and that of any peak as low.
+        at_corner = float(values[end.first])
+        if peak - at_corner < (overshoot := at_corner - end.limit):
+            hidden = max(hidden, _OVERSHOOT * overshoot)
+        if hidden > floor:
             floor, weak_at = hidden, end.corner.singularity.point
     return floor, weak_at
 

@@ -33,10 +33,15 @@ def _at_steps(sampled: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class EdgeEnd:
-    """The samples of one edge whose values come from the limit at a corner."""
+    """The samples of one edge whose values come from the `limit` at a corner.
+
+    `first` is the sample at the corner itself. It may be above the limit, and not among them.
+    """
 
     corner: CornerStress
     samples: Ints
+    first: int
+    limit: float
 
 
 @dataclass(frozen=True)
@@ -92,7 +97,8 @@ class EdgeTrace:
                 limit = corner.along(points[run[1]] - points[run[0]], leaving=not last)
                 if limit is not None and corner.limits is not None:
                     top = float(measure(corner.limits if all_round else limit).max())
-                    ends.append(EdgeEnd(corner, _blend(values, points, run, top, corner.radius)))
+                    changed = _blend(values, points, run, top, corner.radius)
+                    ends.append(EdgeEnd(corner, changed, int(run[0]), top))
         inside = values
         if within is not None:
             distances = norm(points - within[0])
@@ -174,7 +180,7 @@ def _run_from(sides: Sides, side: int, *, backwards: bool) -> Ints:
 def _blend(values: Floats, points: Floats, run: Ints, limit: float, radius: float) -> Ints:
     """Make the values within a radius of a run's start go straight to the limit there.
 
-    With no radius the stress is continuous, and the elements can only fall short of its limit.
+    With no radius the stress is continuous, and the limit replaces only a lower value.
     Returns the samples that were changed.
     """
     if not radius:
