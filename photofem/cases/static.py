@@ -23,7 +23,7 @@ from photofem.cases.sections.material import MaterialSection
 from photofem.cases.sections.model import ModelSection
 from photofem.cases.sections.probes import Probe
 from photofem.cases.solid import beside_plane_stress, through_the_thickness
-from photofem.cases.worst import STATIC_SAFETY, TENSION
+from photofem.cases.worst import STATIC_SAFETY, TENSION, TOOL
 from photofem.core.errors import InputError
 from photofem.core.limits import PROBES
 from photofem.core.plain_data.marks import Callout, Dimension
@@ -207,7 +207,8 @@ class StaticCase(Case):
 
     def verdict(self, result: Result) -> list[str]:
         """Return the sentence on whether the part holds."""
-        safety = result.get(STATIC_SAFETY)
+        safety = result.get(TOOL + STATIC_SAFETY) or result.get(STATIC_SAFETY)
+        # A factor below 1 leads the answer by itself. Any other overload must take its place.
         if result.overloads and not (safety and safety.is_good and safety.number < 1):
             return overloaded(result.overloads)
         required = self.fatigue.required_safety if self.fatigue else None

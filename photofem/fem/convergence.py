@@ -11,7 +11,7 @@ from photofem.core.quantity import Quantity, Status
 from photofem.fem.estimate import Estimate, Estimates
 
 _ROUND_OFF = 1e-7
-_NEAR_MISS = 0.5
+_NEAR_MISS = 0.5  # of the tolerance: a wider bar is refined too, if the mesh is made again anyway
 _SLOWEST = 10.0  # the most times that the last step between orders is counted
 _SPARE = 0.2  # of the tolerance: a bar this narrow costs no refinement
 _CONTRADICTED = "a finer mesh gave another value. Loosen model.tolerance."
@@ -185,7 +185,8 @@ def error_bound(values: Sequence[float]) -> float:
     >>> round(error_bound([10.3, 10.03, 10.0]), 3), round(error_bound([5, 7.07, 10]), 1)
     (0.09, 29.3)
     """
-    earlier, last = values[-2] - values[-3:][0], values[-1] - values[-2]
+    last = values[-1] - values[-2]
+    earlier = values[-2] - values[-3] if len(values) > 2 else 0.0
     factor = 3.0
     if earlier * last > 0:
         ratio = min(last / earlier, 0.99)

@@ -54,6 +54,12 @@ class BondedWedge:
         """The angle of each face and of each border between sectors."""
         return np.cumsum([0, *(angle for angle, _, _ in self.sectors)])
 
+    def bearings(self, nodes: Floats) -> tuple[Floats, Ints]:
+        """Return the angles of nodes from -1 to 1 across every sector, and each one's sector."""
+        borders = self.borders
+        angles = borders[:-1, None] + np.diff(borders)[:, None] * (nodes + 1) / 2
+        return angles.ravel(), np.repeat(np.arange(len(self.sectors)), len(nodes))
+
     def tip(self, tractions: Floats, stretches: Floats, hoop: float) -> Tip:
         """Solve for the stress at the tip.
 

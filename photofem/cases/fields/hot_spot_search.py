@@ -91,14 +91,11 @@ class HotSpotSearch:
         """Number the spots from the highest. Equal ones go tension first, then by position."""
         spots, levels = self.survey.spots, self._levels(solution.quantities)
         ranks: dict[int, float] = {}
-        top = error = float("inf")
+        top = error = 0.0  # of the highest spot in the current group of equals
         for index in sorted(range(len(spots)), key=lambda index: -levels[index][0]):
-            if (
-                not top - levels[index][0]
-                <= min(error, levels[index][1]) + 1e-6 * top
-                < float("inf")
-            ):
-                top, error = levels[index]
+            level, own_error = levels[index]
+            if not ranks or top - level > min(error, own_error) + 1e-6 * top:
+                top, error = level, own_error
             ranks[index] = -top
 
         def rank(index: int) -> tuple[float, ...]:

@@ -13,11 +13,12 @@ import numpy as np
 
 from photofem.core.arrays import Floats, Ints, Point
 from photofem.core.limits import SMALLEST_FEATURE
-from photofem.fem.plane.element import VERTICES, gauss, side_table
+from photofem.fem.plane.element import VERTICES, side_table
 from photofem.fem.plane.field import Field
 from photofem.fem.singularities import Singularity
 from photofem.fem.stress import Stress
-from photofem.fem.wedge import BondedWedge, Tip
+from photofem.fem.wedge import BondedWedge
+from photofem.fem.wedge_fit import FADING, StressOnArcs
 from photofem.geometry.curves import norm, turn
 
 NOTICEABLE = 0.002
@@ -26,9 +27,8 @@ _DEEPEST = 1e-8
 _ROUNDING = 1e-7  # of the stress, for the wedge's angles are rounded
 _KINK = 0.97  # with a higher exponent, a corner counts only if it raises the value that is read
 _AT_LOAD_KINK = 0.2  # the stress's error, over the change of traction along one element
-_ARCS = np.array([2.0, 4.0, 8.0])  # radii, in sizes of the elements at the point
-_ACROSS = 2 * gauss(16)[0] - 1
 _ENDS = np.array([0.0, 1.0])
+_ALL_ROUND = np.linspace(-1, 1, 121) * (1 - 1e-9)  # across a sector, from just inside its faces
 _CONVEX = math.radians(175)
 _RESOLVED = 3e-4  # of the reach: elements this small settle whether a mode is present
 
@@ -109,6 +109,11 @@ def unbounded_points(field: Field) -> list[Singularity]:
 
 
 def _read(field: Field, point: Singularity, vertex: int) -> CornerStress:
+    """Decide what the stress does at a point, by the three tests of docs/method/method.md.
+
+    It has no limit if no finite stress balances the faces' tractions, or if the field on the arcs
+    shows a mode with an exponent under 1. Otherwise its limit is the wedge's own solution.
+    """
     space, wedge = field.space, point.wedge
     touching = (space.mesh.triangles.ravel() == vertex).nonzero()[0] // 3
     found = CornerStress(point, vertex, float(space.mesh.sizes[touching].max()))
@@ -119,7 +124,7 @@ def _read(field: Field, point: Singularity, vertex: int) -> CornerStress:
     if wedge is None or field.loading is None:
         return replace(found, unbounded=point.exponent <= 0.999, is_steep=point.is_load_kink)
     if _is_unstressed(field, point, vertex):
-        slow = bool((wedge.modes.exponents.real > 1.002).any())
+        slow = bool((wedge.modes.exponents.real > FADING).any())
         nothing = Stress(np.zeros((1, 4)))
         doubt = 0.0 if field.is_draft else _ROUNDING * 0.1 * field.typical_stress
         return replace(found, bearings=np.zeros(1), limits=nothing, doubt=doubt, is_steep=slow)
@@ -133,7 +138,9 @@ def _read(field: Field, point: Singularity, vertex: int) -> CornerStress:
     if tip.unmet > (NOTICEABLE / -math.log(_DEEPEST) + tip.slack) * level:
         return replace(found, unbounded=True)
     exponents = wedge.modes.exponents.real
-    slow, strong = bool((exponents > 1.002).any()), point.exponent < _KINK
+    # A `slow` mode fades towards the tip, but its gradient does not. A `strong` one may grow too
+    # fast to pass for a kink. A stress that `fans` depends on the direction from which it is seen.
+    slow, strong = bool((exponents > FADING).any()), point.exponent < _KINK
     fans = (
         np.abs(tip.fixed[:, 3]).max() > 1e-5 * level
         or np.abs(tip.free[..., 3]).max(initial=0) > 1e-3
@@ -144,10 +151,12 @@ def _read(field: Field, point: Singularity, vertex: int) -> CornerStress:
     if fans or strong or (slow and unknowns is None):
         # The elements at the point disturb the nearest arcs, so tiny ones leave more room.
         room = 0 if strong else 0.03 * math.sqrt(found.size * point.reach)
-        arcs = _Arcs.round(field, point, wedge, max(found.size, room))
+        arcs = StressOnArcs.around(
+            point, wedge, max(found.size, room), lambda p: field.at(p).stress
+        )
         unknowns, doubt = arcs.fit_limit(tip)
         if strong:
-            bounded, any_mode = (arcs.misfit(tip, above) for above in (1.002, 0.0))
+            bounded, any_mode = (arcs.misfit(tip, above) for above in (FADING, 0.0))
             resolved = found.size <= max(
                 _RESOLVED * point.reach, SMALLEST_FEATURE * space.mesh.extent
             )
@@ -166,7 +175,7 @@ def _read(field: Field, point: Singularity, vertex: int) -> CornerStress:
         near = field.in_cells(touching, VERTICES[corner, None]).stress[:, 0, :4]
         theta, sectors = np.zeros((2, len(corner)), dtype=int)
     if unknowns is not None:
-        bearings, owners = _bearings(wedge, np.linspace(-1, 1, 121) * (1 - 1e-9))
+        bearings, owners = wedge.bearings(_ALL_ROUND)
         limits = _in_body(field, point, wedge, unknowns, hoop, bearings, owners)
         found = replace(found, bearings=bearings, limits=limits)
     if point.exponent < 1 and not strong:
@@ -211,13 +220,6 @@ def _on_axis(field: Field, point: Singularity) -> bool:
     return field.elasticity.axisymmetric and abs(point.point[0]) < 1e-9 * field.space.mesh.extent
 
 
-def _bearings(wedge: BondedWedge, nodes: Floats) -> tuple[Floats, Ints]:
-    """Return the angles of nodes from -1 to 1 across every sector, and each one's sector."""
-    borders = wedge.borders
-    angles = borders[:-1, None] + np.diff(borders)[:, None] * (nodes + 1) / 2
-    return angles.ravel(), np.repeat(np.arange(len(wedge.sectors)), len(nodes))
-
-
 def _in_body(
     field: Field,
     point: Singularity,
@@ -237,81 +239,3 @@ def _in_body(
     if _on_axis(field, point):
         stress.zz[:] = stress.xx
     return stress
-
-
-@dataclass(frozen=True)
-class _Arcs:
-    """The field's stress, in the wedge's axes, at points on three arcs round its tip."""
-
-    wedge: BondedWedge
-    direction: Floats
-    radii: Floats
-    """In units of the first arc's."""
-    theta: Floats
-    sectors: Ints
-    stress: Stress
-
-    @classmethod
-    def round(cls, field: Field, point: Singularity, wedge: BondedWedge, size: float) -> "_Arcs":
-        theta, sectors = _bearings(wedge, _ACROSS)
-        theta, sectors = np.tile(theta, len(_ARCS)), np.tile(sectors, len(_ARCS))
-        radii = np.repeat(_ARCS, len(theta) // len(_ARCS))
-        scale = min(size, point.reach / (2 * _ARCS[-1]))
-        spokes = scale * radii * np.exp(1j * theta) * complex(*point.direction)
-        stress = field.at(np.column_stack([spokes.real, spokes.imag]) + point.point).stress
-        direction = np.array(point.direction)
-        return cls(
-            wedge, direction, radii / _ARCS[0], theta, sectors, stress.turned(direction * [1, -1])
-        )
-
-    def innermost(self) -> tuple[Stress, Floats, Ints]:
-        """Return the stress on the first arc in the body's axes, with its angles and sectors."""
-        inner = (self.radii == 1) & np.isfinite(self.stress.xx)
-        return self.stress[inner].turned(self.direction), self.theta[inner], self.sectors[inner]
-
-    def _modes(self, above: float) -> list[Floats]:
-        modes, shapes = self.wedge.modes, []
-        each = [modes.stresses(sector, _ACROSS) for sector in range(len(self.wedge.sectors))]
-        across = np.tile(np.concatenate(each), (len(_ARCS), 1, 1))
-        for index, exponent in enumerate(modes.exponents):
-            if exponent.real > above and abs(exponent - 1) > 0.002:
-                shape = across[..., index] * self.radii[:, None] ** (exponent - 1)
-                shape /= np.abs(shape).max()
-                shapes += [shape.real, shape.imag] if exponent.imag else [shape.real]
-        return shapes
-
-    def _fit(self, tip: Tip, above: float, drifts: list[Floats]) -> tuple[Floats, float]:
-        """Return the unknowns and the root mean square misfit, with modes above an exponent.
-
-        Each free unknown may change away from the tip as any mix of `drifts`.
-        """
-        free = self.wedge.stresses(tip.free, self.sectors, self.theta)
-        drifting = [shape * drift[:, None] for drift in drifts for shape in free]
-        wanted = self.stress.components[:, :3] - self.wedge.stresses(
-            tip.fixed, self.sectors, self.theta
-        )
-        inside = np.isfinite(wanted[:, 0])
-        if inside.sum() < len(inside) / 2:
-            return tip.fixed, math.inf
-        shapes = np.reshape([*free, *drifting, *self._modes(above)], (-1, *wanted.shape))
-        matrix, target = (
-            shapes[:, inside].reshape(len(shapes), 3 * inside.sum()).T,
-            wanted[inside].ravel(),
-        )
-        mix = np.linalg.lstsq(matrix, target)[0]
-        misfit = float(np.sqrt(np.mean((matrix @ mix - target) ** 2)))
-        return tip.fixed + np.tensordot(mix[: len(free)], tip.free, 1), misfit
-
-    def misfit(self, tip: Tip, above: float) -> float:
-        """Return how far the field is from the tip's stress and the modes above an exponent."""
-        return self._fit(tip, above, [])[1]
-
-    def fit_limit(self, tip: Tip) -> tuple[Floats, float]:
-        """Return the unknowns at the tip, and the doubt in MPa that fitting them leaves."""
-        if not len(tip.free):
-            return tip.fixed, 0.0
-        drifts = [self.radii, self.radii * np.log(self.radii)]
-        (cruder, _), (finer, misfit) = (self._fit(tip, 1.002, drifts[:n]) for n in (1, 2))
-        if math.isinf(misfit):
-            return finer, float(np.nanmax(np.abs(self.stress.components), initial=0))
-        return finer, float(np.abs(finer - cruder)[:, :4].max())

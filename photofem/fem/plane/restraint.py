@@ -80,7 +80,8 @@ class Restraint:
             vertices = slice(len(self._space.mesh.points))
             framed = (self.free_motions[:, vertices, None] @ self.frames[vertices])[:, :, 0]
             framed = (framed * free[vertices]).reshape(count, -1)
-            free.flat[dgeqp3(framed, lwork=3 * framed.size + 1)[1][:count] - 1] = False
+            pivots = dgeqp3(framed, lwork=3 * framed.size + 1)[1] - 1  # LAPACK counts from 1
+            free.flat[pivots[:count]] = False
         nodes = (~(free[:, 0] & free[:, 1])).nonzero()[0]
         trial = test = self.frames[nodes] * free[nodes, None]
         if self.test_frames is not self.frames:

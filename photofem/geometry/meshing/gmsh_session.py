@@ -51,7 +51,8 @@ def _saved_settings() -> Callable[[], None]:
     It sets the locale, cuts PATH short on Windows, and resets the signal handlers, so that a
     broken pipe would kill Python.
     """
-    own_locale, numbers = locale.setlocale(locale.LC_ALL), range(1, 32 * (sys.platform != "win32"))
+    own_locale = locale.setlocale(locale.LC_ALL)
+    numbers = () if sys.platform == "win32" else range(1, 32)
     handlers = {number: (ctypes.c_char * 256)() for number in numbers}
     for number, handler in handlers.items():
         _sigaction()(number, None, handler)

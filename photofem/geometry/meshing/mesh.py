@@ -164,7 +164,8 @@ def _assemble(division: Division, points: Floats, triangles: Ints) -> Mesh:
     triangles = np.where((cross(b - a, c - a) > 0)[:, None], triangles, triangles[:, ::-1])
     chains, last = [], 0
     for edge, t in zip(division.outline.edges, division.parameters, strict=True):
-        vertices = np.arange(last, (last := last + len(t) - 1) + 1)
+        vertices = last + np.arange(len(t))
+        last += len(t) - 1
         vertices[-1] = division.following[last - 1]
         chains.append(Chain(edge, vertices, t))
     return Mesh(points, triangles, tuple(chains))

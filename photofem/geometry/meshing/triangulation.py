@@ -81,7 +81,7 @@ def _size_callback(polygon: _Polygon) -> Callable[..., float]:
         if not len(sizes):
             return polygon.largest
         allowed = abs(sources - complex(x, y) * growth) + sizes
-        return min(float(allowed[allowed.argmin()]), polygon.largest)  # `min` is the slower
+        return min(float(allowed[allowed.argmin()]), polygon.largest)  # argmin is faster than min
 
     return size_at
 
@@ -121,9 +121,7 @@ def _fill(gmsh: Any, polygon: _Polygon) -> tuple[Floats, Ints]:
     tags, coordinates, _ = mesh.getNodes()
     # The nodes on the edges keep their tags, and embedded points get the next.
     used, corners = np.unique(mesh.getElementsByType(_TRIANGLE)[1], return_inverse=True)
-    if len(used) < len(polygon.vertices) or used[len(polygon.vertices) - 1] != len(
-        polygon.vertices
-    ):
+    if np.count_nonzero(used <= len(polygon.vertices)) < len(polygon.vertices):
         raise InputError("gmsh left a part of this outline out of its mesh. Simplify it.")
     rows = np.zeros(int(tags.max()) + 1, dtype=int)
     rows[tags] = np.arange(len(tags))

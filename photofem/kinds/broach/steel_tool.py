@@ -8,7 +8,6 @@ from pydantic import Field as Limits
 from photofem.cases.base import Case, Result
 from photofem.cases.schema import Length, Number, Section
 from photofem.cases.sections.material import MaterialSection
-from photofem.cases.worst import STATIC_SAFETY
 from photofem.core.quantity import Quantity
 from photofem.fem.elasticity import State
 from photofem.theory.similarity import stress_scale
@@ -66,11 +65,9 @@ class ToolSection(Section):
                 found[name] = quantity
             elif name.rpartition(".")[2] in _CARRIED:
                 found[f"tool.{name}"] = replace(quantity, at=None)  # not a place on the model
-        # A factor below 1 leads the answer by itself. Any other overload must take its place.
-        is_told = STATIC_SAFETY in tool and tool[STATIC_SAFETY].number < 1
         return replace(
             model,
-            overloads=() if is_told else tool.overloads,
+            overloads=tool.overloads,
             quantities={**model.quantities, **found},
             charts=(*model.charts, *tool.charts),
             tables=(*model.tables, *tool.tables),
