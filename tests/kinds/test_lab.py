@@ -31,9 +31,13 @@ def strip_stress(span, height, inner_span):
 
 
 def ring_stresses(inner, outer):
-    """Return the hoop stress on the bore, under 100 N/mm and at the sides, by Michell's series."""
+    """Return the hoop stress on the bore, under 100 N/mm and at the sides, by Michell's series.
+
+    The third value is the relative gradient under the force.
+    """
     pressure, ratio = 100 / (math.pi * outer), inner / outer
     hoop = np.full(2, -2 * pressure / (1 - ratio**2))
+    fall = hoop[0] / inner
     for n in range(2, 200, 2):
         # The stress function is Σ c·(r/r₀)^k·cos nθ, with r₀ the radius where the term is largest.
         k = np.array([n, n + 2, -n, 2 - n])
@@ -41,7 +45,8 @@ def ring_stresses(inner, outer):
         rows = [factor * at for at in (at_rim, at_bore) for factor in (k - n**2, k - 1)]
         mix = np.linalg.solve(rows, [-2 * pressure, 0, 0, 0])
         hoop += mix @ (k * (k - 1) * at_bore) * np.array([1, (-1) ** (n // 2)])
-    return hoop
+        fall -= mix @ (k * (k - 1) * (k - 2) * at_bore) / inner
+    return *hoop, fall / hoop[0]
 
 
 @pytest.mark.parametrize("inner_span", [0, 80])
@@ -61,20 +66,21 @@ def test_a_notched_beam_is_near_roarks_fit(depth):
     assert result["notch.formula_stress"].value == pytest.approx(peak.value, rel=0.05)
 
 
-@pytest.mark.parametrize("bore", [6, 30])
+@pytest.mark.parametrize("bore", [6, 30, 52.8])
 def test_a_ring(bore):
     result = changed("ring", diameter=60, bore=bore).solve()
-    under, at_side = ring_stresses(bore / 2, 30)
+    under, at_side, gradient = ring_stresses(bore / 2, 30)
     assert holds(result["bore.peak_stress"], under)
+    assert holds(result["bore.relative_gradient"], gradient)
     assert holds(result["side.peak_compression"], -at_side)
     assert result["bore.fringe_order"].value == pytest.approx(
         under / result.case.fringe_stress, rel=0.002
     )
-    assert ("bore.formula_stress" in result) == (bore == 30)
+    assert ("bore.formula_stress" in result) == (bore >= 30)
 
 
 def test_curved_bar_theory_tends_to_the_exact_thin_ring():
-    exact = ring_stresses(27, 30)
+    exact = ring_stresses(27, 30)[:2]
     assert CurvedBar(27, 30, 1).ring_stresses(100) == pytest.approx(exact, rel=0.025)
 
 

@@ -27,6 +27,7 @@ HILL = 0.9
 _STEEP = 0.02  # of a corner's reach: within it, the gradient only tells the distance to the corner
 _AT_JOINT = 0.6  # of the jump between elements: how low the stress may read at a jump of curvature
 _OVERSHOOT = 1.5  # a margin on what the elements read above the known limit at a corner
+_UNSEEN = 0.02  # of a gradient: the most by which it is off while two orders agree on it
 _NUDGES = 1e-4 * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
 _RUNS = along_sides(STEPS)
 
@@ -88,13 +89,20 @@ class Peak:
             for place, slope in zip(places, slopes[..., 0], strict=True)
         }
         scale = max(2 / self.field.space.mesh.extent, 0.2 / self.width)
-        if not self.beside:
-            return self.derive(found.__getitem__, "1/mm", scale)
-        # The gradient jumps with the curvature. The peak lies on the side where it is steeper.
-        nearer, further = max(np.reshape(list(found.values()), (-1, 2)).tolist())
-        return replace(
-            self.derive(lambda _: nearer, "1/mm", scale), floor=2 * abs(further - nearer)
-        )
+        if self.beside:
+            # The gradient jumps with the curvature. The peak lies on the side where it is steeper.
+            nearer, further = max(np.reshape(list(found.values()), (-1, 2)).tolist())
+            gradient = self.derive(lambda _: nearer, "1/mm", scale)
+            return replace(gradient, floor=2 * abs(further - nearer))
+        gradient = self.derive(found.__getitem__, "1/mm", scale)
+        if self.field.is_draft:
+            return gradient
+        # An error of degree p and size e can have a slope of 2p²·e/h in an element of size h
+        # (Markov's inequality), and the jump of stress between elements stands for e.
+        space, cell = self.field.space, places[0].cell
+        steepest = 2 * space.order**2 * float(self.field.roughness[cell] / space.mesh.sizes[cell])
+        unseen = min(steepest / abs(self.stress.value), _UNSEEN * abs(gradient.value))
+        return replace(gradient, floor=max(gradient.floor, unseen))
 
 
 def find_peak(
