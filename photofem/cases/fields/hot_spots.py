@@ -9,7 +9,7 @@ import numpy as np
 from photofem.cases.sections.probes import gradient_under, peak_measures
 from photofem.cases.worst import VON_MISES
 from photofem.fem.estimate import Estimate, Estimates, prefixed
-from photofem.fem.peaks.edges import Peak, find_peak
+from photofem.fem.peaks.edges import LEVEL, Peak, find_peak
 from photofem.fem.peaks.inside import InnerPeak, find_inner_peak
 from photofem.fem.peaks.summits import Summit, Terrain
 from photofem.fem.plane.corners import corners_of
@@ -28,7 +28,8 @@ _CLOSE = 0.95  # of the highest von Mises peak: lower ones cannot overtake it as
 _CLOSE_IN_SOLID = 0.75  # nor these, somewhere through the thickness
 _MOST_GRADED = 24
 _LEVEL = (
-    "the stress is the same, within its error, over a stretch of the part. This is one point of it."
+    f"the stress is the same, within {LEVEL:.2%} or its error, over a stretch of the part. This is "
+    "one point of it."
 )
 
 
