@@ -16,7 +16,7 @@ from photofem.fem.problem import Support
 
 _BATCH = 48  # elements assembled at a time: few enough to stay in the cache
 _CORRECTIONS = 8  # solves of iterative refinement, which removes the factorisation's round-off
-_BALANCED = 1e-9  # of the loads: forces left over that need no correction
+_BALANCED = 4e-9  # of the loads, times area/extent²: left-over forces that need no correction
 _NEGLIGIBLE = 1e-6  # a correction this small leaves an error of about its square
 
 
@@ -100,11 +100,13 @@ class System:
         Returns their displacement, and the forces that the supports must supply. Each of these
         arrays may hold several sets, of about the same size.
         """
-        first, last = 0.0, np.inf
+        first, last, mesh = 0.0, np.inf, self.space.mesh
+        # A slender part gives those forces a long lever.
+        allowed = _BALANCED * float(mesh.areas.sum()) / mesh.extent**2
         wanting = loads - self._resisting(outer) if outer.any() else loads
         for _ in range(_CORRECTIONS):
             unmet = float(np.abs(self.outer.freedom.of_forces(wanting)).sum())
-            if unmet <= _BALANCED * first:
+            if unmet <= allowed * first:
                 break
             step, first = self.outer.under(wanting), first or unmet
             if (size := float(np.abs(step).max())) >= last:
