@@ -106,7 +106,9 @@ class RackTooth:
         """Return half a pitch, for formula (5)."""
         x, heights = self.side(self.fillet_slope * _CHORDS, 0.0)
         tip, top = x[-1] + self.flank_rise * self._lean, heights[-1] + self.flank_rise
-        return Profile(np.r_[0, x, tip, math.pi / 2], np.r_[0, heights, top, top])
+        return Profile(
+            np.concatenate([[0], x, [tip, math.pi / 2]]), np.concatenate([[0], heights, [top, top]])
+        )
 
 
 def pointed(tooth_height: float, highest: float, remedy: str = "") -> InputError:

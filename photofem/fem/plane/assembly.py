@@ -153,7 +153,7 @@ def _side_areas(space: Space, elasticity: Elasticity) -> tuple[Floats, Floats, F
 def inertia(space: Space, elasticity: Elasticity, motions: Floats) -> Floats:
     """Return the nodal forces ∫ φ·motion dV of each motion: (motions, nodes, 2)."""
     _, values, volumes = _integration(space, elasticity)
-    at_points = np.moveaxis(motions, 2, 1)[..., space.cells] @ values.T
+    at_points = motions.transpose(0, 2, 1).take(space.cells, axis=2) @ values.T
     shares, nodes = (at_points * volumes) @ values, space.cells.ravel()
     sums: list[Any] = [np.bincount(nodes, row) for row in shares.reshape(-1, nodes.size)]
     return np.reshape(sums, (len(motions), 2, len(space.nodes))).transpose(0, 2, 1)
@@ -164,4 +164,4 @@ def _integration(space: Space, elasticity: Elasticity) -> tuple[Floats, Floats, 
     local, weights = quadrature(space.order)
     mapping = CurvedMapping(space.element, space.cell_nodes, local.T)
     volumes = np.abs(mapping.detDF(local)) * weights * elasticity.width(mapping.F(local)[0])
-    return np.moveaxis(mapping.F(local), 0, -1), space.element.table(local.T)[:, 0], volumes
+    return mapping.F(local).transpose(1, 2, 0), space.element.table(local.T)[:, 0], volumes

@@ -104,13 +104,13 @@ class OuterNodes:
         is_held[freedom.nodes] = True
         turned = np.flatnonzero(is_held[nodes].any(axis=1))
         symmetric = freedom.test is freedom.trial or np.array_equal(freedom.test, freedom.trial)
-        trial = _block_diagonal(self._at_every_node(freedom.trial)[nodes[turned]])
-        test = trial
+        frames = self._at_every_node(freedom.trial)[nodes[turned]]
+        trial = test = _block_diagonal(frames)
         if not symmetric:
             test = _block_diagonal(self._at_every_node(freedom.test)[nodes[turned]])
         plain = matrices[turned]
-        framed = test.transpose(0, 2, 1) @ plain @ trial
-        cells, held = np.nonzero(~trial.any(axis=1))
+        framed = test.transpose(0, 2, 1) @ (plain @ trial)
+        cells, held = np.nonzero(~frames.any(axis=2).reshape(trial.shape[:2]))
         framed[cells, held, held] = 1  # a row of the identity stands for each held direction
         matrices[turned] = framed  # for a moment: a copy of them all would be large
         self._factor = Factor(space.fronts(self._width), matrices, symmetric=symmetric)

@@ -160,7 +160,7 @@ def inner_vertices(outline: Outline, vertices: Sequence[Point]) -> tuple[Floats,
 
 def _assemble(division: Division, points: Floats, triangles: Ints) -> Mesh:
     """Return the mesh of a triangulated division."""
-    a, b, c = np.moveaxis(points[triangles], 1, 0)
+    a, b, c = points[triangles.T]
     triangles = np.where((cross(b - a, c - a) > 0)[:, None], triangles, triangles[:, ::-1])
     chains, last = [], 0
     for edge, t in zip(division.outline.edges, division.parameters, strict=True):
@@ -181,7 +181,7 @@ def _spoilt_triangles(mesh: Mesh) -> Ints:
     sides = corners[:, _NEXT] - corners
     straight = turn(sides, -sides[:, _NEXT[_NEXT]])
     tangents = [chain.edge.curve.tangents(chain.parameters) for chain in mesh.chains]
-    chords = np.diff(mesh.points[mesh.segments], axis=1)[:, 0]
+    chords = mesh.points[mesh.segments[:, 1]] - mesh.points[mesh.segments[:, 0]]
     curved = straight.copy()
     np.add.at(curved, (cells, first), turn(np.concatenate([t[:-1] for t in tangents]), chords))
     np.add.at(

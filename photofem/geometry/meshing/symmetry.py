@@ -59,10 +59,16 @@ def _halves(outline: Outline, axis: float) -> tuple[list[Edge], list[Edge]]:
     """Return the edges right of the line and those left of it, each in their order."""
     edges: list[Edge] = []
     for edge in outline.edges:
-        start, end = edge.curve.polyline[[0, -1], 0] - axis
+        start, end = _ends(edge, axis)
         crosses = start * end < 0 and abs(start + end) < SMALLEST_FEATURE * outline.size
         edges += [edge.piece(0, 0.5), edge.piece(0.5, 1)] if crosses else [edge]
-    on_right = [edge.curve.polyline[[0, -1], 0].sum() > 2 * axis for edge in edges]
+    on_right = [sum(_ends(edge, axis)) > 0 for edge in edges]
     first = next(i for i, is_right in enumerate(on_right) if is_right and not on_right[i - 1])
     edges = edges[first:] + edges[:first]
     return edges[: len(edges) // 2], edges[len(edges) // 2 :]
+
+
+def _ends(edge: Edge, axis: float) -> tuple[float, float]:
+    """Return how far right of the line an edge starts and ends."""
+    line = edge.curve.polyline
+    return float(line[0, 0]) - axis, float(line[-1, 0]) - axis
