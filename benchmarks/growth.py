@@ -3,7 +3,7 @@
     python benchmarks/growth.py [--without-largest]
 
 Each case is solved warm at the default settings, in a process of its own. The time is CPU time:
-the least of three solves, or of one for the largest cases.
+the least of three solves.
 """
 
 import resource
@@ -49,7 +49,7 @@ SERIES = {"teeth": (broach, (4, 40, 200)), "holes": (plate, (10, 100))}
 def measure(name, count):
     build, seconds = SERIES[name][0], []
     photofem.build_case(broach(1)).solve()
-    for _ in range(3 if count < 100 else 1):
+    for _ in range(3):
         start = time.process_time()
         result = photofem.build_case(build(count)).solve()
         seconds.append(time.process_time() - start)
