@@ -8,7 +8,12 @@ from skfem import BilinearForm, ElementVector
 from skfem.helpers import ddot, sym_grad, trace
 
 from photofem.fem.elasticity import Elasticity, Material
-from photofem.fem.plane.assembly import element_stiffness, inertia
+from photofem.fem.plane.assembly import (
+    Partitioned,
+    element_stiffness,
+    inertia,
+    partitioned_stiffness,
+)
 from photofem.fem.plane.space import Space
 from photofem.fem.plane.statics import solve_field
 from photofem.fem.problem import BodyLoad, EdgeLoad, Problem, Support
@@ -93,6 +98,14 @@ def test_the_batched_stiffness_equals_scikit_fems_vector_form():
 
     theirs = form.elemental(space.basis(element=ElementVector(space.element))).tolocal()
     assert np.abs(ours - theirs).max() < 1e-11 * np.abs(theirs).max()
+
+
+def test_the_short_way_for_straight_elements_gives_the_integrated_stiffness():
+    space, law = Space(mesh_outline(curved_plate()), 5), Elasticity((Material(E, NU),), thickness=2)
+    cells = np.flatnonzero(~space.curved)
+    integrated = Partitioned.of(element_stiffness(space, law, cells), 30)
+    for block, wanted in zip(partitioned_stiffness(space, law, cells), integrated, strict=True):
+        assert np.abs(block - wanted).max() < 1e-11 * np.abs(wanted).max()
 
 
 def test_the_stiffness_of_a_round_part_equals_scikit_fems_form_with_the_hoop_strain():

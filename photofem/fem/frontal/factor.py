@@ -78,7 +78,7 @@ def _eliminate(matrix: Floats, count: int, symmetric: bool) -> _Pivot:
 class _Assembly:
     """Adds blocks into a front's matrix.
 
-    This takes most of the time that is not LAPACK's. Paired unknowns halve it, for two numbers
+    This takes most of the time that is not LAPACK's. Paired unknowns shorten it, for two numbers
     that stay next to each other can be moved as one complex number.
     """
 
