@@ -70,9 +70,9 @@ def test_a_probe_on_the_mirrored_half_reads_the_mirrored_stress(keys):
     assert found["a.sxy"] == pytest.approx(-found["b.sxy"]) != 0
 
 
-def test_the_peak_is_always_given_on_the_right_of_the_two_equal_fillets():
+def test_the_peak_is_always_given_on_the_left_of_the_two_equal_fillets():
     places = [case(rim=rim).solve()["root_stress"].at for rim in (1, 1.5, 2, 2.5, 3, 4)]
-    assert all(math.pi / 2 < x < 2 for x, _ in places)
+    assert all(1 < x < math.pi / 2 for x, _ in places)
 
 
 def test_a_smaller_fillet_raises_the_peak_and_a_sharp_one_is_singular():

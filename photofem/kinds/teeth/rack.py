@@ -150,7 +150,7 @@ class RackCase(RimCase):
         else:
             peak = stress_at(field, (self._pitch / 2, geometry.rim), stress)
         if self._load.moment and peak.at:  # round-off would choose between the two equal fillets
-            peak = replace(peak, at=(max(peak.at[0], self._pitch - peak.at[0]), peak.at[1]))
+            peak = replace(peak, at=(min(peak.at[0], self._pitch - peak.at[0]), peak.at[1]))
         found = {"root_stress": peak.times(sense, "MPa")}
         if self.fringe_stress:
             found["fringe_order"] = peak.times(1 / self.fringe_stress, "")
