@@ -59,6 +59,15 @@ class SolidStress(Stress):
     def second(self) -> Floats:
         return self._principal(2 * np.pi / 3)
 
+    @property
+    def magnitude(self) -> Floats:
+        """The size of the largest of the three principal stresses, whatever its sign.
+
+        >>> round(float(SolidStress(np.array([1.0, 0.0, 0.0, -3.0])).magnitude), 6)
+        3.0
+        """
+        return np.maximum(self.first, -self.second)
+
 
 def _plane_keys(plane: Field, **changes: Any) -> dict[str, Any]:
     return {key.name: getattr(plane, key.name) for key in fields(Field)} | changes
