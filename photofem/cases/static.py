@@ -191,7 +191,9 @@ class StaticCase(Case):
     def twin(self, **tables: Any) -> Self:
         """Return an unchecked copy with some tables replaced, which remembers no solve."""
         keys = {key: getattr(self, key) for key in type(self).model_fields}
-        return cast(Self, type(self).model_construct(self.model_fields_set, **keys | tables))
+        twin = cast(Self, type(self).model_construct(self.model_fields_set, **keys | tables))
+        twin._uses_kgf = self._uses_kgf
+        return twin
 
     def peaks_in(self, model: ModelSection) -> Mapping[str, Quantity]:
         """Solve for the same peaks, under the same names, with another [model]."""

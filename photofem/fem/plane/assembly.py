@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -154,9 +154,7 @@ def inertia(space: Space, elasticity: Elasticity, motions: Floats) -> Floats:
     """Return the nodal forces ∫ φ·motion dV of each motion: (motions, nodes, 2)."""
     _, values, volumes = _integration(space, elasticity)
     at_points = motions.transpose(0, 2, 1).take(space.cells, axis=2) @ values.T
-    shares, nodes = (at_points * volumes) @ values, space.cells.ravel()
-    sums: list[Any] = [np.bincount(nodes, row) for row in shares.reshape(-1, nodes.size)]
-    return np.reshape(sums, (len(motions), 2, len(space.nodes))).transpose(0, 2, 1)
+    return space.summed((at_points * volumes) @ values).transpose(0, 2, 1)
 
 
 def _integration(space: Space, elasticity: Elasticity) -> tuple[Floats, Floats, Floats]:

@@ -103,7 +103,7 @@ class OuterNodes:
         is_held = np.zeros(self._size, dtype=bool)
         is_held[freedom.nodes] = True
         turned = np.flatnonzero(is_held[nodes].any(axis=1))
-        symmetric = freedom.test is freedom.trial or np.array_equal(freedom.test, freedom.trial)
+        symmetric = np.array_equal(freedom.test, freedom.trial)
         frames = self._at_every_node(freedom.trial)[nodes[turned]]
         trial = test = _block_diagonal(frames)
         if not symmetric:

@@ -83,10 +83,8 @@ class Restraint:
             pivots = dgeqp3(framed, lwork=3 * framed.size + 1)[1] - 1  # LAPACK counts from 1
             free.flat[pivots[:count]] = False
         nodes = (~(free[:, 0] & free[:, 1])).nonzero()[0]
-        trial = test = self.frames[nodes] * free[nodes, None]
-        if self.test_frames is not self.frames:
-            test = self.test_frames[nodes] * free[nodes, None]
-        return Freedom(nodes, trial, test)
+        kept = free[nodes, None]
+        return Freedom(nodes, self.frames[nodes] * kept, self.test_frames[nodes] * kept)
 
     def reactions(self, residual: Floats) -> list[Floats]:
         """Share the forces that hold the nodes among the supports: (nodes, 2) for each."""

@@ -14,9 +14,9 @@ from photofem.core.errors import InputError, show_point
 from photofem.core.limits import UNKNOWNS
 from photofem.fem.frontal.tree import Fronts, FrontTree
 from photofem.fem.plane.element import (
-    VERTICES,
     CurvedMapping,
     Lagrange,
+    along_sides,
     lagrange,
     lobatto,
     quadrature,
@@ -33,7 +33,7 @@ def count_unknowns(mesh: Mesh, order: int) -> int:
 
 
 class _SortedTriangles(MeshTri):  # type: ignore[misc]
-    """scikit-fem's mesh, with a search for sides that takes a fifth of its general one's time."""
+    """scikit-fem's mesh, with a search for sides that is quicker than its general one."""
 
     @staticmethod
     def build_entities(t: Ints, indices: Any, sort: bool = True) -> tuple[Ints, Ints]:
@@ -86,9 +86,7 @@ class Sides:
 
     def local(self, s: Floats) -> Floats:
         """Return element coordinates, (sides, len(s), 2), at fractions `s` of each side."""
-        start, end = VERTICES[self.ends[:, :1]], VERTICES[self.ends[:, 1:]]
-        local: Floats = start + (end - start) * s[:, None]
-        return local
+        return along_sides(s)[self.ends[:, 0], self.ends[:, 1]]
 
 
 class Space:
@@ -135,6 +133,12 @@ class Space:
     def cell_nodes(self) -> Floats:
         """The positions of each element's nodes: (elements, nodes, 2)."""
         return self.nodes.take(self.cells, axis=0)
+
+    def summed(self, per_cell: Floats) -> Floats:
+        """Add up values at each element's nodes, (..., elements, nodes), into (..., all nodes)."""
+        nodes = self.cells.ravel()
+        sums = [np.bincount(nodes, row) for row in per_cell.reshape(-1, nodes.size)]
+        return np.reshape(sums, (*per_cell.shape[:-2], len(self.nodes)))
 
     def fronts(self, components: int) -> Fronts:
         """Return how to eliminate the outer nodes' unknowns, with `components` at each node."""

@@ -52,11 +52,6 @@ class Stiffness:
         forces = sum(p.reshape(-1, len(t)) @ t for p, t in zip(parts, self._table, strict=True))
         return np.reshape(forces, (*value.shape[:-1], -1))
 
-    def _gathered(self, per_cell: Floats) -> Floats:
-        nodes = self.space.cells.ravel()
-        sums = [np.bincount(nodes, row) for row in per_cell.reshape(-1, nodes.size)]
-        return np.reshape(sums, (*per_cell.shape[:-2], -1))
-
     def __call__(self, amplitudes: Floats) -> Floats:
         """Return the nodal forces that hold a displacement."""
         terms, nodal = self.terms, amplitudes[..., self.space.cells]
@@ -76,7 +71,7 @@ class Stiffness:
             xz_f, yz_f, xz_g, yz_g = (shear * strain for strain in (*on_f, *on_g))
             stresses = np.array([[xz_f, yz_f, zz], [xx, xy, xz_g], [xy, yy, yz_g]])
             nodal[:, :, cells] = self._work(stresses[0], stresses[1], stresses[2], cells)
-        return self._gathered(nodal)
+        return self.space.summed(nodal)
 
     def beyond_plane_stress(self, displacement: Floats) -> Floats:
         """Return K·u for a plane displacement, less what plane stress makes of it.
@@ -89,7 +84,7 @@ class Stiffness:
         direct, nil = zz * self._lame / (self._lame + 2 * self._shear), 0 * zz
         stresses = np.array([[nil, nil, zz], [direct, nil, nil], [nil, direct, nil]])
         forces = np.zeros((3, self.terms.count, len(displacement)))
-        forces[:, 0] = self._gathered(self._work(stresses[0], stresses[1], stresses[2], every))
+        forces[:, 0] = self.space.summed(self._work(stresses[0], stresses[1], stresses[2], every))
         return forces
 
     def products(self, cells: slice) -> Floats:

@@ -234,7 +234,6 @@ class BroachCase(SeatedCase):
         # The field and the probes are those of the whole tool at the worst stage of its stroke.
         at_worst = self.twin()
         at_worst._stage, at_worst._work = work.worst_stage, work
-        at_worst._uses_kgf = self._uses_kgf
         return SeatedCase.solve_or_raise(at_worst)
 
     def peaks_in(self, model: ModelSection) -> Mapping[str, Quantity]:
